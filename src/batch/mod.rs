@@ -1,0 +1,1 @@
+//! A gate set for a whole chip.

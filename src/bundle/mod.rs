@@ -1,0 +1,1 @@
+//! The directory that a compile gives.

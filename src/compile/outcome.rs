@@ -1,0 +1,58 @@
+//! What a compile gives.
+
+use serde::{Deserialize, Serialize};
+
+use crate::awg::Samples;
+use crate::problem::Problem;
+use crate::{Progress, Stage, Verification};
+
+/// The best pulse found, passing or not.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// The problem with the duration and the Z phases that were chosen, and `shortest` cleared.
+    pub problem: Problem,
+    /// Per channel: quantised, within the limit and padded.
+    pub waveforms: Vec<Samples>,
+    pub verification: Verification,
+    /// The stages that led to this pulse, in order.
+    pub stages: Vec<StageFigure>,
+    /// Every step of every attempt.
+    pub history: Vec<Progress>,
+    /// The durations that a search for the shortest gate tried, in order.
+    pub durations: Vec<DurationTried>,
+    /// RIGA's pulses; none after a warm start.
+    pub smooth: Option<SmoothPulses>,
+    /// The warm start passed as it was, and `waveforms` are its samples.
+    pub unchanged: bool,
+    /// The optimisation was cut short by the caller.
+    pub interrupted: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StageFigure {
+    pub stage: Stage,
+    pub steps: usize,
+    /// In the stage's own model.
+    pub infidelity: f64,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct DurationTried {
+    pub duration_ns: f64,
+    pub passed: bool,
+    pub infidelity: f64,
+}
+
+/// Per channel, at the centres of the played samples. Their difference is the summed feedback.
+#[derive(Clone, Debug)]
+pub struct SmoothPulses {
+    pub seed: Vec<Samples>,
+    pub riga: Vec<Samples>,
+}
+
+/// An earlier pulse to start from. Channels are matched by name.
+#[derive(Clone, Debug)]
+pub struct WarmStart {
+    pub problem: Problem,
+    pub waveforms: Vec<Samples>,
+}

@@ -1,0 +1,1 @@
+//! The device service: its mock, and the guarded upload.

@@ -1,0 +1,1 @@
+//! The AWG vendors' own waveform files.

@@ -1,0 +1,1 @@
+//! Device files from a lab's calibration files.

@@ -1,0 +1,28 @@
+//! A pulse compiler for quantum labs: from a calibrated device and a gate to verified AWG waveforms.
+
+#![allow(dead_code, unused_imports)]
+
+mod api;
+mod awg;
+mod batch;
+mod bundle;
+#[doc(hidden)]
+pub mod cli;
+mod compile;
+mod control;
+mod device;
+mod error;
+mod export;
+mod import;
+mod linalg;
+mod model;
+mod problem;
+mod report;
+mod rpc;
+mod spec;
+mod verify;
+
+pub use api::*;
+pub use control::{Control, Progress, Stage};
+pub use error::{Error, InputError};
+pub use verify::{RobustFigures, Verification};

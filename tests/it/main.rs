@@ -1,0 +1,9 @@
+//! The integration tests, in one binary so that they link once.
+
+mod common;
+mod fronts;
+mod lab;
+mod paper;
+mod physics;
+mod report;
+mod spec;

@@ -1,0 +1,1 @@
+//! Compiled pulses against answers known another way.

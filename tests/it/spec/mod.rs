@@ -1,0 +1,1 @@
+//! Reading devices, jobs and calibration files.

@@ -1,0 +1,108 @@
+//! What a job would cost, estimated before anything of its size is allocated.
+//!
+//! The figures are floats, so that none overflows.
+
+use crate::error::InputError;
+use crate::problem::{Approximation, Coupling, Factor, Mode, Problem};
+use crate::spec::Limits;
+use crate::spec::limits::admit;
+
+const COMPLEX_BYTES: f64 = 16.0;
+const BYTES_PER_SAMPLE: f64 = 2000.0;
+/// The blocks of states × inputs that are alive at once.
+const BLOCKS: f64 = 12.0;
+const STEPS_PER_PERIOD: f64 = 8.0;
+const FEWER_STATES: &str = "model fewer modes or levels";
+
+pub(super) fn admit_dimension(modes: &[Mode], limits: &Limits) -> Result<(), InputError> {
+    let states = modes.iter().map(|mode| mode.verify_levels as f64).product();
+    let what = "the dimension, with verification's extra levels,";
+    admit("model", what, (states, limits.max_dimension as f64), FEWER_STATES)
+}
+
+/// `inputs` are those of the gate, before spectators double them.
+pub(super) fn admit_job(
+    problem: &Problem,
+    inputs: usize,
+    limits: &Limits,
+) -> Result<(), InputError> {
+    let modes = &problem.modes;
+    let states: f64 = modes.iter().map(|mode| mode.levels as f64).product();
+    let verified: f64 = modes.iter().map(|mode| mode.verify_levels as f64).product();
+    let spectators = modes.iter().filter(|mode| mode.spectator).count();
+    let inputs = inputs as f64 * 2f64.powi(spectators as i32);
+
+    let played = problem.channels.iter().map(|channel| problem.duration * channel.awg.rate);
+    let padded = problem.channels.iter().zip(played.clone()).map(|(channel, played)| {
+        let granularity = channel.awg.granularity as f64;
+        (played.round().max(channel.awg.min_samples as f64) / granularity).ceil() * granularity
+    });
+    let samples = (padded.sum(), limits.max_samples as f64);
+    admit("duration", "the number of samples, padding included,", samples, "shorten the gate")?;
+
+    // The filter's tails are simulated too: 5σ on each side, with σ = 0.1325 / bandwidth.
+    let bandwidths = problem.channels.iter().filter_map(|channel| channel.awg.bandwidth);
+    let span = problem.duration + 1.325 / bandwidths.fold(f64::INFINITY, f64::min);
+    let sampled: Vec<f64> = problem.channels.iter().map(|c| span * c.awg.rate).collect();
+    let intervals = problem.pulse.intervals.unwrap_or(0) as f64;
+    let steps = sampled.iter().copied().fold(intervals, f64::max);
+    let steps = steps.max(STEPS_PER_PERIOD * span * fastest_frequency(problem));
+
+    let is_dense = |approximation| problem.couplings.iter().any(|c| !conserves(c, approximation));
+    let dense = is_dense(problem.approximation) || is_dense(problem.verify_approximation);
+    let eigenvectors = if dense { 3.0 * verified * verified } else { 0.0 };
+    let stored = sampled.iter().sum::<f64>().max(intervals);
+    let per_step = COMPLEX_BYTES * BLOCKS * problem.channels.len() as f64;
+    let bytes = COMPLEX_BYTES * (BLOCKS * verified * inputs + eigenvectors)
+        + (BYTES_PER_SAMPLE * stored).max(per_step * steps);
+
+    let work = states * inputs * (modes.len() + 1) as f64 * steps;
+    let mend = format!("check the units of the frequencies, shorten the gate, {FEWER_STATES}");
+    let megabytes = (bytes / 1e6, limits.max_memory_bytes as f64 / 1e6);
+    admit("model", "the estimated memory, in MB,", megabytes, &mend)?;
+    admit("model", "the estimated work", (work, limits.max_work), &mend)
+}
+
+/// How far a coupling changes each mode's excitations; none for a factor that goes both ways.
+fn raised_by(coupling: &Coupling) -> impl Iterator<Item = (usize, Option<f64>)> {
+    coupling.factors.iter().map(|&(mode, factor)| match factor {
+        Factor::Raise => (mode, Some(1.0)),
+        Factor::Lower => (mode, Some(-1.0)),
+        Factor::Number | Factor::Z => (mode, Some(0.0)),
+        Factor::X => (mode, None),
+    })
+}
+
+/// Whether the coupling keeps the total number of excitations.
+fn conserves(coupling: &Coupling, approximation: Approximation) -> bool {
+    let change: Option<f64> = raised_by(coupling).map(|(_, change)| change).sum();
+    change == Some(0.0) || (coupling.dipole && approximation == Approximation::Rwa)
+}
+
+/// About the fastest frequency left in the interaction picture, in GHz.
+fn fastest_frequency(problem: &Problem) -> f64 {
+    let modes = &problem.modes;
+    let rwa = [problem.approximation, problem.verify_approximation] == [Approximation::Rwa; 2];
+    let ladders = modes.iter().map(|mode| mode.anharmonicity.abs() * (mode.levels - 1) as f64);
+    let couplings = problem.couplings.iter().map(|coupling| {
+        let frequency = |mode: usize| modes[mode].frequency;
+        let detuning = match coupling.factors[..] {
+            [(a, _), (b, _)] if coupling.dipole && rwa => frequency(a) - frequency(b),
+            _ => raised_by(coupling).map(|(m, change)| change.unwrap_or(1.0) * frequency(m)).sum(),
+        };
+        detuning.abs() + coupling.strength.abs()
+    });
+    let drives = problem.channels.iter().flat_map(|channel| {
+        channel.drives.iter().map(move |drive| {
+            let frequency = modes[drive.mode].frequency;
+            let detuning = match channel.carrier {
+                Some(carrier) if rwa => frequency - carrier,
+                None if rwa => 0.0,
+                carrier => frequency + carrier.unwrap_or(frequency),
+            };
+            detuning.abs() + drive.strength.abs() * channel.limit
+        })
+    });
+    let drift = problem.robust.iter().flat_map(|robust| robust.detuning.iter().copied());
+    ladders.fold(0.0, f64::max) + couplings.chain(drives).chain(drift).fold(0.0, f64::max)
+}

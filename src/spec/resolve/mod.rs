@@ -1,0 +1,156 @@
+//! From a job to a [`Problem`]: names become indices, defaults are filled in, mistakes are refused.
+
+mod cost;
+mod duration;
+mod gate;
+mod hardware;
+mod options;
+mod reach;
+mod scope;
+mod states;
+
+pub(crate) use duration::sample_grid;
+use scope::Scope;
+
+use super::device::Frequencies;
+use super::job::Duration;
+use super::quantity::Frequency;
+use super::{Device, Job, Limits, require};
+use crate::error::{Error, InputError};
+use crate::model;
+use crate::problem::Problem;
+
+/// A job that is ready to compile or to verify.
+#[derive(Clone, Debug)]
+pub(crate) struct Resolved {
+    pub problem: Problem,
+    /// What may be a mistake, each with its file, line and field.
+    pub warnings: Vec<String>,
+    /// What the user should know of how the job was read.
+    pub notes: Vec<String>,
+}
+
+#[derive(Default)]
+struct Remarks {
+    warnings: Vec<InputError>,
+    notes: Vec<String>,
+}
+
+impl Job {
+    pub(crate) fn resolve(&self, limits: &Limits) -> Result<Resolved, Error> {
+        let mut remarks = Remarks::default();
+        let problem = self.problem(limits, &mut remarks).and_then(checked);
+        self.resolved(&self.device, problem, remarks)
+    }
+
+    /// The same modes, levels, channels, carriers and rates, with all else from a newer calibration.
+    /// A frame of `qubits` is left as that: the caller pins it to the compiled frequencies.
+    pub(crate) fn resolve_on(&self, newer: &Device, limits: &Limits) -> Result<Resolved, Error> {
+        let compiled = self.problem(limits, &mut Remarks::default()).map_err(|e| self.locate(e))?;
+        newer.validate().map_err(|error| newer.source.locate(error))?;
+        let mut remarks = Remarks::default();
+        let problem = recalibrated(compiled, newer, limits, &mut remarks).and_then(checked);
+        self.resolved(newer, problem, remarks)
+    }
+
+    fn resolved(
+        &self,
+        device: &Device,
+        problem: Result<Problem, InputError>,
+        remarks: Remarks,
+    ) -> Result<Resolved, Error> {
+        let locate = |error| self.locate_with(device, error);
+        Ok(Resolved {
+            problem: problem.map_err(locate)?,
+            warnings: remarks.warnings.into_iter().map(|w| locate(w).to_string()).collect(),
+            notes: remarks.notes,
+        })
+    }
+
+    fn problem(&self, limits: &Limits, remarks: &mut Remarks) -> Result<Problem, InputError> {
+        self.validate_device()?;
+        let scope = Scope::of_job(self)?;
+        let modes = hardware::modes(self, &scope)?;
+        cost::admit_dimension(&modes, limits)?;
+        let channels = hardware::channels(&scope);
+        let inputs = states::input_count(&self.gate, &scope, &modes)?;
+        let (duration, shortest) = match self.duration {
+            Duration::Fixed(time) => (time, false),
+            Duration::Search(search) => (search.at_most, true),
+        };
+        let mut problem = Problem {
+            couplings: hardware::couplings(&scope, &modes)?,
+            dressed_frequencies: self.device.frequencies == Frequencies::Dressed,
+            gate: gate::without_states(&self.gate, &scope)?,
+            duration: duration.value(),
+            shortest,
+            approximation: self.model.approximation.into(),
+            verify_approximation: self
+                .verify
+                .approximation
+                .unwrap_or(self.model.approximation)
+                .into(),
+            goal: options::goal(&self.goal)?,
+            pulse: options::pulse(&self.pulse, &scope, limits)?,
+            robust: options::robust(self.robust.as_ref(), &scope)?,
+            modes,
+            channels,
+        };
+        reach::require_rwa_applies(&problem, &scope)?;
+        reach::require_reachable(self, &problem, &scope, remarks)?;
+        cost::admit_job(&problem, inputs, limits)?;
+        problem.duration = duration::on_grid(self.duration, &problem.channels, remarks)?;
+        options::require_cayley_applies(&problem, inputs)?;
+
+        problem.gate.matrix = gate::matrix(&self.gate, inputs, remarks)?;
+        (problem.gate.from, problem.gate.to) =
+            states::endpoints(&self.gate, &scope, &problem, remarks)?;
+        scope.remark(remarks);
+        Ok(problem)
+    }
+}
+
+fn checked(problem: Problem) -> Result<Problem, InputError> {
+    model::check(&problem).map(|()| problem)
+}
+
+fn recalibrated(
+    mut problem: Problem,
+    newer: &Device,
+    limits: &Limits,
+    remarks: &mut Remarks,
+) -> Result<Problem, InputError> {
+    let scope = Scope::of_problem(&problem, newer)?;
+    for (mode, (_, measured)) in problem.modes.iter_mut().zip(scope.modes()) {
+        mode.frequency = measured.frequency.value();
+        mode.anharmonicity = measured.anharmonicity.map_or(0.0, Frequency::value);
+        mode.t1 = measured.t1.map(|time| time.value());
+        mode.t2 = measured.t2.map(|time| time.value());
+    }
+    problem.dressed_frequencies = newer.frequencies == Frequencies::Dressed;
+    problem.couplings = hardware::couplings(&scope, &problem.modes)?;
+
+    let measured = hardware::channels(&scope).into_iter().zip(scope.channels());
+    for (channel, (mut now, (index, _))) in problem.channels.iter_mut().zip(measured) {
+        require(
+            now.carrier.is_some() == channel.carrier.is_some(),
+            format_args!("device.channels[{index}].carrier"),
+            format_args!("`{}` changed between real and I/Q: compile the job again", channel.name),
+        )?;
+        if now.awg.rate != channel.awg.rate {
+            let message = format!(
+                "`{}` now runs at {} GS/s, but the samples are judged at their own {} GS/s",
+                channel.name, now.awg.rate, channel.awg.rate
+            );
+            remarks
+                .warnings
+                .push(InputError::new(format!("device.channels[{index}].awg"), message));
+        }
+        (now.carrier, now.awg.rate) = (channel.carrier, channel.awg.rate);
+        *channel = now;
+    }
+    reach::require_rwa_applies(&problem, &scope)?;
+    cost::admit_job(&problem, problem.gate.from.len(), limits)?;
+    scope.remark(remarks);
+    Ok(problem)
+}

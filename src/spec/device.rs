@@ -225,6 +225,14 @@ impl Awg {
 }
 
 impl Device {
+    /// Such as "2 modes, 1 coupling and 2 channels".
+    pub(crate) fn inventory(&self) -> String {
+        let count = |n: usize, what| format!("{n} {what}{}", if n == 1 { "" } else { "s" });
+        let (modes, couplings) =
+            (count(self.modes.len(), "mode"), count(self.couplings.len(), "coupling"));
+        format!("{modes}, {couplings} and {}", count(self.channels.len(), "channel"))
+    }
+
     /// The AWG that plays the channel of that name.
     pub(crate) fn awg_of(&self, channel: &str) -> Option<&Awg> {
         let channel = self.channels.iter().find(|other| other.name == channel)?;
@@ -248,6 +256,14 @@ impl Shapes for QSign {
     const EXPECTED: &'static str = "`1` or `-1`";
 
     fn scalar(text: &str) -> Result<Self, String> {
+        text.parse()
+    }
+}
+
+impl std::str::FromStr for QSign {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
         match super::number::real(text) {
             Ok(sign) if sign.abs() == 1.0 => Ok(Self(sign as i8)),
             _ => Err(format!("found {}: write {}", super::number::shown(text), Self::EXPECTED)),

@@ -111,8 +111,14 @@ impl Device {
         })
     }
 
+    /// All that is allowed but unusual. The fields start at the device.
+    pub(crate) fn warnings(&self) -> Vec<InputError> {
+        let of_modes = (0..self.modes.len()).flat_map(|index| self.mode_warnings(index));
+        of_modes.chain((0..self.awgs.len()).filter_map(|index| self.awg_warnings(index))).collect()
+    }
+
     /// What is allowed but unusual in the mode at `index`.
-    pub(crate) fn mode_warnings(&self, index: usize) -> Vec<InputError> {
+    pub(super) fn mode_warnings(&self, index: usize) -> Vec<InputError> {
         let Mode { name, frequency, anharmonicity, t1, t2, exact, .. } = &self.modes[index];
         let mut warnings = Vec::new();
         let mut warn =
@@ -142,7 +148,7 @@ impl Device {
     }
 
     /// What is allowed but unusual in the AWG at `index`.
-    pub(crate) fn awg_warnings(&self, index: usize) -> Option<InputError> {
+    pub(super) fn awg_warnings(&self, index: usize) -> Option<InputError> {
         let awg = &self.awgs[index];
         let (preset, rate) = (awg.model?, awg.sample_rate?);
         (!preset.plays_at(rate.value())).then(|| {

@@ -89,6 +89,7 @@ impl Job {
         limits: &Limits,
     ) -> Result<Self, Error> {
         let source = Document::load(path, limits)?;
+        expect_format(&source, JOB_FORMAT)?;
         let device = device.map_or_else(|| device_file(&source, path, limits), |d| Ok(Some(d)))?;
         Self::from_document(source, device)
     }
@@ -155,6 +156,27 @@ impl Job {
             }
             _ => self.source.locate(error),
         }
+    }
+}
+
+/// A file that is a job or a device.
+pub(crate) enum JobOrDevice {
+    Job(Box<Job>),
+    Device(Box<Device>),
+}
+
+impl JobOrDevice {
+    /// Goes by `format` or, where that names neither, by the keys.
+    pub fn load(path: &Path, limits: &Limits) -> Result<Self, Error> {
+        let source = Document::load(path, limits)?;
+        let format = source.root.get("format").and_then(Node::text).unwrap_or_default();
+        let has_modes = source.root.get("modes").is_some();
+        if format.contains("device") || (has_modes && !format.contains("job")) {
+            return Ok(Self::Device(Device::from_document(source)?.into()));
+        }
+        expect_format(&source, JOB_FORMAT)?;
+        let device = device_file(&source, path, limits)?;
+        Ok(Self::Job(Job::from_document(source, device)?.into()))
     }
 }
 

@@ -5,12 +5,16 @@ use crate::error::InputError;
 use crate::problem::{Awg, Bound, Channel, Coupling, Drive, DriveOperator, Factor, Mode};
 use crate::spec::device::{self, CouplingKind};
 use crate::spec::device_rules::require_hermitian;
-use crate::spec::job::EXTRA_LEVELS;
+use crate::spec::job::{EXTRA_LEVELS, Model, Verify};
 use crate::spec::quantity::{Frequency, Rate, Time};
-use crate::spec::{Job, require};
+use crate::spec::require;
 
-pub(super) fn modes(job: &Job, scope: &Scope) -> Result<Vec<Mode>, InputError> {
-    let (model, verify, names) = (&job.model, &job.verify, &scope.mode_names);
+pub(super) fn modes(
+    model: &Model,
+    verify: &Verify,
+    scope: &Scope,
+) -> Result<Vec<Mode>, InputError> {
+    let names = &scope.mode_names;
     require_known(model.levels.keys(), "model.levels", names)?;
     require_known(verify.extra_levels.names(), "verify.extra_levels", names)?;
     require_known(verify.forbidden_from.keys(), "verify.forbidden_from", names)?;
@@ -67,6 +71,20 @@ pub(super) fn couplings(scope: &Scope, modes: &[Mode]) -> Result<Vec<Coupling>, 
         });
     }
     Ok(couplings)
+}
+
+/// For each mode, the modes that it is coupled to. A product's are linked in a chain.
+pub(super) fn neighbours(modes: usize, couplings: &[Coupling]) -> Vec<Vec<usize>> {
+    let mut neighbours = vec![Vec::new(); modes];
+    let acting = couplings.iter().filter(|coupling| coupling.strength != 0.0);
+    for link in acting.flat_map(|coupling| coupling.factors.windows(2)) {
+        let (a, b) = (link[0].0, link[1].0);
+        if a != b {
+            neighbours[a].push(b);
+            neighbours[b].push(a);
+        }
+    }
+    neighbours
 }
 
 pub(super) fn channels(scope: &Scope) -> Vec<Channel> {

@@ -1,5 +1,6 @@
 //! From a job to a [`Problem`]: names become indices, defaults are filled in, mistakes are refused.
 
+mod band;
 mod cost;
 mod duration;
 mod gate;
@@ -70,7 +71,7 @@ impl Job {
     fn problem(&self, limits: &Limits, remarks: &mut Remarks) -> Result<Problem, InputError> {
         self.validate_device()?;
         let scope = Scope::of_job(self)?;
-        let modes = hardware::modes(self, &scope)?;
+        let modes = hardware::modes(&self.model, &self.verify, &scope)?;
         cost::admit_dimension(&modes, limits)?;
         let channels = hardware::channels(&scope);
         let inputs = states::input_count(&self.gate, &scope, &modes)?;

@@ -64,6 +64,17 @@ impl<'a> Scope<'a> {
         Ok(Self { device, mode_names, channel_names, modes, channels, gate_modes })
     }
 
+    pub fn whole(device: &'a Device) -> Result<Self, InputError> {
+        Ok(Self {
+            device,
+            mode_names: device.mode_names()?,
+            channel_names: device.channel_names()?,
+            modes: (0..device.modes.len()).collect(),
+            channels: (0..device.channels.len()).collect(),
+            gate_modes: Vec::new(),
+        })
+    }
+
     /// The modes and channels of `problem`, in its order, on another calibration.
     pub fn of_problem(problem: &Problem, device: &'a Device) -> Result<Self, InputError> {
         let (mode_names, channel_names) = (device.mode_names()?, device.channel_names()?);
@@ -119,7 +130,7 @@ impl<'a> Scope<'a> {
                 listed(names.into_iter().filter(|n| !is_modelled(n)).map(String::as_str));
             if !left_out.is_empty() {
                 remarks.notes.push(format!(
-                    "{what} left out of the model: {left_out} (`model.spectators` includes them)"
+                    "{what} left out of the model: {left_out} (add to `model.spectators` to model)"
                 ));
             }
         }

@@ -1,6 +1,81 @@
 //! The command line.
 
+mod access;
+mod calibration;
+mod compile;
+mod limits;
+mod log;
+mod progress;
+mod serve;
+mod signals;
+mod summary;
+mod values;
+mod verify;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Error;
+
+const BAD_INPUT: u8 = 2;
+/// What a shell reports for a command that Ctrl-C ended.
+const CANCELLED: u8 = 130;
+
+/// A pulse compiler for quantum labs: from a calibrated device and a gate to verified AWG waveforms.
+#[derive(Parser)]
+#[command(name = "riga-plugin", version, max_term_width = 100)]
+#[command(after_help = "Exit status: 0 passed, 1 ran and did not pass, 2 bad input or usage.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compile a job into a bundle of verified waveforms
+    Compile(compile::Args),
+    /// Check a bundle's files and simulate its samples anew
+    Verify(verify::Args),
+    /// Offer compile and verify over gRPC
+    Serve(serve::Args),
+}
+
 /// Runs the command that the process was given.
-pub fn main() -> std::process::ExitCode {
-    todo!()
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Compile(args) => compile::run(args),
+        Command::Verify(args) => verify::run(args),
+        Command::Serve(args) => serve::run(args),
+    };
+    outcome.unwrap_or_else(|error| {
+        if matches!(error.downcast_ref(), Some(Error::Cancelled)) {
+            remark("cancelled");
+            return ExitCode::from(CANCELLED);
+        }
+        remark(&format!("error: {}", with_causes(&error)));
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+/// The error and its causes, without those that it already quotes.
+fn with_causes(error: &anyhow::Error) -> String {
+    error.chain().skip(1).map(ToString::to_string).fold(error.to_string(), |message, cause| {
+        if message.contains(&cause) { message } else { format!("{message}: {cause}") }
+    })
+}
+
+/// Prints a line on standard output. Unlike `println!`, it survives a reader that has gone.
+fn say(line: &str) {
+    let _ = writeln!(io::stdout(), "{line}");
+}
+
+/// Prints a line on standard error.
+fn remark(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+fn exit_code(passed: bool) -> ExitCode {
+    if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

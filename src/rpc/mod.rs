@@ -1,1 +1,24 @@
-//! The gRPC server and its clients.
+//! The gRPC server, and what every server and client of the project shares.
+
+mod call;
+mod client;
+mod convert;
+mod host;
+mod pool;
+mod service;
+mod token;
+mod typed;
+
+pub use call::Call;
+pub use client::{ClientAccess, ConnectError, Connection, connect};
+pub use host::{Host, ServerAccess};
+pub use service::{Capacity, Compiler};
+pub use token::Token;
+
+/// The generated messages, clients and servers of `riga.v1`.
+#[allow(missing_docs, clippy::large_enum_variant, clippy::doc_lazy_continuation)]
+pub mod proto {
+    tonic::include_proto!("riga.v1");
+
+    pub const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
+}

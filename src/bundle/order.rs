@@ -1,0 +1,64 @@
+//! From a job to its bundle.
+
+use super::waveform::{self, Binary};
+use super::{Bundle, Contents, manifest, paths};
+use crate::compile::{self, Compiled, WarmStart};
+use crate::spec::Resolved;
+use crate::{Compilation, Control, Error, InputError, Job, Limits, report};
+
+/// A job that has passed every check, and is yet to be compiled.
+pub struct Order {
+    job: Job,
+    resolved: Resolved,
+    warm_start: Option<WarmStart>,
+}
+
+impl Order {
+    pub fn new(job: Job, warm_start: Option<&Bundle>, limits: &Limits) -> Result<Self, Error> {
+        let resolved = job.resolve(limits)?;
+        let warm_start = warm_start.map(|bundle| earlier_pulse(bundle, limits)).transpose()?;
+        Ok(Self { job, resolved, warm_start })
+    }
+
+    pub fn compile(self, control: &Control) -> Result<Compilation, Error> {
+        let mut compiled =
+            compile::compile(&self.resolved.problem, self.warm_start.as_ref(), control)?;
+        compiled.verification.notes.splice(..0, notes(&self.resolved));
+        let bundle = assemble(&self.job.completed(&compiled.problem), &compiled, control)?;
+        let Compiled { verification, unchanged, interrupted, problem, durations, .. } = compiled;
+        Ok(Compilation { bundle, verification, unchanged, interrupted, problem, durations })
+    }
+}
+
+/// What reading the job gave the user to know.
+pub fn notes(resolved: &Resolved) -> Vec<String> {
+    let warnings = resolved.warnings.iter().map(|warning| format!("warning: {warning}"));
+    warnings.chain(resolved.notes.iter().cloned()).collect()
+}
+
+fn earlier_pulse(bundle: &Bundle, limits: &Limits) -> Result<WarmStart, Error> {
+    match bundle.contents(limits) {
+        Ok(Contents { problem, waveforms, .. }) => Ok(WarmStart { problem, waveforms }),
+        Err(Error::Input(error)) if error.file.is_none() => {
+            Err(InputError::new("warm_start", error.to_string()).into())
+        }
+        Err(error) => Err(error),
+    }
+}
+
+fn assemble(job: &Job, compiled: &Compiled, control: &Control) -> Result<Bundle, Error> {
+    let mut files = vec![(paths::JOB.to_owned(), job.to_yaml().into_bytes())];
+    for (channel, samples) in compiled.problem.channels.iter().zip(&compiled.waveforms) {
+        let path = |extension| paths::waveform(&channel.name, extension);
+        files.push((path("csv"), waveform::write_csv(channel, samples)));
+        files.extend(
+            Binary::ALL.map(|binary| (path(binary.extension()), binary.encode(channel, samples))),
+        );
+    }
+    files.extend(report::files(compiled, control)?);
+
+    let mut bundle = Bundle::from_files(files)?;
+    let manifest = manifest::write(compiled, &bundle);
+    bundle.files.insert(paths::MANIFEST.to_owned(), manifest);
+    Ok(bundle)
+}

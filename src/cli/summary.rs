@@ -1,0 +1,68 @@
+//! The verdict as a person reads it.
+
+use std::process::ExitCode;
+
+use super::{exit_code, remark, say};
+use crate::Verification;
+
+/// Prints the summary or, with `json`, the verification alone and the summary on standard error.
+/// `details` are further rows, each a label and its text.
+pub fn conclude(
+    headline: &str,
+    verification: &Verification,
+    details: &[(&str, String)],
+    json: bool,
+) -> ExitCode {
+    let summary = summary(headline, verification, details);
+    if json {
+        say(&serde_json::to_string_pretty(verification).expect("plain figures and text"));
+        remark(&summary);
+    } else {
+        say(&summary);
+    }
+    exit_code(verification.passed)
+}
+
+fn summary(headline: &str, verification: &Verification, details: &[(&str, String)]) -> String {
+    let verdict = if verification.passed { "PASSED" } else { "FAILED" };
+    let mut lines = vec![format!("{verdict}  {headline}")];
+    let figures = figures(verification);
+    lines.extend(figures.iter().chain(details).map(|(label, text)| format!("  {label:<22}{text}")));
+    for note in &verification.notes {
+        let label = if note.starts_with("warning: ") { "" } else { "note: " };
+        lines.push(format!("{label}{note}"));
+    }
+    lines.extend(verification.reasons.iter().map(|reason| format!("reason: {reason}")));
+    // Reasons quote names from files, which must not steer the terminal.
+    lines.iter().map(|line| line.replace(char::is_control, " ")).collect::<Vec<_>>().join("\n")
+}
+
+fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
+    let v = verification;
+    if v.infidelity.is_nan() {
+        return Vec::new();
+    }
+    let against = |figure: f64, goal: f64| {
+        let relation = if figure <= goal { "within" } else { "OVER" };
+        format!("{figure:.2e}  {relation} the goal of {goal:e}")
+    };
+    let mut rows = vec![
+        ("infidelity", against(v.infidelity, v.infidelity_goal)),
+        ("forbidden population", against(v.forbidden_population, v.forbidden_population_goal)),
+        ("leakage", format!("{:.2e}", v.leakage)),
+    ];
+    if let Some(robust) = &v.robust {
+        let worst = against(robust.infidelity, v.infidelity_goal);
+        rows.push((
+            "robust infidelity",
+            format!("{worst}, at the worst of {} points", robust.points),
+        ));
+    }
+    if let Some(error) = v.decoherence_error {
+        rows.push(("with decoherence", format!("{error:.2e}  average gate error")));
+    }
+    if let Some(share) = v.out_of_band {
+        rows.push(("out of band", format!("{:.2} % of the energy", 100.0 * share)));
+    }
+    rows
+}

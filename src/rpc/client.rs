@@ -1,0 +1,120 @@
+//! Connects to a server, with TLS and the token where they are asked for.
+
+use std::error::Error as _;
+use std::net::IpAddr;
+use std::time::Duration;
+
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Uri};
+
+use super::token::{SendToken, Token};
+use crate::InputError;
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+const PING_INTERVAL: Duration = Duration::from_secs(30);
+
+/// What a generated client's `new` takes.
+pub type Connection = InterceptedService<Channel, SendToken>;
+
+/// How a client proves itself, and whom it trusts.
+#[derive(Clone, Debug, Default)]
+pub struct ClientAccess {
+    pub token: Option<Token>,
+    /// The PEM certificate to trust in place of the system's. It implies TLS, as `https://` does.
+    pub authority: Option<Vec<u8>>,
+    /// Lets the token leave this machine without TLS.
+    pub allow_insecure: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum ConnectError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("cannot connect to {address}: {cause}")]
+    Unreachable { address: String, cause: String },
+}
+
+/// Connects to `host:port`, `http://host:port` or `https://host:port`.
+pub async fn connect(address: &str, access: &ClientAccess) -> Result<Connection, ConnectError> {
+    let channel = endpoint(address, access)?.connect().await.map_err(|error| {
+        ConnectError::Unreachable { address: address.to_owned(), cause: root_cause(&error) }
+    })?;
+    Ok(InterceptedService::new(channel, SendToken(access.token.clone())))
+}
+
+fn endpoint(address: &str, access: &ClientAccess) -> Result<Endpoint, InputError> {
+    let malformed =
+        || InputError::new("", format!("`{address}` is not an address; write host:port"));
+    let (uses_tls, authority) = match address.split_once("://") {
+        None => (access.authority.is_some(), address),
+        Some(("http" | "grpc", rest)) => (access.authority.is_some(), rest),
+        Some(("https" | "grpcs", rest)) => (true, rest),
+        Some(_) => return Err(malformed()),
+    };
+    let scheme = if uses_tls { "https" } else { "http" };
+    let uri: Uri = format!("{scheme}://{authority}").parse().map_err(|_| malformed())?;
+    if uri.path() != "/" || (uri.port().is_none() && !uses_tls) {
+        return Err(malformed());
+    }
+    let host = uri.host().ok_or_else(malformed)?.trim_matches(['[', ']']).to_owned();
+
+    let endpoint = Endpoint::from(uri)
+        .connect_timeout(CONNECT_TIMEOUT)
+        .http2_keep_alive_interval(PING_INTERVAL)
+        .tcp_nodelay(true);
+    if uses_tls {
+        let tls = ClientTlsConfig::new().domain_name(host).timeout(CONNECT_TIMEOUT);
+        let tls = match &access.authority {
+            Some(pem) => tls.ca_certificate(Certificate::from_pem(pem)),
+            None => tls.with_native_roots(),
+        };
+        let unusable = |error| format!("TLS cannot be set up: {}", root_cause(&error));
+        return endpoint.tls_config(tls).map_err(|error| InputError::new("", unusable(error)));
+    }
+    if access.token.is_some() && !access.allow_insecure && !is_loopback(&host) {
+        let advice = format!(
+            "the token would cross the network to {host} unencrypted; write https://{authority}, \
+             or give --tls-ca or --allow-insecure-remote-access"
+        );
+        return Err(InputError::new("", advice));
+    }
+    Ok(endpoint)
+}
+
+fn is_loopback(host: &str) -> bool {
+    host.eq_ignore_ascii_case("localhost")
+        || host.parse().is_ok_and(|ip: IpAddr| ip.to_canonical().is_loopback())
+}
+
+/// tonic's own message is only "transport error".
+pub(super) fn root_cause(error: &tonic::transport::Error) -> String {
+    let causes = std::iter::successors(error.source(), |&cause| cause.source());
+    causes.last().map_or_else(|| error.to_string(), ToString::to_string)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    // These only build the endpoint: nothing is resolved or dialled.
+    #[test]
+    fn a_token_leaves_the_machine_only_under_tls_or_by_explicit_leave() {
+        let mut access =
+            ClientAccess { token: Token::new("secret").ok(), ..ClientAccess::default() };
+        for local in ["127.0.0.1:1", "localhost:1", "http://[::1]:1"] {
+            assert!(endpoint(local, &access).is_ok(), "{local}");
+        }
+        let error = endpoint("awg.invalid:1", &access).unwrap_err();
+        assert!(error.message.contains("unencrypted"), "{error}");
+        assert!(!format!("{access:?}").contains("secret"));
+        access.allow_insecure = true;
+        assert!(endpoint("awg.invalid:1", &access).is_ok());
+    }
+
+    #[test]
+    fn a_malformed_address_is_refused() {
+        for address in ["", "localhost", "ftp://localhost:1", "localhost:1/path", "local host:1"] {
+            assert!(endpoint(address, &ClientAccess::default()).is_err(), "{address}");
+        }
+    }
+}

@@ -1,7 +1,89 @@
 //! Dense complex matrices.
 
+use std::f64::consts::{PI, TAU};
+
 use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 /// Column-major; a block of states has one state per column.
 pub type Matrix = DMatrix<Complex64>;
+
+pub const I: Complex64 = Complex64::I;
+pub const ZERO: Complex64 = Complex64::ZERO;
+
+fn nonzeros(a: &Matrix) -> Vec<(usize, usize, Complex64)> {
+    let entries = a.iter().enumerate().filter(|(_, value)| **value != ZERO);
+    entries.map(|(at, value)| (at % a.nrows(), at / a.nrows(), *value)).collect()
+}
+
+/// A·B, in time proportional to the nonzeros of A.
+pub fn sparse_product(a: &Matrix, b: &Matrix) -> Matrix {
+    let entries = nonzeros(a);
+    let mut product = Matrix::zeros(a.nrows(), b.ncols());
+    for (mut out, column) in product.column_iter_mut().zip(b.column_iter()) {
+        for &(row, inner, value) in &entries {
+            out[row] += value * column[inner];
+        }
+    }
+    product
+}
+
+/// A†·B, in time proportional to the nonzeros of A.
+pub fn sparse_adjoint_product(a: &Matrix, b: &Matrix) -> Matrix {
+    sparse_product(&a.adjoint(), b)
+}
+
+/// Multiplies row i by `factors[i]`.
+pub fn scale_rows(states: &mut Matrix, factors: &[Complex64]) {
+    for column in states.as_mut_slice().chunks_exact_mut(factors.len()) {
+        for (value, factor) in column.iter_mut().zip(factors) {
+            *value *= factor;
+        }
+    }
+}
+
+/// The matrix with orthonormal columns that is closest to `a`.
+pub fn polar(a: &Matrix) -> Matrix {
+    let svd = a.clone().try_svd(true, true, f64::EPSILON, 10_000);
+    match svd.and_then(|svd| svd.u.zip(svd.v_t)) {
+        Some((u, v_adjoint)) => u * v_adjoint,
+        None => a.clone().qr().q(),
+    }
+}
+
+/// A unitary matrix as V · diag(e^{iθ}) · V†, with θ in [−π, π].
+pub struct UnitaryEigen {
+    pub angles: Vec<f64>,
+    pub vectors: Matrix,
+}
+
+impl UnitaryEigen {
+    /// Takes two Hermitian eigenproblems, since Schur iterations can hang on permutations. The
+    /// first finds an arc free of eigenvalues; the Cayley transform about that arc has the
+    /// matrix's eigenvectors and is well conditioned.
+    pub fn new(unitary: &Matrix) -> Self {
+        let cosines = (unitary + unitary.adjoint()).scale(0.5).symmetric_eigenvalues();
+        let angles = cosines.iter().map(|cosine| cosine.clamp(-1.0, 1.0).acos());
+        let mut marks: Vec<f64> = angles.flat_map(|angle| [angle, -angle]).collect();
+        marks.sort_by(f64::total_cmp);
+        marks.push(marks[0] + TAU);
+        let gaps = marks.windows(2).map(|pair| (pair[1] - pair[0], (pair[0] + pair[1]) / 2.0));
+        let free = gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(PI, |(_, middle)| middle);
+
+        let turned = unitary * Complex64::cis(PI - free);
+        let identity = Matrix::identity(unitary.nrows(), unitary.nrows());
+        let cayley = (&turned + &identity).lu().solve(&(&turned - &identity)).unwrap_or(identity);
+        let vectors = ((cayley.adjoint() - &cayley) * (0.5 * I)).symmetric_eigen().eigenvectors;
+        let images = unitary * &vectors;
+        let pairs = vectors.column_iter().zip(images.column_iter());
+        Self { angles: pairs.map(|(vector, image)| vector.dotc(&image).arg()).collect(), vectors }
+    }
+
+    /// The unitary with the same eigenvectors and each angle θ replaced by `map(θ)`.
+    pub fn with_angles(&self, map: impl Fn(f64) -> f64) -> Matrix {
+        let phases: Vec<_> = self.angles.iter().map(|&angle| Complex64::cis(map(angle))).collect();
+        let mut right = self.vectors.adjoint();
+        scale_rows(&mut right, &phases);
+        &self.vectors * right
+    }
+}

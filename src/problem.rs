@@ -275,6 +275,13 @@ impl Default for Pulse {
     }
 }
 
+impl Problem {
+    /// The modes whose Z phase the compiler may choose.
+    pub fn free_z_modes(&self) -> Vec<bool> {
+        self.modes.iter().map(|mode| self.gate.virtual_z && !mode.spectator).collect()
+    }
+}
+
 impl Awg {
     /// The samples in `duration`.
     pub fn played(&self, duration: f64) -> usize {

@@ -1,0 +1,240 @@
+//! One way through the pipeline, from a seed or from earlier samples to a verdict.
+
+use super::search::Journal;
+use super::{SmoothPulses, StageFigure, WarmStart, warm};
+use crate::awg::{Rounding, Samples, quantise};
+use crate::linalg::ZERO;
+use crate::model::{Deviation, System};
+use crate::problem::Problem;
+use crate::refine::{Outcome, Refiner};
+use crate::riga::Riga;
+use crate::verify::{OUT_OF_BAND_GOAL, judge};
+use crate::{Error, Stage, Verification, tune};
+
+/// How often an attempt acts on a failed verification.
+const ROUNDS: usize = 10;
+/// A pass is taken at once only under this share of the goals, so that a simulation with errors of
+/// its own agrees.
+const COMFORT: f64 = 0.975;
+/// RIGA's steps when it is on its own.
+const RIGA_STEPS: usize = 5000;
+
+pub struct Candidate {
+    /// Quantised and padded.
+    pub waveforms: Vec<Samples>,
+    pub z_phases: Vec<f64>,
+    pub verification: Verification,
+    pub stages: Vec<StageFigure>,
+    pub smooth: Option<SmoothPulses>,
+}
+
+impl Candidate {
+    /// The largest ratio of a figure to its goal.
+    pub fn excess(&self) -> f64 {
+        let v = &self.verification;
+        let worst =
+            v.robust.as_ref().map_or((0.0, 0.0), |r| (r.infidelity, r.forbidden_population));
+        (v.infidelity.max(worst.0) / v.infidelity_goal)
+            .max(v.forbidden_population.max(worst.1) / v.forbidden_population_goal)
+            .max(v.out_of_band.unwrap_or(0.0) / OUT_OF_BAND_GOAL)
+    }
+
+    /// The channel that spends the largest share of the gate at its limit, if that is much.
+    pub fn saturated(&self, problem: &Problem) -> Option<(usize, f64)> {
+        let shares = problem.channels.iter().zip(&self.waveforms).map(|(channel, samples)| {
+            let high = samples.iter().filter(|&&sample| channel.size(sample) > 0.9 * channel.limit);
+            high.count() as f64 / channel.awg.played(problem.duration) as f64
+        });
+        shares.enumerate().filter(|(_, share)| *share > 0.25).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+}
+
+pub struct Attempt<'a, 'j> {
+    problem: &'a Problem,
+    /// At the design truncation, and at verification's.
+    systems: [&'a System; 2],
+    journal: &'a mut Journal<'j>,
+    stages: Vec<StageFigure>,
+    smooth: Option<SmoothPulses>,
+}
+
+impl<'a, 'j> Attempt<'a, 'j> {
+    pub fn new(
+        problem: &'a Problem,
+        systems: [&'a System; 2],
+        journal: &'a mut Journal<'j>,
+    ) -> Self {
+        Self { problem, systems, journal, stages: Vec::new(), smooth: None }
+    }
+
+    pub fn cold(mut self, seed_index: usize) -> Result<Candidate, Error> {
+        let (problem, control) = (self.problem, self.journal.control);
+        let mut riga = Riga::new(problem, self.systems[0], seed_index, control)?;
+        self.mark(Stage::Seed, 0, riga.infidelity());
+        let mut history = vec![riga.infidelity()];
+        if !problem.pulse.refine {
+            return self.riga_alone(riga, history);
+        }
+        // Refinement takes over once RIGA has found the valley: from there it is the faster.
+        let (near, span) =
+            (tune("HANDOVER", 0.03).max(problem.goal.infidelity), tune("RSPAN", 4.0) as usize);
+        let slow = |history: &[f64]| fall(history, span) < tune("RFALL", 0.15);
+        let steps = problem.pulse.max_steps.unwrap_or(tune("RSTEPS", 100.0) as usize);
+        self.shape(&mut riga, &mut history, steps, |history| {
+            history[history.len() - 1] < near || slow(history)
+        })?;
+        let refiner = Refiner::new(problem, self.systems, &riga.samples(), true, control)?;
+        self.mark(Stage::Resample, 0, refiner.standing().infidelity);
+        self.refine(refiner)
+    }
+
+    pub fn warm(mut self, warm: &WarmStart) -> Result<Candidate, Error> {
+        let (problem, control) = (self.problem, self.journal.control);
+        let rough = !warm::same_grid(problem, &warm.problem)
+            || problem.pulse.bandwidth != warm.problem.pulse.bandwidth;
+        let mut refiners = Vec::new();
+        for samples in warm::starts(problem, warm) {
+            refiners.push(Refiner::new(problem, self.systems, &samples, rough, control)?);
+        }
+        refiners.sort_by(|a, b| a.standing().cost.total_cmp(&b.standing().cost));
+        let refiner = refiners.swap_remove(0);
+        self.mark(Stage::Seed, 0, refiner.standing().infidelity);
+        self.refine(refiner)
+    }
+
+    /// RIGA's steps until `done(infidelities so far)`.
+    fn shape(
+        &mut self,
+        riga: &mut Riga,
+        history: &mut Vec<f64>,
+        steps: usize,
+        done: impl Fn(&[f64]) -> bool,
+    ) -> Result<(), Error> {
+        let control = self.journal.control;
+        while history.len() <= steps && !done(history) && !control.is_interrupted() {
+            riga.step(control)?;
+            history.push(riga.infidelity());
+            self.journal.record(Stage::Riga, history.len() - 1, riga.infidelity());
+        }
+        self.note(Stage::Riga, history.len() - 1, riga.infidelity());
+        self.smooth = Some(SmoothPulses { seed: riga.seed_samples(), riga: riga.samples() });
+        Ok(())
+    }
+
+    /// Without refinement: RIGA runs to the goal, and on while verification shows that this helps.
+    fn riga_alone(mut self, mut riga: Riga, mut history: Vec<f64>) -> Result<Candidate, Error> {
+        let (problem, goal) = (self.problem, self.problem.goal);
+        let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
+        let mut aim = 0.95 * goal.infidelity;
+        for round in 1.. {
+            let done = |history: &[f64]| {
+                let (last, span) = (history[history.len() - 1], (history.len() / 3).max(50));
+                let left = (steps + 1 - history.len()).max(RIGA_STEPS) as f64;
+                last <= aim || fall(history, span) * left < (last / aim).ln() * span as f64
+            };
+            self.shape(&mut riga, &mut history, steps, done)?;
+            let samples = quantised(problem, &riga.samples(), Rounding::Nearest);
+            let candidate = self.deliver(samples, riga.z_phases())?;
+            let verdict = &candidate.verification;
+            let close = riga.infidelity() <= aim && verdict.infidelity < 3.0 * goal.infidelity;
+            if candidate.excess() <= COMFORT
+                || !close
+                || round == ROUNDS / 2
+                || problem.robust.is_some()
+            {
+                return Ok(candidate);
+            }
+            if verdict.forbidden_population > COMFORT * goal.forbidden_population {
+                riga.forbidden_penalty = (2.0 * riga.forbidden_penalty).max(1.0);
+            }
+            aim = riga.infidelity() * (0.9 * goal.infidelity / verdict.infidelity).min(0.95);
+        }
+        unreachable!("the last round returns")
+    }
+
+    fn refine(mut self, mut refiner: Refiner) -> Result<Candidate, Error> {
+        let (problem, control) = (self.problem, self.journal.control);
+        let mut best: Option<Candidate> = None;
+        for round in 1.. {
+            let outcome = refiner.run(
+                |step, infidelity| self.journal.record(Stage::Refine, step, infidelity),
+                control,
+            )?;
+            let smooth = refiner.standing().infidelity;
+            self.note(Stage::Refine, refiner.steps(), smooth);
+
+            let mut samples = quantised(problem, refiner.samples(), Rounding::Nearest);
+            let mut infidelity = refiner.assess(&samples, control)?.infidelity;
+            let mut z_phases = refiner.z_phases().to_vec();
+            if infidelity > smooth + 0.03 * problem.goal.infidelity {
+                let diffused = quantised(problem, refiner.samples(), Rounding::Diffused);
+                let other = refiner.assess(&diffused, control)?.infidelity;
+                if other < infidelity {
+                    (samples, infidelity, z_phases) =
+                        (diffused, other, refiner.z_phases().to_vec());
+                }
+            }
+            self.mark(Stage::Quantise, 0, infidelity);
+
+            let candidate = self.deliver(samples, &z_phases)?;
+            let worst = candidate.verification.robust.as_ref().map(|worst| Deviation {
+                detuning: worst.detuning_ghz.clone(),
+                amplitude: worst.amplitude.clone(),
+            });
+            let leader =
+                best.take().filter(|best| best.excess() < candidate.excess()).unwrap_or(candidate);
+            if leader.excess() <= COMFORT || outcome != Outcome::Reached || round == ROUNDS {
+                return Ok(leader);
+            }
+            best = Some(leader);
+            refiner.learn(worst, control)?;
+        }
+        unreachable!("the last round returns")
+    }
+
+    /// Pads and verifies quantised samples.
+    fn deliver(
+        &mut self,
+        mut waveforms: Vec<Samples>,
+        z_phases: &[f64],
+    ) -> Result<Candidate, Error> {
+        for (samples, channel) in waveforms.iter_mut().zip(&self.problem.channels) {
+            samples.resize(channel.awg.padded(samples.len()), ZERO);
+        }
+        let verification =
+            judge(self.problem, self.systems[1], z_phases, &waveforms, self.journal.control)?;
+        self.mark(Stage::Verify, 0, verification.infidelity);
+        let (stages, smooth) = (self.stages.clone(), self.smooth.clone());
+        Ok(Candidate { waveforms, z_phases: z_phases.to_vec(), verification, stages, smooth })
+    }
+
+    /// Ends a stage that has no steps of its own.
+    fn mark(&mut self, stage: Stage, steps: usize, infidelity: f64) {
+        self.journal.record(stage, steps, infidelity);
+        self.note(stage, steps, infidelity);
+    }
+
+    /// Sets a stage's figure, and drops those of the stages that followed it in an earlier round.
+    fn note(&mut self, stage: Stage, steps: usize, infidelity: f64) {
+        if let Some(at) = self.stages.iter().position(|figure| figure.stage == stage) {
+            self.stages.truncate(at);
+        }
+        let infidelity = if infidelity.is_nan() { 1.0 } else { infidelity.clamp(0.0, 1.0) };
+        self.stages.push(StageFigure { stage, steps, infidelity });
+    }
+}
+
+/// ln of the factor by which the best infidelity fell over the last `span` steps.
+fn fall(history: &[f64], span: usize) -> f64 {
+    let best = |values: &[f64]| values.iter().copied().fold(f64::INFINITY, f64::min);
+    (best(&history[..history.len().saturating_sub(span)]) / best(history)).ln()
+}
+
+fn quantised(problem: &Problem, samples: &[Samples], rounding: Rounding) -> Vec<Samples> {
+    problem
+        .channels
+        .iter()
+        .zip(samples)
+        .map(|(channel, samples)| quantise(channel, samples, rounding))
+        .collect()
+}

@@ -1,0 +1,101 @@
+//! Attempts at one duration, each from a new seed, within a bounded effort. The bound counts steps
+//! and never seconds, so that the same job always ends the same way.
+
+use super::WarmStart;
+use super::attempt::{Attempt, Candidate};
+use crate::model::{System, Truncation};
+use crate::problem::Problem;
+use crate::{Control, Error, Progress, Stage};
+
+const MAX_ATTEMPTS: usize = 8;
+/// Amplitudes × samples × steps after which no further attempt starts: about a minute.
+const MAX_WORK: f64 = 2e10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Full,
+    /// For a duration that is expected to fail half the time.
+    Probe,
+}
+
+/// Passes progress on to the caller, and keeps it for the report.
+pub struct Journal<'a> {
+    pub control: &'a Control,
+    attempt: usize,
+    history: Vec<Progress>,
+}
+
+impl<'a> Journal<'a> {
+    pub fn new(control: &'a Control) -> Self {
+        Self { control, attempt: 0, history: Vec::new() }
+    }
+
+    pub fn record(&mut self, stage: Stage, step: usize, infidelity: f64) {
+        let infidelity = if infidelity.is_nan() { 1.0 } else { infidelity.clamp(0.0, 1.0) };
+        let progress = Progress { attempt: self.attempt, stage, step, infidelity };
+        self.control.report(progress);
+        self.history.push(progress);
+    }
+
+    pub fn attempts(&self) -> usize {
+        self.attempt
+    }
+
+    pub fn into_history(self) -> Vec<Progress> {
+        self.history
+    }
+}
+
+/// The first pulse that passes, or the nearest to it. `problem` must have bare frequencies.
+pub fn search(
+    problem: &Problem,
+    warm: Option<&WarmStart>,
+    effort: Effort,
+    journal: &mut Journal,
+) -> Result<Candidate, Error> {
+    let design = System::new(problem, &Truncation::design(problem));
+    let fine = System::new(problem, &Truncation::verification(problem));
+    let samples = problem.channels.iter().map(|channel| channel.awg.played(problem.duration)).max();
+    let step_work = (design.inputs.len() * samples.unwrap_or(1)) as f64;
+    let first_step = journal.history.len();
+    let seeds = match effort {
+        _ if problem.pulse.harmonics.coefficients.is_some() => 1,
+        Effort::Full => MAX_ATTEMPTS,
+        Effort::Probe => 2,
+    };
+
+    let mut starts = warm.map(Start::Warm).into_iter().chain((0..seeds).map(Start::Seed));
+    let run = |start: Start, journal: &mut Journal| {
+        journal.attempt += 1;
+        let attempt = Attempt::new(problem, [&design, &fine], journal);
+        match start {
+            Start::Warm(warm) => attempt.warm(warm),
+            Start::Seed(index) => attempt.cold(index),
+        }
+    };
+    let mut best = run(starts.next().unwrap_or(Start::Seed(0)), journal)?;
+    let mut repeats = 0;
+    for start in starts {
+        let spent = step_work * (journal.history.len() - first_step) as f64;
+        if best.verification.passed
+            || journal.control.is_interrupted()
+            || spent > MAX_WORK
+            || repeats >= 2
+        {
+            break;
+        }
+        let candidate = run(start, journal)?;
+        // Different seeds that end alike have met the device's limit, and not a trap.
+        let alike = (candidate.excess() / best.excess()).ln().abs() < 0.02;
+        repeats += usize::from(alike && candidate.saturated(problem).is_some());
+        if candidate.verification.passed || candidate.excess() < best.excess() {
+            best = candidate;
+        }
+    }
+    Ok(best)
+}
+
+enum Start<'a> {
+    Warm(&'a WarmStart),
+    Seed(usize),
+}

@@ -1,0 +1,119 @@
+//! The optimiser's time grid, and the way from the channels' envelopes on it to the ports.
+
+use num_complex::Complex64;
+
+use super::{Kernel, NODES};
+use crate::linalg::ZERO;
+use crate::model::{Hamiltonian, Port, PortKind};
+use crate::problem::Problem;
+use crate::tune;
+
+/// Equal steps from −margin to T + margin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    pub step: f64,
+    pub steps: usize,
+    pub margin: f64,
+}
+
+impl Grid {
+    /// `steps` across the gate, and whole steps that cover `margin` on either side.
+    pub fn new(duration: f64, steps: usize, margin: f64) -> Self {
+        let step = duration / steps as f64;
+        let outer = (margin / step).ceil();
+        Self { step, steps: steps + 2 * outer as usize, margin: outer * step }
+    }
+
+    pub fn time(&self, step: usize, fraction: f64) -> f64 {
+        (step as f64 + fraction) * self.step - self.margin
+    }
+}
+
+/// The longest step that still follows the dynamics. What error it leaves, refinement measures.
+pub fn longest_step(problem: &Problem, hamiltonian: &Hamiltonian, columns: usize) -> f64 {
+    let (within, leaving) = hamiltonian.fastest_rates(problem);
+    let stable = if Kernel::splits(hamiltonian, columns) {
+        let angles =
+            hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, problem));
+        (tune("SPIN_ANGLE", 0.9) / angles.fold(0.0, f64::max)).min(tune("SPIN_RATE", 0.55) / within)
+    } else {
+        2.0 / hamiltonian.interaction_bound(problem)
+    };
+    stable
+        .min(tune("WITHIN", 1.55) / within)
+        .min(tune("LEAVING", 3.2) / leaving)
+        .min(problem.duration / 16.0)
+}
+
+/// The linear map from envelopes at a step's nodes to that step's drive, and its adjoint.
+pub struct Wiring {
+    ports: Vec<Port>,
+    /// Each channel's carrier at every half step.
+    phasors: Vec<Vec<Complex64>>,
+    /// Each channel's factor on Q: its mixer's sign, or zero for a real channel.
+    q_factors: Vec<f64>,
+}
+
+impl Wiring {
+    pub fn new(problem: &Problem, hamiltonian: &Hamiltonian, grid: &Grid) -> Self {
+        let channels = problem.channels.iter();
+        let times = (0..=2 * grid.steps).map(|half| grid.time(0, half as f64 / 2.0));
+        Self {
+            ports: hamiltonian.ports.clone(),
+            phasors: channels
+                .clone()
+                .map(|c| times.clone().map(|t| c.phasor(t)).collect())
+                .collect(),
+            q_factors: channels.map(|channel| channel.mixed(Complex64::I).im).collect(),
+        }
+    }
+
+    /// The length of one step's drive.
+    pub fn stride(&self) -> usize {
+        NODES.len() * self.ports.len()
+    }
+
+    /// Fills the drive of `step` from `envelope(channel, node)`, which is I + iQ.
+    #[inline]
+    pub fn modulate(
+        &self,
+        step: usize,
+        envelope: impl Fn(usize, usize) -> Complex64,
+        drive: &mut [Complex64],
+    ) {
+        for (node, drive) in drive.chunks_exact_mut(self.ports.len()).enumerate() {
+            for (w, port) in drive.iter_mut().zip(&self.ports) {
+                *w = port.coefficient(|channel| {
+                    self.mix(channel, envelope(channel, node))
+                        * self.phasors[channel][2 * step + node]
+                });
+            }
+        }
+    }
+
+    /// Calls `add(channel, node, part)` with the parts of the derivative by the envelopes.
+    #[inline]
+    pub fn demodulate(
+        &self,
+        step: usize,
+        derivative: &[Complex64],
+        mut add: impl FnMut(usize, usize, Complex64),
+    ) {
+        for (node, derivative) in derivative.chunks_exact(self.ports.len()).enumerate() {
+            for (&by_w, port) in
+                derivative.iter().zip(&self.ports).filter(|(by_w, _)| **by_w != ZERO)
+            {
+                let by_z = if port.kind == PortKind::Rotating { by_w } else { by_w.re.into() };
+                for &(channel, weight) in &port.lines {
+                    let phasor = self.phasors[channel][2 * step + node];
+                    add(channel, node, self.mix(channel, by_z * phasor.conj() * weight));
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn mix(&self, channel: usize, value: Complex64) -> Complex64 {
+        Complex64::new(value.re, self.q_factors[channel] * value.im)
+    }
+}

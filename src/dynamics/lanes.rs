@@ -1,0 +1,186 @@
+//! One instruction set at one precision, behind the few operations that the kernels need.
+
+use std::marker::PhantomData;
+
+use bytemuck::Pod;
+use pulp::Simd;
+
+pub trait Lanes: Copy + Send + Sync + 'static {
+    type Real: Pod + Send + Sync;
+    type Vector: Pod + Send + Sync;
+    const WIDTH: usize = size_of::<Self::Vector>() / size_of::<Self::Real>();
+    /// Far below rounding, yet its square is no denormal: those slow some processors a hundredfold.
+    const FLOOR: f64;
+
+    fn real(value: f64) -> Self::Real;
+    fn widen(value: Self::Real) -> f64;
+    fn broadcast(self, value: Self::Real) -> Self::Vector;
+    fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    /// c + a·b
+    fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    /// c − a·b
+    fn mul_sub(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector;
+    fn sum(self, a: Self::Vector) -> f64;
+    /// Runs `kernel` with this instruction set enabled. It must be inlined whole.
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Self::Vector {
+        self.broadcast(Self::real(value))
+    }
+
+    #[inline(always)]
+    fn times(self, a: Pair<Self>, b: Pair<Self>) -> Pair<Self> {
+        [
+            self.mul_sub(a[1], b[1], self.mul(a[0], b[0])),
+            self.mul_add(a[1], b[0], self.mul(a[0], b[1])),
+        ]
+    }
+
+    /// c + a·b
+    #[inline(always)]
+    fn times_add(self, a: Pair<Self>, b: Pair<Self>, c: Pair<Self>) -> Pair<Self> {
+        [
+            self.mul_sub(a[1], b[1], self.mul_add(a[0], b[0], c[0])),
+            self.mul_add(a[1], b[0], self.mul_add(a[0], b[1], c[1])),
+        ]
+    }
+
+    /// c + conj(a)·b
+    #[inline(always)]
+    fn conj_times_add(self, a: Pair<Self>, b: Pair<Self>, c: Pair<Self>) -> Pair<Self> {
+        [
+            self.mul_add(a[1], b[1], self.mul_add(a[0], b[0], c[0])),
+            self.mul_sub(a[1], b[0], self.mul_add(a[0], b[1], c[1])),
+        ]
+    }
+
+    /// c − conj(a)·b
+    #[inline(always)]
+    fn conj_times_sub(self, a: Pair<Self>, b: Pair<Self>, c: Pair<Self>) -> Pair<Self> {
+        [
+            self.mul_sub(a[1], b[1], self.mul_sub(a[0], b[0], c[0])),
+            self.mul_add(a[1], b[0], self.mul_sub(a[0], b[1], c[1])),
+        ]
+    }
+}
+
+/// Real and imaginary parts.
+pub type Pair<L> = [<L as Lanes>::Vector; 2];
+
+#[derive(Clone, Copy)]
+pub struct Packed<S, T>(S, PhantomData<T>);
+
+impl<S, T> Packed<S, T> {
+    pub fn new(simd: S) -> Self {
+        Self(simd, PhantomData)
+    }
+}
+
+macro_rules! lanes {
+    ($real:ty, $vector:ident, $floor:expr, $splat:ident, $add:ident, $sub:ident, $mul:ident,
+     $mul_add:ident, $mul_sub:ident, $sum:ident) => {
+        impl<S: Simd> Lanes for Packed<S, $real> {
+            type Real = $real;
+            type Vector = S::$vector;
+            const FLOOR: f64 = $floor;
+
+            #[inline(always)]
+            fn real(value: f64) -> $real {
+                value as $real
+            }
+            #[inline(always)]
+            fn widen(value: $real) -> f64 {
+                value.into()
+            }
+            #[inline(always)]
+            fn broadcast(self, value: $real) -> Self::Vector {
+                self.0.$splat(value)
+            }
+            #[inline(always)]
+            fn add(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+                self.0.$add(a, b)
+            }
+            #[inline(always)]
+            fn sub(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+                self.0.$sub(a, b)
+            }
+            #[inline(always)]
+            fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector {
+                self.0.$mul(a, b)
+            }
+            #[inline(always)]
+            fn mul_add(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+                self.0.$mul_add(a, b, c)
+            }
+            #[inline(always)]
+            fn mul_sub(self, a: Self::Vector, b: Self::Vector, c: Self::Vector) -> Self::Vector {
+                self.0.$mul_sub(a, b, c)
+            }
+            #[inline(always)]
+            fn sum(self, a: Self::Vector) -> f64 {
+                self.0.$sum(a).into()
+            }
+            #[inline(always)]
+            fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+                self.0.vectorize(kernel)
+            }
+        }
+    };
+}
+
+#[rustfmt::skip]
+lanes!(f32, f32s, 1e-12, splat_f32s, add_f32s, sub_f32s, mul_f32s, mul_add_e_f32s,
+       negate_mul_add_e_f32s, reduce_sum_f32s);
+#[rustfmt::skip]
+lanes!(f64, f64s, 1e-100, splat_f64s, add_f64s, sub_f64s, mul_f64s, mul_add_e_f64s,
+       negate_mul_add_e_f64s, reduce_sum_f64s);
+
+/// Zeroed reals that start on a cache line, with `halo` readable zeros on either side.
+pub struct Buffer<L: Lanes> {
+    storage: Vec<L::Real>,
+    start: usize,
+    len: usize,
+}
+
+impl<L: Lanes> Buffer<L> {
+    pub fn new(len: usize, halo: usize) -> Self {
+        const LINE: usize = 64;
+        let storage = vec![L::real(0.0); len + 2 * halo + LINE / size_of::<L::Real>()];
+        let misfit = storage[halo..].as_ptr().addr().wrapping_neg() % LINE;
+        Self { start: halo + misfit / size_of::<L::Real>(), storage, len }
+    }
+
+    #[inline(always)]
+    pub fn reals(&self) -> &[L::Real] {
+        &self.storage[self.start..][..self.len]
+    }
+
+    #[inline(always)]
+    pub fn reals_mut(&mut self) -> &mut [L::Real] {
+        &mut self.storage[self.start..][..self.len]
+    }
+
+    #[inline(always)]
+    pub fn pairs(&self) -> &[Pair<L>] {
+        bytemuck::cast_slice(self.reals())
+    }
+
+    #[inline(always)]
+    pub fn pairs_mut(&mut self) -> &mut [Pair<L>] {
+        bytemuck::cast_slice_mut(self.reals_mut())
+    }
+
+    #[inline(always)]
+    pub fn first(&self) -> *const L::Real {
+        self.storage.as_ptr().wrapping_add(self.start)
+    }
+
+    /// Points at the first real, and may reach the halos.
+    #[inline(always)]
+    pub fn pointer(&mut self) -> *mut L::Real {
+        self.storage.as_mut_ptr().wrapping_add(self.start)
+    }
+}

@@ -1,0 +1,14 @@
+//! The optimiser's propagators: n × n̄ blocks, cut into tiles of columns that stay in cache.
+
+mod banded;
+mod grid;
+mod kernel;
+mod lanes;
+mod propagator;
+mod spins;
+mod stepper;
+
+pub use grid::{Grid, Wiring, longest_step};
+pub use kernel::{Kernel, Precision};
+pub use propagator::Propagator;
+pub use stepper::{Direction, Exposure, NODES, Penalty, Slot, Stepper};

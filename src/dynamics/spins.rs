@@ -1,0 +1,292 @@
+//! The kernel for a register of two-level modes with a diagonal drift: Strang's splitting into the
+//! drift's phases and one exact rotation per spin. Vectors run across columns. It is unitary and
+//! reversible to rounding, so a gradient integrates back and stores nothing.
+//!
+//! Blocks are kept half a drift step ahead, so that a step is the rotations and one whole drift.
+
+use num_complex::Complex64;
+
+use super::lanes::{Buffer, Lanes, Pair};
+use super::stepper::{Direction, Exposure, NODES, Penalty, Slot, Stepper};
+use crate::linalg::{I, ZERO};
+use crate::model::Hamiltonian;
+use crate::{Control, Error};
+
+const SIMPSON: [f64; 3] = [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0];
+
+struct Spin {
+    port: usize,
+    stride: usize,
+    /// The quadrature that gives v = ∫ w(t) e^{−iω(t − centre)} dt from the nodes.
+    weights: [Complex64; 3],
+    /// In this step, the rotation is exp(−i (v a + conj(v) a†)), by the angle θ = |v|.
+    v: Complex64,
+    /// tan(θ) / θ.
+    ratio: f64,
+}
+
+impl Spin {
+    /// The rotation over cos θ is [[1, t], [−conj(t), 1]]: four FMAs an amplitude.
+    #[inline(always)]
+    fn tangent<L: Lanes>(&self, l: L, sign: f64) -> Pair<L> {
+        [l.splat(sign * self.ratio * self.v.im), l.splat(-sign * self.ratio * self.v.re)]
+    }
+
+    /// ∂/∂v, from the rates Re tr(Λ† (−iσ) Y) before the rotation: x − iy, and z.
+    fn derivative(&self, plane: Complex64, z: f64) -> Complex64 {
+        let square = self.v.norm_sqr();
+        let sinc = self.ratio / (1.0 + self.ratio * self.ratio * square);
+        let along = if square > 1e-8 { (1.0 - sinc) / square } else { 2.0 / 3.0 };
+        plane * sinc
+            + self.v * Complex64::new(along * (self.v.conj() * plane).re, z * sinc * self.ratio)
+    }
+}
+
+pub struct Spins<L: Lanes> {
+    lanes: L,
+    /// By falling stride.
+    spins: Vec<Spin>,
+    half_turns: Vec<Complex64>,
+    turns: Vec<[L::Real; 2]>,
+    /// Π cos θ of this step.
+    cosines: f64,
+    blocks: [Buffer<L>; 2],
+    /// Im(conj(Λ) Y) by row, and its sums over pairs of rows.
+    partial: Buffer<L>,
+    /// Each mode's z rate, by the bit of its stride.
+    z_rates: Vec<f64>,
+}
+
+#[inline(always)]
+fn butterfly<L: Lanes>(l: L, t: Pair<L>, low: Pair<L>, high: Pair<L>) -> (Pair<L>, Pair<L>) {
+    (l.times_add(t, high, low), l.conj_times_sub(t, low, high))
+}
+
+/// The quarters of each run of rows in which two spins, of strides `outer` > `inner`, vary.
+macro_rules! for_quartets {
+    ($rows:expr, $outer:expr, $inner:expr, |$a:ident, $b:ident, $c:ident, $d:ident| $body:block) => {
+        for run in $rows.chunks_exact_mut(2 * $outer) {
+            let (low, high) = run.split_at_mut($outer);
+            for (low, high) in low.chunks_exact_mut(2 * $inner).zip(high.chunks_exact_mut(2 * $inner)) {
+                let ((a, b), (c, d)) = (low.split_at_mut($inner), high.split_at_mut($inner));
+                for ((($a, $b), $c), $d) in a.iter_mut().zip(b).zip(c).zip(d) $body
+            }
+        }
+    };
+}
+
+impl<L: Lanes> Spins<L> {
+    pub fn new(lanes: L, hamiltonian: &Hamiltonian, step: f64) -> Self {
+        let (energies, n) = (&hamiltonian.energies, hamiltonian.energies.len());
+        let spin = |(index, port): (usize, &crate::model::Port)| {
+            let gaps =
+                port.forward.entries().map(|(row, column, _)| energies[column] - energies[row]);
+            let frequency = gaps.sum::<f64>() / (n / 2) as f64;
+            let weights = std::array::from_fn(|node| {
+                Complex64::from_polar(step * SIMPSON[node], -frequency * step * (NODES[node] - 0.5))
+            });
+            Spin {
+                port: index,
+                stride: hamiltonian.space.stride(port.mode),
+                weights,
+                v: ZERO,
+                ratio: 1.0,
+            }
+        };
+        let mut spins: Vec<_> = hamiltonian.ports.iter().enumerate().map(spin).collect();
+        spins.sort_by_key(|spin| std::cmp::Reverse(spin.stride));
+        let half_turns: Vec<_> = energies.iter().map(|e| Complex64::cis(-0.5 * step * e)).collect();
+        let whole = half_turns.iter().map(|half| half * half);
+        Self {
+            lanes,
+            spins,
+            turns: whole.map(|turn| [L::real(turn.re), L::real(turn.im)]).collect(),
+            half_turns,
+            cosines: 1.0,
+            blocks: [(); 2].map(|()| Buffer::new(2 * n * L::WIDTH, 0)),
+            partial: Buffer::new(n * L::WIDTH, 0),
+            z_rates: vec![0.0; n.ilog2() as usize],
+        }
+    }
+
+    fn set_drive(&mut self, drive: &[Complex64]) {
+        let (ports, mut secants) = (self.spins.len(), 1.0);
+        for spin in &mut self.spins {
+            spin.v = (0..NODES.len())
+                .map(|node| spin.weights[node] * drive[node * ports + spin.port])
+                .sum();
+            // The [4/4] Padé approximant, good to 2e-7 at θ = 1.
+            let x = spin.v.norm_sqr();
+            spin.ratio = (945.0 - x * (105.0 - x)) / (945.0 - x * (420.0 - 15.0 * x));
+            secants *= 1.0 + spin.ratio * spin.ratio * x;
+        }
+        self.cosines = secants.sqrt().recip();
+    }
+
+    fn propagate(&mut self, slot: Slot, direction: Direction) {
+        let l = self.lanes;
+        let rows = self.blocks[slot as usize].pairs_mut();
+        let sign = if direction == Direction::Forward { 1.0 } else { -1.0 };
+        let (spins, turns, cosines) = (&self.spins, &self.turns, self.cosines);
+        l.run(
+            #[inline(always)]
+            || {
+                if direction == Direction::Backward {
+                    drift(l, rows, turns, cosines, sign);
+                }
+                for group in spins.chunks(2) {
+                    let (outer, t) = (group[0].stride, group[0].tangent(l, sign));
+                    if let Some(second) = group.get(1) {
+                        let u = second.tangent(l, sign);
+                        for_quartets!(rows, outer, second.stride, |a, b, c, d| {
+                            let ((p, r), (q, s)) =
+                                (butterfly(l, t, *a, *c), butterfly(l, t, *b, *d));
+                            ((*a, *b), (*c, *d)) = (butterfly(l, u, p, q), butterfly(l, u, r, s));
+                        });
+                        continue;
+                    }
+                    for run in rows.chunks_exact_mut(2 * outer) {
+                        let (low, high) = run.split_at_mut(outer);
+                        for (a, b) in low.iter_mut().zip(high) {
+                            (*a, *b) = butterfly(l, t, *a, *b);
+                        }
+                    }
+                }
+                if direction == Direction::Forward {
+                    drift(l, rows, turns, cosines, sign);
+                }
+            },
+        );
+    }
+
+    /// The derivative of Re tr(Λ† Y) by the drive of the step that both are about to take.
+    fn contract(&mut self, derivative: &mut [Complex64]) {
+        let l = self.lanes;
+        let (state, costate) = (self.blocks[0].pairs(), self.blocks[1].pairs());
+        let partial: &mut [L::Vector] = bytemuck::cast_slice_mut(self.partial.reals_mut());
+        let (spins, z_rates) = (&self.spins, &mut self.z_rates);
+        l.run(
+            #[inline(always)]
+            || {
+                for ((sum, a), b) in partial.iter_mut().zip(costate).zip(state) {
+                    *sum = l.mul_sub(a[1], b[0], l.mul(a[0], b[1]));
+                }
+                // Folding the top bit away each time gives every z rate in 2n additions.
+                for (bit, rate) in z_rates.iter_mut().enumerate().rev() {
+                    let (low, high) = partial[..2 << bit].split_at_mut(1 << bit);
+                    let mut difference = l.splat(0.0);
+                    for (low, high) in low.iter_mut().zip(high) {
+                        difference = l.add(difference, l.sub(*low, *high));
+                        *low = l.add(*low, *high);
+                    }
+                    *rate = l.sum(difference);
+                }
+                for spin in spins {
+                    let stride = spin.stride;
+                    // conj(Y₁) Λ₀ and conj(Λ₁) Y₀, with a sum for each product to hide the latency.
+                    let mut sums = [l.splat(0.0); 8];
+                    for (y, a) in
+                        state.chunks_exact(2 * stride).zip(costate.chunks_exact(2 * stride))
+                    {
+                        let ((y0, y1), (a0, a1)) = (y.split_at(stride), a.split_at(stride));
+                        for (((y0, y1), a0), a1) in y0.iter().zip(y1).zip(a0).zip(a1) {
+                            for (k, (p, q)) in
+                                [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().enumerate()
+                            {
+                                sums[k] = l.mul_add(y1[p], a0[q], sums[k]);
+                                sums[4 + k] = l.mul_add(a1[p], y0[q], sums[4 + k]);
+                            }
+                        }
+                    }
+                    let re = l.sub(l.add(sums[0], sums[1]), l.add(sums[4], sums[5]));
+                    let im = l.sub(l.sub(sums[2], sums[3]), l.sub(sums[6], sums[7]));
+                    let plane = I * Complex64::new(l.sum(re), l.sum(im));
+                    let by_v = spin.derivative(plane, z_rates[stride.ilog2() as usize]);
+                    for (node, weight) in spin.weights.iter().enumerate() {
+                        derivative[node * spins.len() + spin.port] = weight.conj() * by_v;
+                    }
+                }
+            },
+        );
+    }
+}
+
+/// A whole step of the drift, which also restores the rotations' cosines.
+#[inline(always)]
+fn drift<L: Lanes>(l: L, rows: &mut [Pair<L>], turns: &[[L::Real; 2]], cosines: f64, sign: f64) {
+    let (re, im) = (l.splat(cosines), l.splat(sign * cosines));
+    for (row, turn) in rows.iter_mut().zip(turns) {
+        *row = l.times([l.mul(re, l.broadcast(turn[0])), l.mul(im, l.broadcast(turn[1]))], *row);
+    }
+}
+
+impl<L: Lanes> Stepper for Spins<L> {
+    fn load(&mut self, slot: Slot, columns: &[Complex64]) {
+        let reals = self.blocks[slot as usize].reals_mut();
+        reals.fill(L::real(0.0));
+        for (lane, column) in columns.chunks(self.turns.len()).enumerate() {
+            for ((row, value), turn) in
+                reals.chunks_mut(2 * L::WIDTH).zip(column).zip(&self.half_turns)
+            {
+                let value = value * turn + L::FLOOR;
+                (row[lane], row[L::WIDTH + lane]) = (L::real(value.re), L::real(value.im));
+            }
+        }
+    }
+
+    fn read(&self, slot: Slot, columns: &mut [Complex64]) {
+        let reals = self.blocks[slot as usize].reals();
+        for (lane, column) in columns.chunks_mut(self.turns.len()).enumerate() {
+            for ((row, value), turn) in reals.chunks(2 * L::WIDTH).zip(column).zip(&self.half_turns)
+            {
+                *value = Complex64::new(L::widen(row[lane]), L::widen(row[L::WIDTH + lane]))
+                    * turn.conj();
+            }
+        }
+    }
+
+    fn step(&mut self, slot: Slot, direction: Direction, drive: &[Complex64]) {
+        self.set_drive(drive);
+        self.propagate(slot, direction);
+    }
+
+    /// A spin register has no forbidden states.
+    fn absorb(&mut self, _: Slot, _: f64) {}
+
+    fn feedback(&mut self, drive: &[Complex64], derivative: &mut [Complex64]) {
+        self.set_drive(drive);
+        self.contract(derivative);
+    }
+
+    fn sweep(
+        &mut self,
+        drive: &[Complex64],
+        _: Penalty,
+        control: &Control,
+    ) -> Result<Exposure, Error> {
+        for drive in drive.chunks_exact(NODES.len() * self.spins.len()) {
+            control.check()?;
+            self.step(Slot::State, Direction::Forward, drive);
+        }
+        Ok(Exposure::default())
+    }
+
+    fn gradient(
+        &mut self,
+        drive: &[Complex64],
+        _: Penalty,
+        derivative: &mut [Complex64],
+        control: &Control,
+    ) -> Result<(), Error> {
+        let stride = NODES.len() * self.spins.len();
+        for (drive, derivative) in
+            drive.chunks_exact(stride).zip(derivative.chunks_exact_mut(stride)).rev()
+        {
+            control.check()?;
+            self.step(Slot::State, Direction::Backward, drive);
+            self.propagate(Slot::Reference, Direction::Backward);
+            self.contract(derivative);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,67 @@
+//! The limited-memory BFGS estimate of the inverse Hessian. It is kept apart from any line search so
+//! that it outlives the small changes that refinement makes to its objective.
+
+use std::collections::VecDeque;
+
+use nalgebra::DVector;
+
+pub type Vector = DVector<f64>;
+
+struct Secant {
+    step: Vector,
+    change: Vector,
+    /// step · change
+    curvature: f64,
+}
+
+pub struct Lbfgs {
+    secants: VecDeque<Secant>,
+    memory: usize,
+    /// The inverse curvature in the directions not yet seen.
+    scale: f64,
+}
+
+impl Lbfgs {
+    pub fn new(memory: usize, scale: f64) -> Self {
+        Self { secants: VecDeque::new(), memory, scale }
+    }
+
+    /// −H·gradient, by the two-loop recursion.
+    pub fn direction(&self, gradient: &Vector) -> Vector {
+        let mut direction = -gradient;
+        let mut shares = Vec::with_capacity(self.secants.len());
+        for secant in self.secants.iter().rev() {
+            let share = secant.step.dot(&direction) / secant.curvature;
+            direction.axpy(-share, &secant.change, 1.0);
+            shares.push(share);
+        }
+        direction *= self.scale;
+        for (secant, share) in self.secants.iter().zip(shares.into_iter().rev()) {
+            let back = secant.change.dot(&direction) / secant.curvature;
+            direction.axpy(share - back, &secant.step, 1.0);
+        }
+        direction
+    }
+
+    /// Learns from a step and the gradient's change along it.
+    pub fn update(&mut self, step: Vector, change: Vector) {
+        let curvature = step.dot(&change);
+        if curvature <= 1e-10 * step.norm() * change.norm() {
+            // The cost is concave here, so longer steps pay.
+            self.scale *= 2.0;
+            return;
+        }
+        let (short, long) = (curvature / change.norm_squared(), step.norm_squared() / curvature);
+        let mix = crate::tune("BB", 0.0);
+        self.scale = short.powf(1.0 - mix) * long.powf(mix) * crate::tune("BBS", 1.0);
+        if self.secants.len() == self.memory {
+            self.secants.pop_front();
+        }
+        self.secants.push_back(Secant { step, change, curvature });
+    }
+
+    /// Drops what it has learnt; false if that was nothing.
+    pub fn forget(&mut self) -> bool {
+        !std::mem::take(&mut self.secants).is_empty()
+    }
+}

@@ -1,0 +1,353 @@
+//! Refinement's loop: descend, and from time to time correct the cheap model by the fine one.
+
+use super::lbfgs::{Lbfgs, Vector};
+use super::objective::{Objective, Resolution, Standing};
+use super::shape::{Shape, band};
+use crate::awg::Samples;
+use crate::model::{Deviation, System, Truncation};
+use crate::problem::Problem;
+use crate::riga::channel_strengths;
+use crate::verify::OUT_OF_BAND_GOAL;
+use crate::{Control, Error, tune};
+
+const MEMORY: usize = 60;
+const MAX_STEPS: usize = 4000;
+/// The share of each goal at which descent stops: room for quantisation and the model's last error.
+const AIM: f64 = 0.9;
+/// The cheap model is corrected each time the infidelity has fallen by this factor, from `NEAR` down.
+const ANCHOR_FALL: f64 = 8.0;
+const NEAR: f64 = 0.03;
+/// A defect that is too large to correct: the cheap model's gradients are then wrong as well.
+const LARGE_DEFECT: f64 = 0.02;
+/// The steps between changes of the penalties' or the members' weights.
+const SETTLING: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The goals hold in the cheap model.
+    Reached,
+    /// At the present pace they are out of reach.
+    Stalled,
+    Interrupted,
+}
+
+pub struct Refiner<'a> {
+    problem: &'a Problem,
+    fine: &'a System,
+    deviations: Vec<Deviation>,
+    objective: Objective<'a>,
+    shapes: Vec<Shape>,
+    lbfgs: Lbfgs,
+    x: Vector,
+    /// Worked out only when a step needs it.
+    gradient: Option<Vector>,
+    /// Whether the objective's last sweep is that of `samples`, and still unused.
+    swept: bool,
+    samples: Vec<Samples>,
+    standing: Standing,
+    /// The share of each goal to reach.
+    aim: f64,
+    /// Σ ln(cost before / cost after), after each step. Corrections of the model do not show in it.
+    progress: Vec<f64>,
+    /// The infidelity and the step at the last correction.
+    anchored: (f64, usize),
+    /// The corrections that have undone much of the progress before them.
+    setbacks: usize,
+    /// How often the fine model's step is halved.
+    halvings: u32,
+    reweighted: usize,
+}
+
+impl<'a> Refiner<'a> {
+    /// Starts from `samples`, which are first cut to the band if `rough`.
+    pub fn new(
+        problem: &'a Problem,
+        [design, fine]: [&'a System; 2],
+        samples: &[Samples],
+        rough: bool,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let deviations =
+            problem.robust.as_ref().map_or_else(Vec::new, |robust| robust.design_points());
+        let mut objective =
+            Objective::new(problem, fine, &deviations, Resolution::first(problem, design));
+        let strengths = channel_strengths(problem, design);
+        let shape = |(index, samples): (usize, &Samples)| {
+            // What the grid cannot resolve, the cheap model cannot judge.
+            let band = band(problem, &design.hamiltonian, index)
+                .min(tune("GRIDBAND", 0.4) / objective.grid.step);
+            let mut shape = Shape::new(problem, index, band, strengths[index], samples);
+            if rough {
+                shape.smooth_base();
+            }
+            shape
+        };
+        let mut shapes: Vec<_> = samples.iter().enumerate().map(shape).collect();
+        let x = Vector::zeros(shapes.iter().map(Shape::len).sum());
+        let samples = expand(&mut shapes, &x);
+        Ok(Self {
+            standing: objective.evaluate(&samples, control)?,
+            lbfgs: Lbfgs::new(tune("MEMORY", MEMORY as f64) as usize, 1.0),
+            gradient: None,
+            swept: true,
+            aim: AIM,
+            progress: vec![0.0],
+            anchored: (NEAR * ANCHOR_FALL, 0),
+            setbacks: 0,
+            halvings: 0,
+            reweighted: 0,
+            problem,
+            fine,
+            deviations,
+            objective,
+            shapes,
+            x,
+            samples,
+        })
+    }
+
+    pub fn samples(&self) -> &[Samples] {
+        &self.samples
+    }
+
+    pub fn standing(&self) -> Standing {
+        self.standing
+    }
+
+    pub fn z_phases(&self) -> &[f64] {
+        &self.objective.z_phases
+    }
+
+    pub fn steps(&self) -> usize {
+        self.progress.len() - 1
+    }
+
+    /// Where other samples stand. `z_phases` then gives theirs.
+    pub fn assess(&mut self, samples: &[Samples], control: &Control) -> Result<Standing, Error> {
+        self.swept = false;
+        self.objective.evaluate(samples, control)
+    }
+
+    /// Descends until the goals hold or seem out of reach, calling `report(step, infidelity)`.
+    pub fn run(
+        &mut self,
+        mut report: impl FnMut(usize, f64),
+        control: &Control,
+    ) -> Result<Outcome, Error> {
+        let goal = self.problem.goal;
+        loop {
+            let Standing { infidelity, forbidden_population, out_of_band, .. } = self.standing;
+            let accurate = infidelity <= self.aim * goal.infidelity;
+            let confined = forbidden_population <= self.aim * goal.forbidden_population;
+            let narrow = out_of_band <= self.aim * OUT_OF_BAND_GOAL;
+            let (anchored, anchored_at) = self.anchored;
+            let (age, settled) =
+                (self.steps() - anchored_at, self.steps() >= self.reweighted + SETTLING);
+            if control.is_interrupted() {
+                return Ok(Outcome::Interrupted);
+            }
+            if accurate && confined && narrow {
+                return Ok(Outcome::Reached);
+            }
+            if infidelity * ANCHOR_FALL < anchored
+                || (infidelity < NEAR && age >= tune("AGE", 100.0) as usize)
+            {
+                self.anchor(control)?;
+            } else if settled
+                && infidelity < tune("RAISE", 1.5) * goal.infidelity
+                && !(confined && narrow)
+            {
+                self.objective.forbidden_weight *= if confined { 1.0 } else { 2.0 };
+                self.objective.band_weight *= if narrow { 1.0 } else { 2.0 };
+                self.reweighted = self.steps();
+                self.refresh(control)?;
+            } else if settled
+                && !self.deviations.is_empty()
+                && self.standing.cost < 2.0 * goal.infidelity
+            {
+                self.objective.favour_the_worst();
+                self.reweighted = self.steps();
+                self.refresh(control)?;
+            }
+            if self.is_stalled() || !(self.descend(control)? || self.recover(control)?) {
+                return Ok(Outcome::Stalled);
+            }
+            report(self.steps(), self.standing.infidelity);
+        }
+    }
+
+    /// Acts on a failed verification, whose worst robust point was `worst`.
+    pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
+        if let Some(point) = worst.filter(|point| !self.deviations.contains(point)) {
+            self.deviations.push(point);
+            self.objective = self.rebuilt(self.objective.resolution.clone());
+        }
+        self.anchor(control)?;
+        let goal = self.problem.goal;
+        if self.standing.infidelity <= self.aim * goal.infidelity
+            && self.standing.forbidden_population <= self.aim * goal.forbidden_population
+        {
+            // The correction does not show the failure: it is too coarse, or quantisation is the cause.
+            self.halvings = (self.halvings + 1).min(2);
+            self.aim *= 0.8;
+            self.anchor(control)?;
+        }
+        Ok(())
+    }
+
+    /// One quasi-Newton step with backtracking; false if none lowers the cost.
+    fn descend(&mut self, control: &Control) -> Result<bool, Error> {
+        let gradient = match self.gradient.take() {
+            Some(gradient) => gradient,
+            None => self.differentiate(control)?,
+        };
+        let direction = self.lbfgs.direction(&gradient);
+        let (cost, slope) = (self.standing.cost, gradient.dot(&direction));
+        // A sum of squares cannot fall below zero, so its minimum along the line is within this.
+        let mut length = (2.0 * cost / -slope).min(1.0);
+        for _ in 0..if slope < 0.0 { 8 } else { 0 } {
+            let step = &direction * length;
+            let x = &self.x + &step;
+            let samples = expand(&mut self.shapes, &x);
+            let standing = self.assess(&samples, control)?;
+            if standing.cost <= cost + 1e-4 * length * slope {
+                (self.x, self.samples, self.standing, self.swept) = (x, samples, standing, true);
+                let next = self.differentiate(control)?;
+                self.lbfgs.update(step, &next - gradient);
+                self.gradient = Some(next);
+                self.progress.push(self.progress[self.steps()] + (cost / standing.cost).ln());
+                return Ok(true);
+            }
+            let parabola = -slope * length / (2.0 * (standing.cost - cost - slope * length));
+            length *= if parabola.is_finite() { parabola.clamp(0.1, 0.5) } else { 0.1 };
+        }
+        Ok(false)
+    }
+
+    /// After a failed step: plain gradient descent, and then a finer model, whose gradient is truer.
+    fn recover(&mut self, control: &Control) -> Result<bool, Error> {
+        if self.lbfgs.forget() && self.descend(control)? {
+            return Ok(true);
+        }
+        if self.standing.infidelity > NEAR {
+            return Ok(false);
+        }
+        self.setbacks = usize::MAX / 2;
+        self.anchor(control)?;
+        self.descend(control)
+    }
+
+    fn differentiate(&mut self, control: &Control) -> Result<Vector, Error> {
+        if !self.swept {
+            self.refresh(control)?;
+        }
+        self.swept = false;
+        let mut gradient = Vector::zeros(self.x.len());
+        let mut first = 0;
+        for (shape, by_samples) in self.shapes.iter_mut().zip(self.objective.gradient(control)?) {
+            let end = first + shape.len();
+            shape.pull_back(&by_samples, &mut gradient.as_mut_slice()[first..end]);
+            first = end;
+        }
+        Ok(gradient)
+    }
+
+    /// Evaluates the current point again, after a change of the objective.
+    fn refresh(&mut self, control: &Control) -> Result<(), Error> {
+        self.samples = expand(&mut self.shapes, &self.x);
+        self.standing = self.objective.evaluate(&self.samples, control)?;
+        (self.gradient, self.swept) = (None, true);
+        Ok(())
+    }
+
+    /// Corrects the cheap model at the current samples. Where that no longer serves, it first makes
+    /// the model finer, by whichever of a halved step and more levels removes more of its defect.
+    pub fn anchor(&mut self, control: &Control) -> Result<(), Error> {
+        let before = self.standing.infidelity;
+        self.refresh(control)?;
+        let truths = self.objective.truths(&self.samples, self.halvings, control)?;
+        let defect = self.objective.anchor(&truths);
+        self.refresh(control)?;
+        let goal = self.problem.goal.infidelity;
+        self.setbacks += usize::from(self.standing.infidelity > (2.0 * before).max(goal));
+        let escaped =
+            self.objective.members.iter().any(|member| member.escaped > 0.2 * goal.max(before));
+        if tune("TRACE", 0.0) > 0.0 {
+            eprintln!(
+                "  anchor step {} {:.2e} -> {:.2e} defect {:.1e} forb {:.2e} mu {} {:?}",
+                self.steps(),
+                before,
+                self.standing.infidelity,
+                defect,
+                self.standing.forbidden_population,
+                self.objective.forbidden_weight,
+                self.objective.resolution
+            );
+        }
+        if defect > LARGE_DEFECT || self.setbacks >= 3 || escaped {
+            self.setbacks = 0;
+            let mut best = 0.7 * defect;
+            for resolution in self.finer_resolutions() {
+                let mut objective = self.rebuilt(resolution);
+                objective.evaluate(&self.samples, control)?;
+                let defect = objective.anchor(&truths);
+                if defect < best {
+                    (best, self.objective) = (defect, objective);
+                }
+            }
+            self.refresh(control)?;
+        }
+        self.anchored = (self.standing.infidelity, self.steps());
+        Ok(())
+    }
+
+    fn finer_resolutions(&self) -> Vec<Resolution> {
+        let Resolution { truncation, steps } = self.objective.resolution.clone();
+        let finest = Truncation::verification(self.problem);
+        let levels =
+            truncation.levels.iter().zip(&finest.levels).map(|(now, most)| (now + 1).min(*most));
+        let wider = Truncation { levels: levels.collect(), ..truncation };
+        let exact = Truncation { approximation: finest.approximation, ..truncation.clone() };
+        let others = [wider, exact].into_iter().filter(|other| *other != truncation);
+        let mut resolutions: Vec<_> = others
+            .map(|truncation| {
+                let needed =
+                    Resolution::first(self.problem, &System::new(self.problem, &truncation)).steps;
+                Resolution { truncation, steps: steps.max(needed) }
+            })
+            .collect();
+        resolutions.push(Resolution { truncation, steps: 2 * steps });
+        resolutions
+    }
+
+    fn rebuilt(&self, resolution: Resolution) -> Objective<'a> {
+        let mut objective = Objective::new(self.problem, self.fine, &self.deviations, resolution);
+        objective.z_phases.clone_from(&self.objective.z_phases);
+        objective.forbidden_weight = self.objective.forbidden_weight;
+        objective.band_weight = self.objective.band_weight;
+        objective
+    }
+
+    /// Whether the pace of the last third of the steps would need many times as many again.
+    fn is_stalled(&self) -> bool {
+        let steps = self.steps();
+        let span = (steps / 3).max(tune("SPAN", 20.0) as usize);
+        let Some(earlier) = steps.checked_sub(span) else { return false };
+        let pace = (self.progress[steps] - self.progress[earlier]) / span as f64;
+        let goal = self.problem.goal;
+        let excess = (self.standing.infidelity / goal.infidelity)
+            .max(self.standing.forbidden_population / goal.forbidden_population);
+        let distance = (excess / self.aim).ln().max(0.05);
+        steps >= MAX_STEPS || distance > pace * (tune("PATIENCE", 1000.0) + 5.0 * steps as f64)
+    }
+}
+
+fn expand(shapes: &mut [Shape], x: &Vector) -> Vec<Samples> {
+    let mut rest = x.as_slice();
+    let samples = |shape: &mut Shape| {
+        let own;
+        (own, rest) = rest.split_at(shape.len());
+        shape.samples(own)
+    };
+    shapes.iter_mut().map(samples).collect()
+}

@@ -1,0 +1,95 @@
+//! The goal G on which a step's reference ends.
+
+use std::f64::consts::FRAC_PI_4;
+
+use num_complex::Complex64;
+
+use crate::linalg::{Matrix, UnitaryEigen, polar, scale_rows};
+use crate::model::{System, best_z_phases, z_rotation};
+use crate::problem::{GlobalPhase, GoalStrategy, Problem};
+
+/// Up to this many inputs, clamping costs little beside a step's propagation.
+const CLAMPED_COLUMNS: usize = 8;
+
+/// The unitary R closest to the identity that takes Y to F. It acts within span(Y, F).
+pub struct Rotation {
+    /// An orthonormal basis that holds the span.
+    basis: Matrix,
+    /// Y in that basis.
+    start: Matrix,
+    eigen: UnitaryEigen,
+}
+
+impl Rotation {
+    pub fn between(states: &Matrix, target: &Matrix) -> Self {
+        let columns = states.ncols();
+        let mut both = states.clone().resize_horizontally(2 * columns, Complex64::ZERO);
+        both.columns_mut(columns, columns).copy_from(target);
+        let basis = both.qr().q();
+        let (start, end) = (polar(&basis.ad_mul(states)), basis.ad_mul(target));
+        // R = F Y† on the states, and on their complement the unitary nearest to the projection.
+        let identity = Matrix::identity(basis.ncols(), basis.ncols());
+        let rest = (&identity - &end * end.adjoint()) * (&identity - &start * start.adjoint());
+        let eigen = UnitaryEigen::new(&polar(&(&end * start.adjoint() + rest)));
+        Self { basis, start, eigen }
+    }
+
+    /// R Y, with each of R's angles θ replaced by `map(θ)`.
+    pub fn apply(&self, map: impl Fn(f64) -> f64) -> Matrix {
+        &self.basis * (self.eigen.with_angles(map) * &self.start)
+    }
+}
+
+pub struct Goal<'a> {
+    system: &'a System,
+    strategy: GoalStrategy,
+    global_phase: GlobalPhase,
+    free_modes: Vec<bool>,
+    pub z_phases: Vec<f64>,
+    /// F, with the phases that bring it nearest to the last states.
+    target: Matrix,
+}
+
+impl<'a> Goal<'a> {
+    pub fn new(problem: &Problem, system: &'a System) -> Self {
+        let small =
+            system.inputs.ncols() <= crate::tune("CLAMPED", CLAMPED_COLUMNS as f64) as usize;
+        let default = if small { GoalStrategy::Clamped } else { GoalStrategy::Fixed };
+        Self {
+            system,
+            strategy: problem.pulse.goal_strategy.unwrap_or(default),
+            global_phase: problem.pulse.global_phase,
+            free_modes: problem.free_z_modes(),
+            z_phases: problem.gate.z_phases.clone(),
+            target: system.outputs.clone(),
+        }
+    }
+
+    /// Fits the free phases to the final gate states Y_f, and gives their infidelity.
+    pub fn meet(&mut self, states: &Matrix) -> f64 {
+        let (space, outputs) = (self.system.space(), &self.system.outputs);
+        if self.free_modes.contains(&true) {
+            let rows = outputs.conjugate().component_mul(states).column_sum();
+            best_z_phases(space, &[rows.as_slice().to_vec()], &self.free_modes, &mut self.z_phases);
+        }
+        let undone: Vec<_> =
+            z_rotation(space, &self.z_phases).iter().map(Complex64::conj).collect();
+        self.target.copy_from(outputs);
+        scale_rows(&mut self.target, &undone);
+        let overlap = self.target.dotc(states) / states.ncols() as f64;
+        if self.global_phase == GlobalPhase::Free {
+            self.target *= Complex64::cis(overlap.arg());
+        }
+        1.0 - overlap.norm_sqr()
+    }
+
+    /// G for the states last met.
+    pub fn next(&mut self, states: &Matrix) -> Matrix {
+        // An angle of π/4 alone puts the states further apart than this.
+        let near = (states - &self.target).norm_squared() < 1.0 - FRAC_PI_4.cos();
+        if self.strategy == GoalStrategy::Fixed || near {
+            return self.target.clone();
+        }
+        Rotation::between(states, &self.target).apply(|angle| angle.clamp(-FRAC_PI_4, FRAC_PI_4))
+    }
+}

@@ -1,0 +1,12 @@
+//! The Reference Input Generation Algorithm: each step tracks, by Lyapunov feedback, a reference
+//! that ends on the goal, and the input that results is the next step's pulse.
+
+mod goal;
+mod iteration;
+mod saturation;
+mod seed;
+mod tuning;
+mod window;
+
+pub use iteration::Riga;
+pub use tuning::channel_strengths;

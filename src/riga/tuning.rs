@@ -1,0 +1,72 @@
+//! The gain, the step and the penalty, chosen from the device where the job does not set them.
+
+use crate::dynamics::{Grid, longest_step};
+use crate::linalg::Matrix;
+use crate::model::{PortKind, System};
+use crate::problem::Problem;
+use crate::tune;
+
+/// How fast each channel moves the gate's states at full scale: ‖S Y‖ / √n̄, in rad/ns.
+pub fn channel_strengths(problem: &Problem, system: &System) -> Vec<f64> {
+    let mut squares = vec![0.0; problem.channels.len()];
+    let occupation = |states: &Matrix, mode: usize| {
+        let (space, rows) = (system.space(), states.nrows());
+        let weights = states.iter().map(|amplitude| amplitude.norm_sqr()).enumerate();
+        let occupied = weights.filter(|(_, weight)| *weight > 0.0);
+        let sum: f64 =
+            occupied.map(|(at, weight)| weight * space.level(at % rows, mode) as f64).sum();
+        sum / states.ncols() as f64
+    };
+    for port in &system.hamiltonian.ports {
+        let n = (occupation(&system.inputs, port.mode) + occupation(&system.code, port.mode)) / 2.0;
+        let spread = match port.kind {
+            PortKind::Number => n.max(0.5),
+            _ if system.space().levels()[port.mode] == 2 => 1.0,
+            _ => 2.0 * n + 1.0,
+        };
+        for &(channel, weight) in &port.lines {
+            squares[channel] += weight * weight * spread;
+        }
+    }
+    squares.into_iter().map(|square| square.sqrt().max(1e-12)).collect()
+}
+
+/// The pulse's intervals, and a grid with a whole number of steps in each.
+pub fn intervals(problem: &Problem, system: &System) -> (usize, Grid) {
+    let longest = longest_step(problem, &system.hamiltonian, system.inputs.ncols());
+    let needed = |step: f64| (problem.duration / step).ceil() as usize;
+    let samples = problem.channels.iter().map(|channel| channel.awg.played(problem.duration)).max();
+    let (intervals, steps) = if problem.pulse.refine {
+        let steps = needed(longest * tune("RIGA_COARSE", 1.0)).max(32);
+        (steps, steps)
+    } else {
+        // Nothing will correct RIGA's pulse, so it is worked out on the samples' grid, and finely.
+        (samples.unwrap_or(1), needed(longest / 3.0))
+    };
+    let intervals = problem.pulse.intervals.unwrap_or(intervals);
+    (intervals, Grid::new(problem.duration, steps.next_multiple_of(intervals), 0.0))
+}
+
+/// K for each channel, in ns. The feedback takes out the error along S Y at the rate K·n̄·strength².
+/// That rate is set to meet each of the gate's conditions once within T, and kept stable on the grid.
+pub fn gains(problem: &Problem, system: &System, strengths: &[f64], intervals: usize) -> Vec<f64> {
+    let (rows, columns) = (system.inputs.nrows() as f64, system.inputs.ncols() as f64);
+    let controls: usize =
+        problem.channels.iter().map(|c| 1 + usize::from(c.carrier.is_some())).sum();
+    let conditions = columns * (2.0 * rows - columns);
+    let turns = (tune("KAPPA", 1.0) * conditions / controls as f64)
+        .max(2.0)
+        .min(tune("KAPPA_CAP", 0.7) * intervals as f64);
+    let gain = |strength: &f64| turns / (problem.duration * columns * strength * strength);
+    strengths.iter().map(|strength| problem.pulse.gain.unwrap_or(gain(strength))).collect()
+}
+
+/// γ·T, where forbidden population decays at the rate γ: a mean population of a third of its goal
+/// then costs as much as the infidelity may be.
+pub fn forbidden_penalty(problem: &Problem, system: &System) -> f64 {
+    if !system.hamiltonian.forbidden.contains(&true) {
+        return 0.0;
+    }
+    let matched = tune("GAMMA", 3.0) * problem.goal.infidelity / problem.goal.forbidden_population;
+    problem.pulse.forbidden_penalty.unwrap_or(matched.min(30.0))
+}

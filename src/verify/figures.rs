@@ -1,0 +1,115 @@
+//! The three figures, at a step fine enough that halving it no longer moves them.
+
+use rayon::prelude::*;
+
+use super::{RobustFigures, Simulation};
+use crate::linalg::scale_rows;
+use crate::model::{Deviation, Truncation, z_rotation};
+use crate::problem::Robust;
+use crate::{Control, Error};
+
+const MAX_HALVINGS: u32 = 7;
+/// How far a halving may move each figure, as a share of the figure or of its goal if that is larger.
+/// The integrators are of fourth order or more, so the error that is left is a fifteenth of this.
+const INFIDELITY_CHANGE: f64 = 0.01;
+/// The peak is looked for at the ends of steps, which converges more slowly.
+const FORBIDDEN_CHANGE: f64 = 0.03;
+/// Rounding makes smaller changes meaningless.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Figures {
+    pub infidelity: f64,
+    pub forbidden_population: f64,
+    pub leakage: f64,
+}
+
+impl Simulation<'_> {
+    /// The figures with the base step halved `halvings` times.
+    pub fn figures(
+        &self,
+        z_phases: &[f64],
+        halvings: u32,
+        control: &Control,
+    ) -> Result<Figures, Error> {
+        let system = self.system;
+        let mut evolution = self.run(&system.inputs, halvings, control)?;
+        scale_rows(&mut evolution.states, &z_rotation(system.space(), z_phases));
+        // An integration that blew up must not read as a good one.
+        let share = |x: f64| if (-1e-3..=1.0).contains(&x) { x.max(0.0) } else { 1.0 };
+        Ok(Figures {
+            infidelity: share(system.infidelity(&evolution.states)),
+            forbidden_population: share(evolution.forbidden_population),
+            leakage: share(system.leakage(&evolution.states)),
+        })
+    }
+}
+
+pub struct Settled {
+    pub figures: Figures,
+    pub halvings: u32,
+    /// What the last halving did to the infidelity.
+    pub change: f64,
+    pub converged: bool,
+}
+
+pub fn settle(
+    simulation: &Simulation,
+    z_phases: &[f64],
+    control: &Control,
+) -> Result<Settled, Error> {
+    let goal = simulation.problem.goal;
+    let mut coarse = simulation.figures(z_phases, 0, control)?;
+    let mut halvings = 1;
+    loop {
+        let figures = simulation.figures(z_phases, halvings, control)?;
+        let change = (figures.infidelity - coarse.infidelity).abs();
+        let forbidden = figures.forbidden_population;
+        let converged = change
+            <= ROUNDING + INFIDELITY_CHANGE * figures.infidelity.max(goal.infidelity)
+            && (forbidden - coarse.forbidden_population).abs()
+                <= FORBIDDEN_CHANGE * forbidden.max(goal.forbidden_population);
+        if converged || halvings == MAX_HALVINGS {
+            return Ok(Settled { figures, halvings, change, converged });
+        }
+        (coarse, halvings) = (figures, halvings + 1);
+    }
+}
+
+/// The worst figures over the range. Every point takes the step before the one that the nominal
+/// device settled at, and the worst is then settled in its own right.
+pub fn worst_case(
+    nominal: &Simulation,
+    robust: &Robust,
+    z_phases: &[f64],
+    halvings: u32,
+    control: &Control,
+) -> Result<RobustFigures, Error> {
+    let at = |point: &Deviation, halvings: Option<u32>| {
+        let problem = point.apply(nominal.problem);
+        let system = nominal.system.on(&problem, &Truncation::verification(&problem));
+        let simulation = Simulation::new(&problem, &system, &nominal.waveforms);
+        match halvings {
+            Some(halvings) => simulation.figures(z_phases, halvings, control),
+            None => Ok(settle(&simulation, z_phases, control)?.figures),
+        }
+    };
+    let points = robust.check_points();
+    let mut figures: Vec<Figures> =
+        points.par_iter().map(|point| at(point, Some(halvings - 1))).collect::<Result<_, _>>()?;
+    let worst_of = |figures: &[Figures]| {
+        (0..figures.len())
+            .max_by(|&a, &b| figures[a].infidelity.total_cmp(&figures[b].infidelity))
+            .unwrap_or(0)
+    };
+    let suspect = worst_of(&figures);
+    figures[suspect] = at(&points[suspect], None)?;
+    let worst = worst_of(&figures);
+    Ok(RobustFigures {
+        points: points.len(),
+        infidelity: figures[worst].infidelity,
+        forbidden_population: figures.iter().map(|f| f.forbidden_population).fold(0.0, f64::max),
+        detuning_ghz: points[worst].detuning.clone(),
+        amplitude: points[worst].amplitude.clone(),
+    })
+}

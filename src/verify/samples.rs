@@ -1,0 +1,75 @@
+//! The checks that need no simulation: limits, codes, lengths and band.
+
+use num_complex::Complex64;
+
+use super::Verification;
+use crate::awg::{Band, Samples};
+use crate::problem::{Channel, Problem};
+
+/// The share of an envelope's energy that may lie outside `pulse.bandwidth`.
+pub const OUT_OF_BAND_GOAL: f64 = 0.01;
+/// What printing a sample to nine decimals may change.
+const PRINTING: f64 = 1e-9;
+
+pub fn check(problem: &Problem, waveforms: &[Samples], verdict: &mut Verification) {
+    if waveforms.len() != problem.channels.len() {
+        let (found, wanted) = (waveforms.len(), problem.channels.len());
+        verdict.fail(format!("there are {found} waveforms for {wanted} channels"));
+    }
+    for (channel, samples) in problem.channels.iter().zip(waveforms) {
+        let played = channel.awg.played(problem.duration);
+        for fault in faults(channel, samples, played) {
+            verdict.fail(format!("channel {}: {fault}", channel.name));
+        }
+        if let Some(edge) = problem.pulse.bandwidth {
+            let samples = &samples[..played.min(samples.len())];
+            let share = Band::new(played, edge / channel.awg.rate).outside(samples).0;
+            verdict.out_of_band = Some(verdict.out_of_band.map_or(share, |worst| worst.max(share)));
+            if share > OUT_OF_BAND_GOAL {
+                verdict.fail(format!(
+                    "channel {}: {:.2} % of the energy lies outside ±{} MHz, and 1 % may",
+                    channel.name,
+                    100.0 * share,
+                    (edge * 1e9).round() / 1e6
+                ));
+            }
+        }
+    }
+}
+
+fn faults(channel: &Channel, samples: &[Complex64], played: usize) -> Vec<String> {
+    let (awg, length) = (&channel.awg, samples.len());
+    let mut faults = Vec::new();
+    let mut each = |wrong: &dyn Fn(usize, Complex64) -> bool, fault: String| {
+        if let Some(k) = (0..length).find(|&k| wrong(k, samples[k])) {
+            faults.push(format!("sample {k} (row {}) {fault}", k + 1));
+        }
+    };
+    let scale = awg.full_scale();
+    let off_code = |x: f64| (x - (x * scale).round() / scale).abs() > PRINTING.max(1e-4 / scale);
+    each(&|_, x| !x.is_finite(), "is not a finite number".into());
+    each(
+        &|_, x| channel.size(x) > channel.limit + PRINTING,
+        format!("is over the limit of {}", channel.limit),
+    );
+    each(
+        &|_, x| off_code(x.re) || off_code(x.im),
+        format!("is no code of the {}-bit DAC", awg.bits),
+    );
+    each(&|k, x| k >= played && x != Complex64::ZERO, "is padding, but not zero".into());
+
+    let least = played.max(awg.min_samples);
+    if length < least {
+        faults.push(format!("has {length} samples, but the gate and the AWG need {least}"));
+    }
+    if length % awg.granularity != 0 {
+        faults.push(format!(
+            "has {length} samples, but the AWG takes multiples of {}",
+            awg.granularity
+        ));
+    }
+    if let Some(most) = awg.max_samples.filter(|&most| length > most) {
+        faults.push(format!("has {length} samples, but the AWG holds {most}"));
+    }
+    faults
+}

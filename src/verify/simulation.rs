@@ -1,0 +1,242 @@
+//! Plays samples on a system, with steps that end on every sample's edge.
+
+use std::collections::BTreeMap;
+
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use super::dormand_prince::DormandPrince;
+use super::integrator::Integrator;
+use super::splitting::Splitting;
+use crate::awg::{Playback, Samples};
+use crate::linalg::{Matrix, ZERO};
+use crate::model::{Hamiltonian, System};
+use crate::problem::Problem;
+use crate::{Control, Error, tune};
+
+/// The steps whose drive is worked out together and then applied to one tile after another.
+const BATCH: usize = 512;
+/// Amplitudes times steps in a batch from which its tiles are spread over threads.
+const PARALLEL_WORK: usize = 1 << 16;
+/// Times closer than this share of the gate are the same.
+const SAME_TIME: f64 = 1e-12;
+
+pub struct Simulation<'a> {
+    pub problem: &'a Problem,
+    pub system: &'a System,
+    /// What the DACs make of the played samples: nothing beyond full scale.
+    pub(super) waveforms: Vec<Samples>,
+    playbacks: Vec<Playback>,
+    margin: f64,
+    /// The sample edges of all channels, and the ends of the margins.
+    edges: Vec<f64>,
+    base_step: f64,
+}
+
+pub struct Evolution {
+    /// As gate states.
+    pub states: Matrix,
+    pub forbidden_population: f64,
+}
+
+/// Gets the time and the lab states at about `count` moments, the last of them the end.
+pub struct Watcher<'a> {
+    pub count: usize,
+    pub see: &'a mut dyn FnMut(f64, &Matrix),
+}
+
+impl<'a> Simulation<'a> {
+    /// `system` is `problem`'s at any truncation. Of `waveforms`, the padding is ignored.
+    pub fn new(problem: &'a Problem, system: &'a System, waveforms: &[Samples]) -> Self {
+        let part = |x: f64| if x.is_nan() { 0.0 } else { x.clamp(-1.0, 1.0) };
+        let mut played = vec![Vec::new(); problem.channels.len()];
+        for ((played, channel), samples) in played.iter_mut().zip(&problem.channels).zip(waveforms)
+        {
+            let samples = samples.iter().take(channel.awg.played(problem.duration));
+            played.extend(samples.map(|x| Complex64::new(part(x.re), part(x.im))));
+        }
+        let playbacks: Vec<_> =
+            problem.channels.iter().map(|channel| Playback::new(&channel.awg)).collect();
+        let margin = playbacks.iter().map(Playback::margin).fold(0.0, f64::max);
+
+        let mut counts: Vec<_> =
+            problem.channels.iter().map(|c| c.awg.played(problem.duration)).collect();
+        counts.sort_unstable();
+        counts.dedup();
+        let mut edges = vec![-margin, problem.duration + margin];
+        for count in counts {
+            edges.extend((0..=count).map(|k| problem.duration * k as f64 / count as f64));
+        }
+        edges.sort_by(f64::total_cmp);
+        edges.dedup_by(|a, b| *a - *b < SAME_TIME * problem.duration);
+
+        let base_step = base_step(problem, &system.hamiltonian, &played, &playbacks);
+        Self { problem, system, waveforms: played, playbacks, margin, edges, base_step }
+    }
+
+    /// The longest step, in ns, after `halvings`.
+    pub fn step(&self, halvings: u32) -> f64 {
+        self.steps(halvings).map(|(_, length)| length).fold(0.0, f64::max)
+    }
+
+    /// Takes gate states through the pulse.
+    pub fn run(
+        &self,
+        inputs: &Matrix,
+        halvings: u32,
+        control: &Control,
+    ) -> Result<Evolution, Error> {
+        self.watch(inputs, halvings, None, control)
+    }
+
+    pub fn watch(
+        &self,
+        inputs: &Matrix,
+        halvings: u32,
+        watcher: Option<Watcher>,
+        control: &Control,
+    ) -> Result<Evolution, Error> {
+        let hamiltonian = &self.system.hamiltonian;
+        let mut states = self.system.launch(inputs.clone(), self.margin);
+        let forbidden_population = if hamiltonian.is_spin_register() {
+            self.integrate(&Splitting::new(hamiltonian), &mut states, halvings, watcher, control)?
+        } else {
+            self.integrate(
+                &DormandPrince::new(hamiltonian),
+                &mut states,
+                halvings,
+                watcher,
+                control,
+            )?
+        };
+        Ok(Evolution { states: self.system.land(states, self.margin), forbidden_population })
+    }
+
+    /// Each step's start and length.
+    fn steps(&self, halvings: u32) -> impl Iterator<Item = (f64, f64)> {
+        self.edges.windows(2).flat_map(move |edge| {
+            let count = (((edge[1] - edge[0]) / self.base_step - 1e-6).ceil().max(1.0) as usize)
+                << halvings;
+            let length = (edge[1] - edge[0]) / count as f64;
+            (0..count).map(move |k| (edge[0] + k as f64 * length, length))
+        })
+    }
+
+    /// Gives the peak forbidden population.
+    fn integrate<I: Integrator>(
+        &self,
+        integrator: &I,
+        states: &mut Matrix,
+        halvings: u32,
+        mut watcher: Option<Watcher>,
+        control: &Control,
+    ) -> Result<f64, Error> {
+        let (ports, span) = (&self.system.hamiltonian.ports, I::WIDTH * states.nrows());
+        let mut tiles: Vec<_> =
+            states.as_slice().chunks(span).map(|part| (integrator.tile(part), 0.0)).collect();
+        let read = |tiles: &[(I::Tile, f64)], states: &mut Matrix| {
+            let parts = states.as_mut_slice().chunks_mut(span);
+            tiles.iter().zip(parts).for_each(|((tile, _), part)| integrator.read(tile, part));
+        };
+        let total = self.steps(halvings).count();
+        let size = watcher.as_ref().map_or(BATCH, |watcher| total.div_ceil(watcher.count));
+        let parallel =
+            states.len() * size.min(total) >= PARALLEL_WORK && rayon::current_num_threads() > 1;
+        let key = |length: f64| (length / (SAME_TIME * self.problem.duration)).round() as u64;
+        let (arch, mut turns) = (pulp::Arch::new(), BTreeMap::new());
+        let (mut drive, mut signals) = (Vec::new(), vec![ZERO; self.waveforms.len()]);
+        let mut steps = self.steps(halvings);
+        for _ in 0..total.div_ceil(size) {
+            let batch: Vec<_> = steps.by_ref().take(size).collect();
+            drive.clear();
+            if turns.len() > BATCH {
+                turns.clear();
+            }
+            for &(start, length) in &batch {
+                turns.entry(key(length)).or_insert_with(|| integrator.turns(length));
+                for node in I::NODES {
+                    self.signals(start + node * length, start + length / 2.0, &mut signals);
+                    drive.extend(
+                        ports.iter().map(|port| port.coefficient(|channel| signals[channel])),
+                    );
+                }
+            }
+            let advance = |(tile, peak): &mut (I::Tile, f64)| {
+                for (&(_, length), drive) in
+                    batch.iter().zip(drive.chunks(drive.len() / batch.len()))
+                {
+                    control.check()?;
+                    let turns = &turns[&key(length)];
+                    *peak = peak.max(arch.dispatch(
+                        #[inline(always)]
+                        || integrator.step(tile, length, turns, drive),
+                    ));
+                }
+                Ok::<_, Error>(())
+            };
+            if parallel {
+                tiles.par_iter_mut().try_for_each(advance)?;
+            } else {
+                tiles.iter_mut().try_for_each(advance)?;
+            }
+            if let (Some(watcher), Some((start, length))) = (&mut watcher, batch.last()) {
+                read(&tiles, states);
+                (watcher.see)(start + length, states);
+            }
+        }
+        read(&tiles, states);
+        Ok(tiles.iter().map(|(_, peak)| *peak).fold(0.0, f64::max))
+    }
+
+    /// Each channel's (I + iQ) e^{2πi·carrier·t}.
+    fn signals(&self, time: f64, inside: f64, signals: &mut [Complex64]) {
+        let channels = &self.problem.channels;
+        let (mut carrier, mut phasor) = (None, Complex64::ONE);
+        let mut first = 0;
+        // Neighbouring channels on one AWG share the filter's weights.
+        for group in self.playbacks.chunk_by(|a, b| a == b) {
+            let range = first..first + group.len();
+            signals[range.clone()].fill(ZERO);
+            let count = channels[first].awg.played(self.problem.duration);
+            group[0].weights(count, time, inside, |k, weight| {
+                for channel in range.clone() {
+                    signals[channel] += self.waveforms[channel].get(k).unwrap_or(&ZERO) * weight;
+                }
+            });
+            first = range.end;
+        }
+        for (signal, channel) in signals.iter_mut().zip(channels) {
+            if channel.carrier != carrier {
+                (carrier, phasor) = (channel.carrier, channel.phasor(time));
+            }
+            *signal = channel.mixed(*signal) * phasor;
+        }
+    }
+}
+
+/// A step that follows the fastest oscillation, the strongest drive and the filter's edges.
+fn base_step(
+    problem: &Problem,
+    hamiltonian: &Hamiltonian,
+    waveforms: &[Samples],
+    playbacks: &[Playback],
+) -> f64 {
+    let mut driven = problem.clone();
+    for (channel, samples) in driven.channels.iter_mut().zip(waveforms) {
+        channel.limit = samples.iter().map(|&sample| channel.size(sample)).fold(0.0, f64::max);
+    }
+    let (within, leaving) = hamiltonian.fastest_rates(problem);
+    let strength = if hamiltonian.is_spin_register() {
+        let angles =
+            hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, &driven));
+        2.0 * angles.fold(0.0, f64::max)
+    } else {
+        hamiltonian.interaction_bound(&driven)
+    };
+    let step = (tune("V_WITHIN", 1.5) / within)
+        .min(3.0 / leaving)
+        .min(2.0 / strength)
+        .min(problem.duration / 8.0);
+    let filtered = playbacks.iter().filter(|playback| playback.sigma > 0.0);
+    filtered.map(|playback| (2.5 * playback.sigma).max(step / 8.0)).fold(step, f64::min)
+}

@@ -2,10 +2,14 @@
 
 mod access;
 mod calibration;
+mod check;
 mod compile;
+mod import;
 mod limits;
 mod log;
+mod presets;
 mod progress;
+mod schema;
 mod serve;
 mod signals;
 mod summary;
@@ -40,6 +44,14 @@ enum Command {
     Verify(verify::Args),
     /// Offer compile and verify over gRPC
     Serve(serve::Args),
+    /// Find the mistakes in a job or a device without compiling
+    Check(check::Args),
+    /// Write a device file from a lab's calibration files
+    Import(Box<import::Args>),
+    /// List the AWGs that a device can name
+    Presets(presets::Args),
+    /// Print the JSON Schema of a job or a device
+    Schema(schema::Args),
 }
 
 /// Runs the command that the process was given.
@@ -48,6 +60,10 @@ pub fn main() -> ExitCode {
         Command::Compile(args) => compile::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Serve(args) => serve::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Import(args) => import::run(*args),
+        Command::Presets(args) => presets::run(args),
+        Command::Schema(args) => schema::run(args),
     };
     outcome.unwrap_or_else(|error| {
         if matches!(error.downcast_ref(), Some(Error::Cancelled)) {

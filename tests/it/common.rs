@@ -118,3 +118,9 @@ pub fn eventually(what: &str, mut has_happened: impl FnMut() -> bool) {
         std::thread::sleep(Duration::from_millis(5));
     }
 }
+
+/// The gRPC messages and clients, as any Rust user would generate them.
+#[allow(clippy::large_enum_variant, clippy::doc_lazy_continuation)]
+pub mod proto {
+    tonic::include_proto!("riga.v1");
+}

@@ -1,0 +1,128 @@
+//! The load measurement of docs/server.md:
+//! `cargo test --release --test it fronts::load -- --ignored --nocapture`
+
+#![cfg(target_os = "linux")]
+
+use std::fs;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::client::{self, Client, compile, connect, yaml};
+use super::{Desk, Files, QUICK, endless, on_manila, waveforms};
+use crate::common::Server;
+use crate::common::proto::CompileRequest;
+
+const CLIENTS: usize = 16;
+const ROUNDS: usize = 5;
+const JOBS_PER_CLIENT_AND_ROUND: usize = 25;
+const CANCEL_EVERY: usize = 10;
+const SEEDS: usize = 23;
+
+fn resident_megabytes(server: &Server) -> f64 {
+    let status = fs::read_to_string(format!("/proc/{}/status", server.process.id())).unwrap();
+    let line = status.lines().find(|line| line.starts_with("VmRSS:")).unwrap();
+    line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap() * 1.024e-3
+}
+
+fn spread(mut times: Vec<Duration>) -> String {
+    times.sort();
+    let at = |percent: usize| times[(times.len() - 1) * percent / 100];
+    format!(
+        "n = {}, median {:.1?}, 99th percentile {:.1?}, worst {:.1?}",
+        times.len(),
+        at(50),
+        at(99),
+        at(100)
+    )
+}
+
+/// Runs the jobs with these numbers, and gives the time to each reply.
+async fn work(
+    mut client: Client,
+    jobs: std::ops::Range<usize>,
+    expected: Arc<Vec<Files>>,
+) -> Vec<Duration> {
+    let (job, mut times) = (yaml(&on_manila(QUICK)), Vec::new());
+    for number in jobs {
+        let (seed, started) = (number % SEEDS, Instant::now());
+        let request = CompileRequest { seed: Some(seed as u64), ..job.clone() };
+        let mut events = client.compile(request).await.unwrap().into_inner();
+        if number % CANCEL_EVERY != 0 {
+            let reply = client::finish(events).await.unwrap();
+            times.push(started.elapsed());
+            assert!(
+                reply.verification.passed && waveforms(reply.files) == expected[seed],
+                "job {number}"
+            );
+        } else if number % (2 * CANCEL_EVERY) == 0 {
+            // Half of the cancelled jobs have begun, and half still wait.
+            events.message().await.unwrap();
+        }
+    }
+    times
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+#[ignore = "a measurement"]
+async fn many_small_jobs_get_their_own_replies_in_flat_memory() {
+    let desk = Desk::with_job(&on_manila(QUICK));
+    let by_command_line = |seed| {
+        desk.expect(0, &format!("compile job.yaml --out out --force --seed {seed}"));
+        waveforms(desk.files("out"))
+    };
+    let expected: Arc<Vec<_>> = Arc::new((0..SEEDS).map(by_command_line).collect());
+
+    let server = Server::start(&["serve"]);
+    let (started, mut times, mut memory) = (Instant::now(), Vec::new(), Vec::new());
+    for round in 0..ROUNDS {
+        let mut clients = tokio::task::JoinSet::new();
+        for client in 0..CLIENTS {
+            let first = (round * CLIENTS + client) * JOBS_PER_CLIENT_AND_ROUND;
+            let jobs = first..first + JOBS_PER_CLIENT_AND_ROUND;
+            clients.spawn(work(connect(&server).await, jobs, expected.clone()));
+        }
+        times.extend(clients.join_all().await.concat());
+        memory.push(resident_megabytes(&server));
+    }
+    let jobs = ROUNDS * CLIENTS * JOBS_PER_CLIENT_AND_ROUND;
+    assert_eq!(times.len(), jobs - jobs / CANCEL_EVERY);
+    println!("{jobs} jobs in {:.1?}; replies: {}", started.elapsed(), spread(times));
+    println!("resident MB after each round: {memory:.1?}");
+    assert!(memory[ROUNDS - 1] < 1.25 * memory[1]);
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+#[ignore = "a measurement"]
+async fn a_busy_server_answers_and_lets_go_promptly() {
+    const REPEATS: u32 = 10;
+    let server = Server::start(&["serve", "--workers", "1", "--queue", "1"]);
+    let (mut client, channel) = (connect(&server).await, client::channel(&server).await);
+    let mut times: [Vec<Duration>; 4] = Default::default();
+    let [idle, health, verify, freed] = &mut times;
+    for repeat in 0..REPEATS {
+        let started = Instant::now();
+        let files = compile(&mut client, yaml(&on_manila(QUICK))).await.unwrap().files;
+        idle.push(started.elapsed());
+
+        let large = client.compile(yaml(&endless())).await.unwrap();
+        tokio::time::sleep(Duration::from_millis(300) * (1 + repeat)).await;
+        let started = Instant::now();
+        assert!(client::is_serving(channel.clone(), "").await);
+        health.push(started.elapsed());
+        let started = Instant::now();
+        assert!(client.verify(client::verification_of(files)).await.unwrap().get_ref().passed);
+        verify.push(started.elapsed());
+
+        let mut next = client.compile(yaml(&on_manila(QUICK))).await.unwrap().into_inner();
+        let started = Instant::now();
+        drop(large);
+        next.message().await.unwrap();
+        freed.push(started.elapsed());
+        client::finish(next).await.unwrap();
+    }
+    let labels =
+        ["compile when idle", "health when busy", "verify when busy", "cancel to next job"];
+    for (label, times) in labels.into_iter().zip(times) {
+        println!("{label}: {}", spread(times));
+    }
+}

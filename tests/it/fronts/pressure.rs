@@ -1,0 +1,97 @@
+//! A server that is busy, left by its clients, or told to stop.
+
+use std::process::Stdio;
+use std::time::Duration;
+
+use tonic::{Code, Request, Streaming};
+
+use super::client::{self, Client, bad_field, compile, connect, verification_of, yaml};
+use super::{Desk, QUICK, endless, on_manila};
+use crate::common::proto::CompileEvent;
+use crate::common::{Server, binary, eventually};
+
+async fn start(client: &mut Client, job: &str) -> Streaming<CompileEvent> {
+    client.compile(yaml(job)).await.unwrap().into_inner()
+}
+
+/// With one worker, this ends only if that worker is free.
+async fn compiles_a_quick_job(client: &mut Client) {
+    let reply =
+        tokio::time::timeout(Duration::from_secs(60), compile(client, yaml(&on_manila(QUICK))));
+    assert!(reply.await.expect("the worker is still busy").unwrap().verification.passed);
+}
+
+#[tokio::test]
+async fn a_full_server_refuses_compiles_but_still_verifies_and_is_healthy() {
+    let files = Desk::with_bundle().files("out");
+    let server = Server::start(&["serve", "--workers", "1", "--queue", "1"]);
+    let mut client = connect(&server).await;
+    let _running = start(&mut client, &endless()).await;
+    assert_eq!(bad_field(compile(&mut client, yaml(QUICK)).await.unwrap_err()), "device");
+    let _waiting = start(&mut client, &on_manila(QUICK)).await;
+
+    let refusal = compile(&mut client, yaml(&on_manila(QUICK))).await.unwrap_err();
+    assert_eq!(refusal.code(), Code::ResourceExhausted);
+    assert!(client::is_serving(client::channel(&server).await, "").await);
+    assert!(client.verify(verification_of(files)).await.unwrap().get_ref().passed);
+}
+
+#[tokio::test]
+async fn a_cancellation_frees_the_worker() {
+    let server = Server::start(&["serve", "--workers", "1"]);
+    let mut client = connect(&server).await;
+    let mut events = start(&mut client, &endless()).await;
+    let waiting = start(&mut client, &endless()).await;
+    events.message().await.unwrap();
+    drop((waiting, events));
+    compiles_a_quick_job(&mut client).await;
+}
+
+#[tokio::test]
+async fn a_deadline_frees_the_worker_of_a_client_that_stays() {
+    let server = Server::start(&["serve", "--workers", "1"]);
+    let mut client = connect(&server).await;
+    let mut request = Request::new(yaml(&endless()));
+    request.set_timeout(Duration::from_secs(2));
+    let events = client.compile(request).await.unwrap().into_inner();
+    compiles_a_quick_job(&mut client).await;
+    assert_eq!(client::finish(events).await.unwrap_err().code(), Code::DeadlineExceeded);
+}
+
+#[test]
+fn a_client_that_vanishes_frees_the_worker() {
+    let server = Server::start(&["serve", "--workers", "1"]);
+    let runtime = || tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    // The runtime ends with the call still open, which closes the socket without a word.
+    runtime().block_on(async {
+        let mut events = start(&mut connect(&server).await, &endless()).await;
+        events.message().await.unwrap();
+        std::mem::forget(events);
+    });
+    runtime().block_on(async { compiles_a_quick_job(&mut connect(&server).await).await });
+}
+
+#[test]
+fn a_private_server_ends_with_its_standard_input() {
+    let mut server =
+        Server::spawn(binary().args(["serve", "--until-stdin-closes"]).stdin(Stdio::piped()));
+    assert!(server.process.try_wait().unwrap().is_none());
+    drop(server.process.stdin.take());
+    eventually("the server ends", || server.process.try_wait().unwrap().is_some());
+}
+
+#[cfg(unix)]
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn sigterm_finishes_the_jobs_in_hand_and_takes_no_more() {
+    let mut server = Server::start(&["serve", "--workers", "1"]);
+    let mut client = connect(&server).await;
+    let running = start(&mut client, &endless()).await;
+    let waiting = start(&mut client, &on_manila(QUICK)).await;
+
+    crate::common::signal(&server.process, rustix::process::Signal::TERM);
+    eventually("the port closes", || std::net::TcpStream::connect(&server.address).is_err());
+    drop(running);
+    let reply = client::finish(waiting).await.unwrap();
+    assert!(reply.verification.passed && !reply.interrupted);
+    assert!(server.process.wait().unwrap().success());
+}

@@ -1,0 +1,1 @@
+//! What a pulse does beyond its verdict: the numbers that the report plots.

@@ -16,7 +16,9 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use audit::Audit;
 pub(crate) use contents::Contents;
+pub(crate) use integrity::{sha256, unix_text};
 pub(crate) use order::Order;
+pub(crate) use paths::JOB;
 pub(crate) use store::Destination;
 
 use crate::{Error, InputError, Limits};

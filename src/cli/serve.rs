@@ -63,7 +63,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         max_message_bytes: args.max_message_size.min(limits.max_bundle_bytes).try_into()?,
         limits,
     });
-    args.hosting.serve(&args.listen, Compiler::NAME, compiler.routes(), async |stops| {
+    args.hosting.serve(&args.listen, &[Compiler::NAME], compiler.routes(), async |stops| {
         tokio::select! {
             () = compiler.drained() => return,
             () = tokio::time::sleep(args.drain_timeout) => {}
@@ -83,7 +83,7 @@ impl HostArgs {
     pub fn serve(
         &self,
         listen: &str,
-        name: &str,
+        names: &[&str],
         routes: Routes,
         drain: impl AsyncFnOnce(&Stops),
     ) -> Result<ExitCode> {
@@ -97,12 +97,12 @@ impl HostArgs {
             let host = Host::bind(listen, access)?;
             let stops = Stops::watch(self.until_stdin_closes)?;
             say(&format!("listening on {}", host.address()));
-            tracing::info!(address = %host.address(), service = name, "listening");
+            tracing::info!(address = %host.address(), services = names.join(", "), "listening");
             let stop = async {
                 stops.reached(1).await;
                 tracing::info!("draining");
             };
-            host.serve(name, routes, stop, drain(&stops)).await?;
+            host.serve(names, routes, stop, drain(&stops)).await?;
             tracing::info!("stopped");
             Ok(ExitCode::SUCCESS)
         });

@@ -83,19 +83,21 @@ impl Host {
         self.address
     }
 
-    /// Serves `routes` as the service `name`. Once `stop` is ready it takes no more calls, and
+    /// Serves `routes` as the services `names`. Once `stop` is ready it takes no more calls, and
     /// only then awaits `drain`, which is to end when the calls in hand have their replies.
     pub async fn serve(
         mut self,
-        name: &str,
+        names: &[&str],
         routes: Routes,
         stop: impl Future<Output = ()>,
         drain: impl Future<Output = ()>,
     ) -> Result<(), HostError> {
         let (reporter, health) = tonic_health::server::health_reporter();
-        reporter.set_service_status(name, ServingStatus::Serving).await;
+        for name in names {
+            reporter.set_service_status(name, ServingStatus::Serving).await;
+        }
         let guard = InterceptorLayer::new(RequireToken(self.token));
-        let guarded = with_reflection(name, routes).into_axum_router().layer(guard);
+        let guarded = with_reflection(names, routes).into_axum_router().layer(guard);
         // Probes and load balancers hold no token.
         let routes = Routes::from(guarded).add_service(health);
 
@@ -105,7 +107,7 @@ impl Host {
             self.server.add_routes(routes).serve_with_incoming_shutdown(self.incoming, closed);
         let stopping = async {
             stop.await;
-            for service in ["", name] {
+            for service in [&""].into_iter().chain(names) {
                 reporter.set_service_status(service, ServingStatus::NotServing).await;
             }
             let _ = close.send(());
@@ -134,12 +136,14 @@ impl ServerAccess {
 }
 
 /// Clients are split between the two versions of reflection.
-fn with_reflection(name: &str, routes: Routes) -> Routes {
+fn with_reflection(names: &[&str], routes: Routes) -> Routes {
     let builder = |version| {
-        tonic_reflection::server::Builder::configure()
+        let builder = tonic_reflection::server::Builder::configure();
+        names
+            .iter()
+            .fold(builder, |builder, &name| builder.with_service_name(name))
             .register_encoded_file_descriptor_set(proto::DESCRIPTORS)
             .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-            .with_service_name(name)
             .with_service_name(tonic_health::pb::health_server::SERVICE_NAME)
             .with_service_name(format!("grpc.reflection.{version}.ServerReflection"))
     };

@@ -11,6 +11,7 @@ mod typed;
 
 pub use call::Call;
 pub use client::{ClientAccess, ConnectError, Connection, connect};
+pub use convert::typed_device;
 pub use host::{Host, ServerAccess};
 pub use service::{Capacity, Compiler};
 pub use token::Token;

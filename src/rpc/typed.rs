@@ -256,3 +256,6 @@ fn word<E: TryFrom<i32> + Default>(number: i32, name: fn(&E) -> &'static str) ->
         Err(_) => number.into(),
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,12 +2,15 @@
 
 #![allow(dead_code)]
 
+mod desk;
+
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
 
+pub use desk::*;
 use tempfile::NamedTempFile;
 
 /// A path in the checkout.

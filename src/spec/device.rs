@@ -18,7 +18,7 @@ pub struct Device {
     #[serde(default)]
     pub(crate) format: DeviceFormat,
     /// A label.
-    #[serde(default, skip_serializing_if = "String::is_empty")]
+    #[serde(default, deserialize_with = "label", skip_serializing_if = "String::is_empty")]
     pub(crate) name: String,
     /// When the device was calibrated. It is kept as written, and never interpreted.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -57,6 +57,7 @@ pub(crate) enum Frequencies {
 pub(crate) struct Mode {
     pub name: String,
     /// The levels that the pulse is designed on.
+    #[schemars(range(min = 2))]
     pub levels: usize,
     /// The system has no further levels, as a spin.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -126,6 +127,7 @@ pub(crate) struct Awg {
     pub sample_rate: Option<Rate>,
     /// Each sample is an integer over 2^(bits − 1) − 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(range(min = 2, max = 32))]
     pub bits: Option<u32>,
     /// The 3 dB point of a Gaussian low-pass on the held samples.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -162,6 +164,10 @@ pub(crate) struct Channel {
     pub bound: Bound,
     /// The first drive is the channel's own; further ones are crosstalk or a shared line.
     pub drives: Vec<Drive>,
+}
+
+fn label<'de, D: serde::Deserializer<'de>>(from: D) -> Result<String, D::Error> {
+    Option::deserialize(from).map(Option::unwrap_or_default)
 }
 
 fn full_scale() -> Fraction {

@@ -14,6 +14,8 @@ pub(crate) mod pulse;
 pub(crate) mod quantity;
 mod resolve;
 mod shapes;
+#[cfg(test)]
+mod tests;
 pub(crate) mod text;
 
 pub use device::Device;

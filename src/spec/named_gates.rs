@@ -3,13 +3,15 @@
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use num_complex::Complex64;
-use schemars::JsonSchema;
+use schemars::{JsonSchema, Schema};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use crate::linalg::Matrix;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(transform = with_usual_spellings)]
 pub(crate) enum GateName {
     #[serde(alias = "id", alias = "identity")]
     I,
@@ -32,6 +34,16 @@ pub(crate) enum GateName {
     Iswap,
     #[serde(alias = "siswap")]
     SqrtIswap,
+}
+
+/// Lets editors accept `cx` and capitals, as the reader does.
+fn with_usual_spellings(schema: &mut Schema) {
+    if let Some(Value::Array(names)) = schema.get_mut("enum") {
+        names.push("cx".into());
+        let capitals = names.iter().filter_map(Value::as_str).map(str::to_uppercase);
+        let capitals: Vec<Value> = capitals.map(Value::from).collect();
+        names.extend(capitals);
+    }
 }
 
 impl GateName {

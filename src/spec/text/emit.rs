@@ -5,6 +5,8 @@ use std::fmt::Write;
 use serde::Serialize;
 use serde_yaml::Value;
 
+use super::parse::NO_BREAK_SPACES;
+
 /// A list or map that fits in this many columns stays on one line.
 const WIDTH: usize = 120;
 
@@ -100,7 +102,7 @@ fn quoted(text: &str) -> String {
             matches!(c, '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}');
         if c == '"' || c == '\\' {
             quoted.extend(['\\', c]);
-        } else if c.is_control() || breaks_readers {
+        } else if c.is_control() || breaks_readers || NO_BREAK_SPACES.contains(&c) {
             let _ = write!(quoted, "\\u{:04X}", c as u32);
         } else {
             quoted.push(c);

@@ -14,7 +14,11 @@ use crate::spec::Limits;
 /// A scalar counts as one value more for each this many bytes, since every alias copies it.
 const BYTES_PER_VALUE: usize = 64;
 
+pub(super) const NO_BREAK_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
+
 pub(super) fn parse(text: &str, limits: &Limits) -> Result<Node, InputError> {
+    // Text pasted from a page or a document has no-break spaces where YAML needs plain ones.
+    let text = &text.replace(NO_BREAK_SPACES, " ");
     let mut builder = Builder {
         text,
         events: Parser::new_from_str(text),
@@ -208,8 +212,15 @@ fn syntax_error(text: &str, error: &ScanError) -> InputError {
     let line = error.marker().line();
     let written = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
     let indentation = &written[..written.len() - written.trim_start().len()];
+    let starts_a_line = |mark| text.lines().take(line).any(|l| l.trim_start().starts_with(mark));
     let mend = if indentation.chars().any(|c| c != ' ') {
-        "indent with plain spaces, not tabs or no-break spaces"
+        "indent with plain spaces, not tabs"
+    } else if starts_a_line("```") {
+        "remove the Markdown fence around the text"
+    } else if starts_a_line("//") || starts_a_line("/*") {
+        "remove the `//` and `/*` comments, or start them with `#`"
+    } else if starts_a_line("<<<<<<<") {
+        "resolve the merge conflict"
     } else {
         "check the indentation, brackets and quotes here and just above"
     };

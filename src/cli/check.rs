@@ -3,25 +3,29 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use super::limits::LimitArgs;
+use super::{BAD_INPUT, remark, say};
 use crate::Error;
 use crate::spec::quantity::Time;
 use crate::spec::{Device, Job, JobOrDevice, Limits};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Job or device files.
+    /// Job or device files
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut code = ExitCode::SUCCESS;
     for file in &args.files {
-        match check(file, &Limits::default()) {
-            Ok(summary) => println!("{}: ok, {summary}", file.display()),
+        match check(file, &args.limits.limits()) {
+            Ok(summary) => say(&format!("{}: ok, {summary}", file.display())),
             Err(error) => {
-                eprintln!("error: {error}");
-                code = ExitCode::from(2);
+                remark(&format!("error: {error}"));
+                code = ExitCode::from(BAD_INPUT);
             }
         }
     }
@@ -37,8 +41,8 @@ fn check(file: &Path, limits: &Limits) -> Result<String, Error> {
 
 fn check_job(job: &Job, limits: &Limits) -> Result<String, Error> {
     let resolved = job.resolve(limits)?;
-    resolved.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
-    resolved.notes.iter().for_each(|note| eprintln!("note: {note}"));
+    resolved.warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
+    resolved.notes.iter().for_each(|note| remark(&format!("note: {note}")));
 
     let problem = &resolved.problem;
     let modes: Vec<&str> = problem.modes.iter().map(|mode| mode.name.as_str()).collect();
@@ -57,6 +61,6 @@ fn check_job(job: &Job, limits: &Limits) -> Result<String, Error> {
 }
 
 fn check_device(device: &Device) -> Result<String, Error> {
-    device.check()?.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    device.check()?.iter().for_each(|warning| remark(&format!("warning: {warning}")));
     Ok(format!("a device with {}", device.inventory()))
 }

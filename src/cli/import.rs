@@ -7,64 +7,68 @@ use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
 
+use super::limits::LimitArgs;
+use super::{remark, say};
 use crate::import::{ForQubit, Options, PairCoupling, import_files};
 use crate::spec::device::QSign;
 use crate::spec::quantity::{Frequency, Rate};
-use crate::spec::{Device, Limits, Preset};
+use crate::spec::{Device, Preset};
 
 const FIGURES: &str = "Figures that the files lack";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// One device's IBM, Qibolab, QuAM or Quantify files, or their folder.
+    /// One device's IBM, Qibolab, QuAM or Quantify files, or their folder
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
-    /// The device file to write [default: standard output].
+    /// The device file to write [default: standard output]
     #[arg(long, value_name = "DEVICE.yaml")]
     out: Option<PathBuf>,
-    /// Replace an existing device file.
+    /// Replace an existing device file
     #[arg(long)]
     force: bool,
-    /// The device's label.
+    /// The device's label
     #[arg(long)]
     name: Option<String>,
-    /// Import only these qubits.
+    /// Import only these qubits
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     qubits: Vec<String>,
-    /// Leave these qubits out.
+    /// Leave these qubits out
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     skip: Vec<String>,
-    /// The levels of each qubit that pulses are designed on [default: 4].
+    /// The levels of each qubit that pulses are designed on [default: 4]
     #[arg(long, value_name = "N")]
     levels: Option<usize>,
 
-    /// The AWG, as `riga-plugin presets` lists them.
+    /// The AWG, as `riga-plugin presets` lists them
     #[arg(long, value_name = "PRESET", value_parser = Preset::named, help_heading = FIGURES)]
     awg: Option<&'static Preset>,
-    /// The AWG's sample rate, such as 2.4GS/s.
+    /// The AWG's sample rate, such as 2.4GS/s
     #[arg(long, value_name = "RATE", help_heading = FIGURES)]
     sample_rate: Option<Rate>,
-    /// The resolution of the AWG's DAC.
+    /// The resolution of the AWG's DAC
     #[arg(long, value_name = "N", help_heading = FIGURES)]
     bits: Option<u32>,
-    /// The AWG's 3 dB bandwidth, such as 400MHz.
+    /// The AWG's 3 dB bandwidth, such as 400MHz
     #[arg(long, value_name = "FREQUENCY", help_heading = FIGURES)]
     bandwidth: Option<Frequency>,
-    /// −1 where the mixers play I cos + Q sin [default: 1].
+    /// −1 where the mixers play I cos + Q sin [default: 1]
     #[arg(long, value_name = "SIGN", allow_hyphen_values = true, help_heading = FIGURES)]
     q_sign: Option<QSign>,
-    /// A qubit's 0→1 frequency, such as q0=5.1GHz.
+    /// A qubit's 0→1 frequency, such as q0=5.1GHz
     #[arg(long, value_name = "QUBIT=FREQUENCY", help_heading = FIGURES)]
     frequency: Vec<ForQubit>,
-    /// f12 − f01 of one qubit, such as q0=-200MHz, or of all that lack it, such as -200MHz.
+    /// f12 − f01 of one qubit, such as q0=-200MHz, or of all that lack it, such as -200MHz
     #[arg(long, value_name = "[QUBIT=]FREQUENCY", allow_hyphen_values = true, help_heading = FIGURES)]
     anharmonicity: Vec<ForQubit>,
-    /// The Rabi frequency at full scale, of one qubit or of all that lack it.
+    /// The Rabi frequency at full scale, of one qubit or of all that lack it
     #[arg(long, value_name = "[QUBIT=]FREQUENCY", help_heading = FIGURES)]
     drive_strength: Vec<ForQubit>,
-    /// A pair's exchange coupling, such as q0,q1=3MHz.
+    /// A pair's exchange coupling, such as q0,q1=3MHz
     #[arg(long, value_name = "A,B=FREQUENCY", help_heading = FIGURES)]
     coupling: Vec<PairCoupling>,
+    #[command(flatten)]
+    limits: LimitArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -83,22 +87,22 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         drive_strengths: args.drive_strength,
         couplings: args.coupling,
     };
-    let imported = import_files(&args.files, &options, &Limits::default())?;
+    let imported = import_files(&args.files, &options, &args.limits.limits())?;
     match &args.out {
         Some(out) => {
             require_replaceable(out, &imported.text, args.force)?;
             write(out, &imported.text)
                 .with_context(|| format!("cannot write {}", out.display()))?;
-            println!(
+            say(&format!(
                 "{}: {}, from {} files",
                 out.display(),
                 imported.device.inventory(),
                 imported.source
-            );
+            ));
         }
-        None => print!("{}", imported.text),
+        None => std::io::stdout().write_all(imported.text.as_bytes())?,
     }
-    imported.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+    imported.warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
     Ok(ExitCode::SUCCESS)
 }
 

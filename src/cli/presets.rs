@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use serde_json::{Value, json};
 
+use super::say;
 use crate::spec::Preset;
 use crate::spec::presets::PRESETS;
 use crate::spec::quantity::{Frequency, Rate};
@@ -22,14 +23,14 @@ const COLUMNS: [&str; 9] = [
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Print them as JSON.
+    /// Print them as JSON
     #[arg(long)]
     json: bool,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     if args.json {
-        println!("{:#}", PRESETS.iter().map(figures).collect::<Value>());
+        say(&format!("{:#}", PRESETS.iter().map(figures).collect::<Value>()));
         return Ok(ExitCode::SUCCESS);
     }
     let mut rows = vec![COLUMNS.map(str::to_owned)];
@@ -38,10 +39,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     for row in &rows {
         let cells =
             row.iter().enumerate().map(|(column, cell)| format!("{cell:0$}  ", width(column)));
-        println!("{}", cells.collect::<String>().trim_end());
+        say(cells.collect::<String>().trim_end());
     }
-    println!("\n(?) unconfirmed by a vendor source. A key beside `model` replaces any figure.");
-    println!("No figure was checked on a real instrument.");
+    say("\n(?) unconfirmed by a vendor source. A key beside `model` replaces any figure.");
+    say("No figure was checked on a real instrument.");
     Ok(ExitCode::SUCCESS)
 }
 

@@ -2,11 +2,12 @@
 
 use std::process::ExitCode;
 
+use super::say;
 use crate::spec::{Device, Job};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The kind of file.
+    /// The kind of file
     kind: Kind,
 }
 
@@ -22,6 +23,6 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Kind::Device => settings.into_generator().into_root_schema_for::<Device>(),
         Kind::Job => settings.into_generator().into_root_schema_for::<Job>(),
     };
-    println!("{}", serde_json::to_string_pretty(&schema)?);
+    say(&serde_json::to_string_pretty(&schema)?);
     Ok(ExitCode::SUCCESS)
 }

@@ -3,6 +3,7 @@
 mod complete;
 pub(crate) mod device;
 mod device_rules;
+mod fuzzing;
 pub(crate) mod gate;
 pub(crate) mod job;
 mod limits;

@@ -36,7 +36,7 @@ impl Default for Limits {
             max_file_bytes: 8 << 20,
             max_bundle_bytes: 512 << 20,
             max_yaml_depth: 32,
-            max_yaml_values: 1_000_000,
+            max_yaml_values: 500_000,
         }
     }
 }

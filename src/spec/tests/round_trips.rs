@@ -41,7 +41,7 @@ fn a_completed_job_resolves_to_the_compiled_problem() {
 #[test]
 fn a_completed_job_is_written_for_readers_of_yaml_1_1() {
     let renamed =
-        device().to_yaml().replace("name: da", "name: on").replace("name: every key", "name: 007");
+        device().to_yaml().replace("name: da", "name: on").replace(r#""every key""#, "007");
     let job = job("{gate: {name: y, modes: [a]}, duration: 0.02 µs, goal: {infidelity: 1e-6}}");
     let job = job.with_device(Device::parse(renamed).unwrap());
     let text = job.completed(&problem(&job)).to_yaml();

@@ -13,12 +13,15 @@ use crate::spec::Limits;
 
 /// A scalar counts as one value more for each this many bytes, since every alias copies it.
 const BYTES_PER_VALUE: usize = 64;
+/// YAML's own bound on a key, in bytes here.
+const LONGEST_KEY: usize = 1024;
 
 pub(super) const NO_BREAK_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
 
 pub(super) fn parse(text: &str, limits: &Limits) -> Result<Node, InputError> {
     // Text pasted from a page or a document has no-break spaces where YAML needs plain ones.
     let text = &text.replace(NO_BREAK_SPACES, " ");
+    limits.admit_yaml(values_by_punctuation(text), 0)?;
     let mut builder = Builder {
         text,
         events: Parser::new_from_str(text),
@@ -34,6 +37,13 @@ pub(super) fn parse(text: &str, limits: &Limits) -> Result<Node, InputError> {
         let json = builder.syntax_failed.then(|| serde_json::from_str(text).ok()).flatten();
         json.map(|value: serde_json::Value| Node::from(&value)).ok_or(error)
     })
+}
+
+/// About the fewest values that the text holds. The scanner takes in all that stands between two
+/// brackets before it gives the first event, so counting the events would come too late.
+fn values_by_punctuation(text: &str) -> usize {
+    let count = |marks: &[u8]| text.bytes().filter(|byte| marks.contains(byte)).count();
+    count(b",").max(count(b",:?#&*!\"'[]{}") / 5)
 }
 
 struct Builder<'a> {
@@ -181,7 +191,8 @@ impl<'a> Builder<'a> {
         };
         let node = self.node(event, span, depth + 1)?;
         let key = written.or_else(|| node.text().map(str::to_owned));
-        key.ok_or_else(|| at(span, "a key must be a name: remove the brackets around it"))
+        key.filter(|key| key.len() <= LONGEST_KEY)
+            .ok_or_else(|| at(span, "a key must be a short name, without brackets around it"))
     }
 }
 
@@ -213,7 +224,9 @@ fn syntax_error(text: &str, error: &ScanError) -> InputError {
     let written = text.lines().nth(line.saturating_sub(1)).unwrap_or_default();
     let indentation = &written[..written.len() - written.trim_start().len()];
     let starts_a_line = |mark| text.lines().take(line).any(|l| l.trim_start().starts_with(mark));
-    let mend = if indentation.chars().any(|c| c != ' ') {
+    let mend = if error.info().contains("recursion limit") {
+        "it is nested deeper than the limit, so flatten it"
+    } else if indentation.chars().any(|c| c != ' ') {
         "indent with plain spaces, not tabs"
     } else if starts_a_line("```") {
         "remove the Markdown fence around the text"

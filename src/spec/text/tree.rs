@@ -79,8 +79,11 @@ impl Node {
             return Some((items.get(index.parse::<usize>().ok()?)?, rest));
         }
         let field = field.strip_prefix('.').unwrap_or(field);
-        let ends = field.match_indices(['.', '[']).map(|(end, _)| end).chain([field.len()]);
-        ends.rev().find_map(|end| Some((self.get(&field[..end])?, &field[end..])))
+        let children = self.entries()?.iter().filter_map(|(key, child)| {
+            let rest = field.strip_prefix(key.as_str())?;
+            (rest.is_empty() || rest.starts_with(['.', '['])).then_some((child, rest))
+        });
+        children.min_by_key(|(_, rest)| rest.len())
     }
 }
 

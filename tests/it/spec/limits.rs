@@ -58,6 +58,7 @@ fn yaml_is_bounded_in_size_nesting_and_aliases() {
         (chain, "nested deeper"),
         ("- ".repeat(100_000), "nested deeper"),
         ("[".repeat(100_000), "nested deeper"),
+        (format!("[{}", "0,".repeat(4_000_000)), "500000 values"),
         ("a: &a [*a]".into(), "its own anchor"),
         (format!("{JOB}#{}", "x".repeat(9 << 20)), "file size limit"),
     ] {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::manifest::Listing;
-use super::{Bundle, load, paths};
+use super::{Bundle, load, paths, sha256};
 use crate::{Error, InputError};
 
 /// A place that may take a bundle.
@@ -32,6 +32,9 @@ impl Destination {
             |why: String| Err(InputError::new("", format!("{} {why}", dir.display())).into());
         let path = match dir.canonicalize() {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                if dir.is_symlink() || dir.file_name().is_none() {
+                    return refuse("leads nowhere; name a new or empty directory".into());
+                }
                 let path = std::path::absolute(dir).map_err(io)?.components().collect();
                 return Ok(Self { path, holds: Holds::NoDirectory });
             }
@@ -86,7 +89,9 @@ impl Destination {
             return Err(io::ErrorKind::InvalidFilename.into());
         };
         fs::create_dir_all(parent)?;
-        let hidden = format!(".{:.48}.riga-", name.to_string_lossy());
+        // The name is cut to fit, and the hash keeps those with the same start apart.
+        let hidden =
+            format!(".{:.48}.{:.8}.riga-", name.display(), sha256(name.as_encoded_bytes()));
         let prefix = format!("{hidden}new-");
         sweep(parent, &prefix);
         let staging = TempDir::with_prefix_in(&prefix, parent)?;

@@ -9,7 +9,7 @@ use anyhow::Result;
 
 use super::access::ClientArgs;
 use super::limits::LimitArgs;
-use super::{calibration, progress, signals, summary, values};
+use super::{calibration, progress, remark, signals, summary, values};
 use crate::api::threads::cores;
 use crate::bundle::Destination;
 use crate::compile::DurationTried;
@@ -75,6 +75,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     // The directory is looked at again: a long compile leaves time to put something there.
     Destination::new(&args.out, args.force)?.write(&compilation.bundle)?;
+    if std::env::current_dir().is_err() {
+        remark("the working directory was replaced: enter it again to see the new bundle");
+    }
     let headline = format!("{} in {:.2} s", args.out.display(), started.elapsed().as_secs_f64());
     Ok(summary::conclude(
         &headline,

@@ -69,6 +69,9 @@ mod unix {
         symlink("out", desk.path("latest")).unwrap();
         desk.expect(0, "compile job.yaml --out latest --force --seed 3");
         assert!(desk.path("latest").is_symlink() && desk.manifest()["seed"] == 3);
+
+        symlink("absent", desk.path("dangling")).unwrap();
+        assert_mentions(&desk.expect(2, "compile job.yaml --out dangling").stderr, "leads nowhere");
     }
 
     #[test]
@@ -104,6 +107,29 @@ mod unix {
         }
         desk.expect(0, "compile job.yaml --out out --force");
         assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 2, "the leftovers are swept");
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn ctrl_c_leaves_a_failed_bundle_that_can_be_resumed() {
+        use rustix::process::Signal;
+
+        let desk = Desk::with_job(&crate::fronts::endless());
+        let mut compile = binary();
+        compile.current_dir(desk.path("")).args(["compile", "job.yaml", "--out", "out"]);
+        let process = compile.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        crate::common::eventually("the handler is installed", || {
+            let status = fs::read_to_string(format!("/proc/{}/status", process.id())).unwrap();
+            let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
+            u64::from_str_radix(caught.trim(), 16).unwrap() & (1 << (Signal::TERM.as_raw() - 1))
+                != 0
+        });
+        crate::common::signal(&process, Signal::INT);
+        assert_eq!(Run::from(process.wait_with_output().unwrap()).code, 1);
+        assert_eq!(desk.manifest()["interrupted"], true);
+
+        desk.write("job.yaml", on_manila("gate: {name: x, modes: [q0]}\nduration: 40 ns\n"));
+        desk.expect(0, "compile job.yaml --from out --out out --force");
     }
 
     #[cfg(target_os = "linux")]

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::client::{self, Client, compile, connect, yaml};
-use super::{Desk, Files, QUICK, endless, on_manila, waveforms};
-use crate::common::Server;
+use super::{Desk, Files, QUICK, on_manila, waveforms};
 use crate::common::proto::CompileRequest;
+use crate::common::{Server, project};
 
 const CLIENTS: usize = 16;
 const ROUNDS: usize = 5;
@@ -97,6 +97,7 @@ async fn a_busy_server_answers_and_lets_go_promptly() {
     const REPEATS: u32 = 10;
     let server = Server::start(&["serve", "--workers", "1", "--queue", "1"]);
     let (mut client, channel) = (connect(&server).await, client::channel(&server).await);
+    let chain10 = yaml(&fs::read_to_string(project("examples/chain10.yaml")).unwrap());
     let mut times: [Vec<Duration>; 4] = Default::default();
     let [idle, health, verify, freed] = &mut times;
     for repeat in 0..REPEATS {
@@ -104,7 +105,7 @@ async fn a_busy_server_answers_and_lets_go_promptly() {
         let files = compile(&mut client, yaml(&on_manila(QUICK))).await.unwrap().files;
         idle.push(started.elapsed());
 
-        let large = client.compile(yaml(&endless())).await.unwrap();
+        let large = client.compile(chain10.clone()).await.unwrap();
         tokio::time::sleep(Duration::from_millis(300) * (1 + repeat)).await;
         let started = Instant::now();
         assert!(client::is_serving(channel.clone(), "").await);

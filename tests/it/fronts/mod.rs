@@ -10,13 +10,16 @@ mod pressure;
 mod typed;
 mod verify;
 
-use std::fs;
-
 use crate::common::{
-    Desk, Files, QUICK, assert_mentions, files_under, manila, on_manila, project, sha256, waveforms,
+    Desk, Files, QUICK, assert_mentions, files_under, manila, on_manila, sha256, waveforms,
 };
 
-/// A job that outlasts any test, so that it ends only when it is stopped.
+/// RIGA with next to no gain: it ends only when it is stopped, and is then quick to verify.
 fn endless() -> String {
-    fs::read_to_string(project("examples/chain10.yaml")).unwrap()
+    on_manila(
+        "gate: {name: x, modes: [q0]}
+duration: 40 ns
+pulse: {refine: false, momentum: false, gain: 1e-9 ns, max_steps: 1e15}
+",
+    )
 }

@@ -3,6 +3,7 @@
 use std::process::Stdio;
 use std::time::Duration;
 
+use tonic::transport::Endpoint;
 use tonic::{Code, Request, Streaming};
 
 use super::client::{self, Client, bad_field, compile, connect, verification_of, yaml};
@@ -41,8 +42,8 @@ async fn a_cancellation_frees_the_worker() {
     let server = Server::start(&["serve", "--workers", "1"]);
     let mut client = connect(&server).await;
     let mut events = start(&mut client, &endless()).await;
-    let waiting = start(&mut client, &endless()).await;
     events.message().await.unwrap();
+    let waiting = start(&mut client, &endless()).await;
     drop((waiting, events));
     compiles_a_quick_job(&mut client).await;
 }
@@ -56,6 +57,16 @@ async fn a_deadline_frees_the_worker_of_a_client_that_stays() {
     let events = client.compile(request).await.unwrap().into_inner();
     compiles_a_quick_job(&mut client).await;
     assert_eq!(client::finish(events).await.unwrap_err().code(), Code::DeadlineExceeded);
+}
+
+#[tokio::test]
+async fn a_client_that_does_not_read_holds_no_worker_and_loses_no_reply() {
+    let server = Server::start(&["serve", "--workers", "1"]);
+    let endpoint = Endpoint::new(format!("http://{}", server.address)).unwrap();
+    let mut stalled = Client::new(endpoint.initial_stream_window_size(64).connect().await.unwrap());
+    let unread = start(&mut stalled, &on_manila(QUICK)).await;
+    compiles_a_quick_job(&mut connect(&server).await).await;
+    assert!(client::finish(unread).await.unwrap().verification.passed);
 }
 
 #[test]
@@ -93,5 +104,16 @@ async fn sigterm_finishes_the_jobs_in_hand_and_takes_no_more() {
     drop(running);
     let reply = client::finish(waiting).await.unwrap();
     assert!(reply.verification.passed && !reply.interrupted);
+    assert!(server.process.wait().unwrap().success());
+}
+
+#[cfg(unix)]
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+async fn a_job_that_outlasts_the_drain_replies_with_its_best_pulse() {
+    let mut server = Server::start(&["serve", "--drain-timeout", "0"]);
+    let running = start(&mut connect(&server).await, &endless()).await;
+    crate::common::signal(&server.process, rustix::process::Signal::TERM);
+    let reply = client::finish(running).await.unwrap();
+    assert!(reply.interrupted && reply.files.contains_key("waveforms/d0.csv"));
     assert!(server.process.wait().unwrap().success());
 }

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod access;
+mod bridge;
 mod calibration;
 mod check;
 mod compile;
@@ -52,6 +53,8 @@ enum Command {
     Presets(presets::Args),
     /// Print the JSON Schema of a job or a device
     Schema(schema::Args),
+    #[command(hide = true)]
+    Bridge(bridge::Args),
 }
 
 /// Runs the command that the process was given.
@@ -64,6 +67,7 @@ pub fn main() -> ExitCode {
         Command::Import(args) => import::run(*args),
         Command::Presets(args) => presets::run(args),
         Command::Schema(args) => schema::run(args),
+        Command::Bridge(args) => bridge::run(args),
     };
     outcome.unwrap_or_else(|error| {
         if matches!(error.downcast_ref(), Some(Error::Cancelled)) {

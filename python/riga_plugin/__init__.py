@@ -1,0 +1,92 @@
+"""A pulse compiler for quantum labs: from a calibrated device and a gate to verified waveforms.
+
+    with riga_plugin.connect() as compiler:
+        pulse = compiler.compile("job.yaml")
+    pulse.save("my_gate")
+
+``riga_plugin.qcodes`` has the QCoDeS instrument. ``riga_plugin.dask`` runs a batch on a cluster.
+"""
+
+from importlib import metadata as _metadata
+
+from ._binary import binary_path
+from ._progress import Progress
+from .calibration import import_calibration
+from .client import Compiler, connect
+from .device import Awg, Channel, Coupling, Device, Drive, Mode
+from .errors import (
+    DamagedBundleError,
+    InputError,
+    RigaError,
+    RigaWarning,
+    ServiceError,
+    UploadError,
+    VerificationError,
+)
+from .job import (
+    Cat,
+    Coefficients,
+    Coherent,
+    Gate,
+    Goal,
+    Harmonics,
+    Job,
+    Model,
+    PulseSettings,
+    Robust,
+    Shortest,
+    Term,
+    VerifySettings,
+)
+from .lab import LabDevice, MockDevice, Populations, connect_device, mock_device
+from .pulse import Export, Playback, Pulse
+from .verification import RobustFigures, Verification
+
+try:
+    __version__ = _metadata.version("riga-plugin")
+except _metadata.PackageNotFoundError:
+    __version__ = "0+uninstalled"
+
+__all__ = [
+    "Awg",
+    "Cat",
+    "Channel",
+    "Coefficients",
+    "Coherent",
+    "Compiler",
+    "Coupling",
+    "DamagedBundleError",
+    "Device",
+    "Drive",
+    "Export",
+    "Gate",
+    "Goal",
+    "Harmonics",
+    "InputError",
+    "Job",
+    "LabDevice",
+    "MockDevice",
+    "Mode",
+    "Model",
+    "Playback",
+    "Populations",
+    "Progress",
+    "Pulse",
+    "PulseSettings",
+    "RigaError",
+    "RigaWarning",
+    "Robust",
+    "RobustFigures",
+    "ServiceError",
+    "Shortest",
+    "Term",
+    "UploadError",
+    "Verification",
+    "VerificationError",
+    "VerifySettings",
+    "binary_path",
+    "connect",
+    "connect_device",
+    "import_calibration",
+    "mock_device",
+]

@@ -1,0 +1,70 @@
+"""Imports the calibration files that a lab already has."""
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Literal
+
+from . import _binary
+from ._binary import PathLike
+from .device import Device
+
+ByQubit = str | Mapping[str, str]
+
+
+def import_calibration(
+    *files: PathLike,
+    out: PathLike | None = None,
+    force: bool = False,
+    name: str | None = None,
+    qubits: Sequence[str] | None = None,
+    skip: Sequence[str] | None = None,
+    levels: int | None = None,
+    awg: str | None = None,
+    sample_rate: str | None = None,
+    bits: int | None = None,
+    bandwidth: str | None = None,
+    q_sign: Literal[1, -1] | None = None,
+    frequency: Mapping[str, str] | None = None,
+    anharmonicity: ByQubit | None = None,
+    drive_strength: ByQubit | None = None,
+    coupling: Mapping[tuple[str, str], str] | None = None,
+) -> Device:
+    """The device in one lab's IBM, Qibolab, QuAM or Quantify files, or in their folder.
+
+    The keywords are the flags of ``riga-plugin import``. Those from `awg` on supply what the files
+    lack, as in ``anharmonicity={"q0": "-200 MHz"}`` or ``coupling={("q0", "q1"): "3 MHz"}``.
+    With `out`, the commented device file is kept there.
+    """
+    with tempfile.TemporaryDirectory(prefix="riga-") as folder:
+        device_file = Path(folder, "device.yaml") if out is None else _binary.argument(out)
+        flags = _binary.flags(
+            out=device_file,
+            force=force,
+            name=name,
+            qubits=_each(qubits),
+            skip=_each(skip),
+            levels=levels,
+            awg=awg,
+            sample_rate=sample_rate,
+            bits=bits,
+            bandwidth=bandwidth,
+            q_sign=q_sign,
+            frequency=_each(frequency),
+            anharmonicity=_each(anharmonicity),
+            drive_strength=_each(drive_strength),
+            coupling=_each({_pair(modes): value for modes, value in (coupling or {}).items()}),
+        )
+        done = _binary.run("import", *map(_binary.argument, files), *flags)
+        _binary.pass_on_warnings(_binary.said(done).splitlines())
+        return Device.load(device_file)
+
+
+def _each(values: Mapping[str, str] | Sequence[str] | None) -> object:
+    if isinstance(values, Mapping):
+        return [f"{key}={value}" for key, value in values.items()]
+    return list(values) if isinstance(values, Sequence) and not isinstance(values, str) else values
+
+
+def _pair(modes: tuple[str, str] | str) -> str:
+    return modes if isinstance(modes, str) else ",".join(map(str, modes))

@@ -1,0 +1,150 @@
+"""The client of the pulse compiler."""
+
+from __future__ import annotations
+
+import operator
+
+from . import _binary
+from ._access import Access
+from ._binary import PathLike
+from ._connection import Connection, PrivateServer
+from ._progress import Observer, Progress, observing
+from ._record import to_json
+from ._sources import DeviceSource, JobSource, JobText, device_data
+from .errors import DamagedBundleError, InputError, ServiceError, VerificationError
+from .pulse import Pulse, as_pulse
+from .v1 import compiler_pb2, compiler_pb2_grpc
+from .verification import Verification
+
+_SEEDS = range(2**64)
+
+
+class Compiler(Connection):
+    """A connection to a pulse compiler. Threads may share it."""
+
+    def compile(
+        self,
+        job: JobSource,
+        *,
+        device: DeviceSource | None = None,
+        seed: int | None = None,
+        warm_start: Pulse | PathLike | None = None,
+        time_limit: float | None = None,
+        progress: Observer | bool | None = None,
+        check: bool = True,
+    ) -> Pulse:
+        """Compiles a gate into verified waveforms. Ctrl-C stops the server's work.
+
+        Args:
+            job: A job file, its content as a dict, or a `Job`.
+            device: In place of the job's: a file, a dict, a `Device`, an address or a `LabDevice`.
+            seed: In place of the job's ``pulse.seed``.
+            warm_start: A pulse or a bundle to start from. If it still passes, it is returned.
+            time_limit: The seconds after which the best pulse so far is verified and returned.
+            progress: A function to call with each `Progress`, or whether to show it. By default
+                it shows in a terminal or a notebook.
+            check: With False, a pulse that did not pass is returned too.
+
+        Raises:
+            InputError: The job or the device has a mistake.
+            VerificationError: The best pulse, which the error carries, did not pass.
+        """
+        if seed is not None and operator.index(seed) not in _SEEDS:
+            raise InputError("give a whole number, 0 or more", "seed")
+        source = JobText(job, device)
+        request = compiler_pb2.CompileRequest(
+            job_yaml=source.text,
+            seed=seed,
+            warm_start=None if warm_start is None else as_pulse(warm_start).to_message(),
+            time_limit_seconds=time_limit,
+        )
+        try:
+            with observing(progress) as observer:
+                pulse = self._compile(request, observer)
+        except InputError as error:
+            raise source.locate(error) from None
+        _binary.pass_on_warnings(pulse.verification.notes)
+        if check and not pulse.verification.passed:
+            raise VerificationError(pulse.verification, pulse)
+        return pulse
+
+    def verify(
+        self, pulse: Pulse | PathLike, *, device: DeviceSource | None = None, check: bool = True
+    ) -> Verification:
+        """Checks a pulse's files and simulates its samples anew, trusting no recorded figure.
+
+        Args:
+            pulse: A pulse, or the directory of a bundle.
+            device: A newer calibration to judge the samples on, in any form that `compile` takes.
+            check: With False, a failed verification is returned and not raised.
+        """
+        judged = None
+        try:
+            judged = as_pulse(pulse)
+            verification = self._verify(judged, device)
+        except DamagedBundleError as damage:
+            verification = Verification(reasons=(damage.message,))
+        if check and not verification.passed:
+            raise VerificationError(verification, judged)
+        return verification
+
+    def _compile(self, request: compiler_pb2.CompileRequest, observer: Observer) -> Pulse:
+        stub = compiler_pb2_grpc.PulseCompilerStub(self._open_channel())
+        with self._access.calling():
+            events = stub.Compile(request, metadata=self._access.metadata)
+            try:
+                for event in events:
+                    if event.HasField("bundle"):
+                        return Pulse.from_message(event.bundle, event.unchanged)
+                    if event.HasField("progress"):
+                        observer(_progress(event.progress))
+            finally:
+                events.cancel()
+        raise ServiceError(f"{self.address}: the reply ended without a bundle")
+
+    def _verify(self, pulse: Pulse, device: DeviceSource | None) -> Verification:
+        request = compiler_pb2.VerifyRequest(
+            bundle=pulse.to_message(),
+            device_yaml=None if device is None else to_json(device_data(device)),
+        )
+        stub = compiler_pb2_grpc.PulseCompilerStub(self._open_channel())
+        with self._access.calling():
+            call = stub.Verify.future(request, metadata=self._access.metadata)
+            try:
+                return Verification.from_message(call.result())
+            finally:
+                call.cancel()
+
+
+def connect(
+    address: str | None = None,
+    *,
+    token: str | None = None,
+    token_file: PathLike | None = None,
+    tls_ca: PathLike | None = None,
+    allow_insecure_remote_access: bool = False,
+) -> Compiler:
+    """Connects to ``riga-plugin serve`` or, without an address, starts a private server.
+
+    A private server listens on loopback and answers only this connection. It stops when the
+    connection is closed, or when this process ends in any way.
+
+    Args:
+        address: ``host:port``, or ``https://host:port`` for TLS with public certificates.
+        token: The server's bearer token. By default that in `token_file`, or in ``RIGA_TOKEN``.
+        tls_ca: Use TLS and trust this PEM certificate. By default that in ``RIGA_TLS_CA``.
+        allow_insecure_remote_access: Let the token leave this machine without TLS.
+    """
+    if address is not None:
+        return Compiler(Access.to(address, token, token_file, tls_ca, allow_insecure_remote_access))
+    if token or token_file or tls_ca:
+        raise InputError("missing: a token or a certificate needs its server's address", "address")
+    return Compiler(PrivateServer("serve", with_token=True))
+
+
+def _progress(event: compiler_pb2.Progress) -> Progress:
+    known = event.stage in compiler_pb2.Stage.values()
+    stage = compiler_pb2.Stage.Name(event.stage) if known else str(event.stage)
+    return Progress(
+        event.attempt, stage.removeprefix("STAGE_").lower(), event.step, event.infidelity
+    )

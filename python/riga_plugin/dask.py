@@ -1,0 +1,241 @@
+"""Runs ``riga-plugin batch`` on a Dask cluster. Only the caller's machine touches the files."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import json
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from distributed import Client, KilledWorker, as_completed
+
+from . import _binary
+from ._binary import PathLike
+from ._record import json_file
+from ._sources import DeviceSource, device_data
+from .client import Compiler, connect
+from .errors import InputError, RigaError, ServiceError
+from .pulse import Pulse
+from .v1 import compiler_pb2
+from .verification import Verification
+
+Status = Literal["compiled", "recompiled", "kept", "failed", "error"]
+
+_OUTDATED = ".outdated"
+_RETRIES = 2
+
+# A pulse, or why there is none.
+_Outcome = tuple[str, Pulse | str, float]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One gate of a batch. Its bundle is the folder `name`, unless there is an `error`."""
+
+    name: str
+    status: Status
+    verification: Verification | None = None
+    error: str | None = None
+    seconds: float = 0.0
+
+    def __str__(self) -> str:
+        if self.verification is None:
+            return f"{self.status:<12}{self.error}"
+        figures = f"{self.verification.infidelity:.2e}  {self.seconds:6.2f} s"
+        return f"{self.status:<12}{figures}  {'; '.join(self.verification.reasons)}".rstrip()
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The entries by name, in the batch file's order. Printed, it is a table."""
+
+    entries: Mapping[str, Entry]
+
+    @property
+    def passed(self) -> bool:
+        return all(entry.verification for entry in self.entries.values())
+
+    def __str__(self) -> str:
+        width = max(map(len, self.entries), default=0)
+        return "\n".join(f"{name:<{width}}  {entry}" for name, entry in self.entries.items())
+
+
+def run_batch(
+    client: Client,
+    batch: PathLike,
+    out: PathLike,
+    *,
+    device: DeviceSource | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[Entry], object] | None = None,
+) -> Batch:
+    """Compiles a batch file into `out`, with the samples that ``riga-plugin batch`` gives.
+
+    It carries on past a failure, and keeps each bundle in `out` that still verifies.
+
+    Args:
+        client: The cluster. Each worker needs this package, and starts a server of its own.
+        device: In place of the file's, in any form that `Compiler.compile` takes.
+        time_limit: The seconds that each gate may take.
+        progress: Called with each entry, once its bundle is saved.
+    """
+    plan = {gate["name"]: gate for gate in _plan(batch, device)}
+    shelf = _Shelf(Path(_binary.argument(out)))
+    entries: dict[str, Entry] = {}
+
+    def finish(entry: Entry) -> None:
+        entries[entry.name] = entry
+        if progress:
+            progress(entry)
+
+    earlier = {name: found for name in plan if (found := shelf.find(name))}
+    jobs = {name: gate for name, gate in plan.items() if "job_yaml" in gate}
+    # What no longer verifies is first set aside, so that a kill leaves none of it looking good.
+    to_check = {name: gate for name, gate in jobs.items() if name in earlier}
+    with _submitted(client, to_check, earlier, time_limit=0.0) as outcomes:
+        for name, pulse, seconds in outcomes:
+            if isinstance(pulse, Pulse) and pulse.unchanged:
+                finish(shelf.put(name, pulse, earlier[name], seconds))
+    for name in [name for name in plan if name not in entries]:
+        shelf.set_aside(name)
+        if name not in jobs:
+            finish(Entry(name, "error", error=plan[name]["error"]))
+
+    to_compile = {name: gate for name, gate in jobs.items() if name not in entries}
+    with _submitted(client, to_compile, earlier, time_limit) as outcomes:
+        for name, pulse, seconds in outcomes:
+            if isinstance(pulse, Pulse):
+                finish(shelf.put(name, pulse, earlier.get(name), seconds))
+            else:
+                finish(Entry(name, "error", error=pulse))
+    return Batch({name: entries[name] for name in plan})
+
+
+def _plan(batch: PathLike, device: DeviceSource | None) -> Any:
+    """The batch's jobs, each with its name and its cost, as the binary expands them."""
+    with contextlib.nullcontext() if device is None else json_file(device_data(device)) as file:
+        done = _binary.run("batch", _binary.argument(batch), *_binary.flags(plan=True, device=file))
+    return json.loads(done.stdout)["entries"]
+
+
+@contextlib.contextmanager
+def _submitted(
+    client: Client,
+    gates: Mapping[str, Mapping[str, Any]],
+    earlier: Mapping[str, Pulse],
+    time_limit: float | None,
+) -> Iterator[Iterator[_Outcome]]:
+    """Each gate's outcome as it arrives. The costliest start first."""
+    names = {}
+    for name, gate in sorted(gates.items(), key=lambda item: -item[1]["cost"]):
+        task = functools.partial(_compile, gate["job_yaml"], earlier.get(name), time_limit)
+        future = client.submit(task, pure=False, priority=gate["cost"], retries=_RETRIES)
+        names[future] = name
+
+    def outcomes() -> Iterator[_Outcome]:
+        for future in as_completed(list(names)):
+            name = names.pop(future)
+            try:
+                outcome, seconds = future.result()
+            except (RigaError, KilledWorker) as error:
+                outcome, seconds = str(error), 0.0
+            yield name, outcome, seconds
+
+    try:
+        yield outcomes()
+    finally:
+        client.cancel(list(names))
+
+
+class _WorkerServer:
+    """The private server of this worker process, started on first use. It ends with the process."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._compiler: Compiler | None = None
+
+    @contextlib.contextmanager
+    def compiler(self) -> Iterator[Compiler]:
+        with self._lock:
+            compiler = self._compiler = self._compiler or connect()
+        try:
+            yield compiler
+        except ServiceError as error:
+            with self._lock:
+                # The server died. Dask tries the task again, which starts another.
+                if error.code == "UNAVAILABLE" and self._compiler is compiler:
+                    self._compiler = None
+            raise
+
+
+_server = _WorkerServer()
+
+
+def _compile(
+    job_yaml: str, earlier: Pulse | None, time_limit: float | None
+) -> tuple[Pulse | str, float]:
+    started = time.perf_counter()
+    request = compiler_pb2.CompileRequest(
+        job_yaml=job_yaml,
+        warm_start=earlier.to_message() if earlier else None,
+        time_limit_seconds=time_limit,
+    )
+    with _server.compiler() as compiler:
+        try:
+            outcome: Pulse | str = compiler._compile(request, lambda _: None)
+        except InputError as error:
+            outcome = str(error)
+    return outcome, time.perf_counter() - started
+
+
+class _Shelf:
+    """The output directory, laid out as by the command line."""
+
+    def __init__(self, directory: Path) -> None:
+        self._directory = directory
+        self._outdated = directory / _OUTDATED
+        directory.mkdir(parents=True, exist_ok=True)
+
+    def find(self, name: str) -> Pulse | None:
+        return _load(self._directory / name) or _load(self._outdated / name)
+
+    def set_aside(self, name: str) -> None:
+        if _load(self._directory / name):
+            self._discard_outdated(name)
+            self._outdated.mkdir(exist_ok=True)
+            (self._directory / name).rename(self._outdated / name)
+
+    def put(self, name: str, pulse: Pulse, earlier: Pulse | None, seconds: float) -> Entry:
+        place = self._directory / name
+        is_same = earlier is not None and earlier.files["job.yaml"] == pulse.files["job.yaml"]
+        try:
+            if not (pulse.unchanged and is_same and place.exists()):
+                pulse.save(place, force=True)
+        except (InputError, OSError) as error:
+            return Entry(name, "error", error=str(error))
+        self._discard_outdated(name)
+        status: Status = "kept" if pulse.unchanged else "recompiled" if earlier else "compiled"
+        passed = pulse.verification.passed
+        return Entry(name, status if passed else "failed", pulse.verification, seconds=seconds)
+
+    def _discard_outdated(self, name: str) -> None:
+        """Removes the bundle's own files, and nothing that a user put beside them."""
+        place = self._outdated / name
+        if pulse := _load(place):
+            for path in pulse.files:
+                (place / path).unlink(missing_ok=True)
+            for folder in [*sorted(place.rglob("*"), reverse=True), place, self._outdated]:
+                with contextlib.suppress(OSError):
+                    folder.rmdir()
+
+
+def _load(place: Path) -> Pulse | None:
+    try:
+        return Pulse.load(place) if place.is_dir() else None
+    except (InputError, OSError):
+        return None

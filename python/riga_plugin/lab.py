@@ -1,0 +1,155 @@
+"""The client of a device service, and the mock that stands in for a lab."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _binary
+from ._access import Access
+from ._binary import PathLike
+from ._connection import Connection, PrivateServer
+from ._record import json_file, plain
+from .device import Device
+from .errors import InputError, UploadError
+from .pulse import Pulse, as_pulse
+from .v1 import device_pb2, device_pb2_grpc
+from .verification import Verification
+
+
+@dataclass(frozen=True)
+class Populations:
+    """What a device read, in the dressed basis. `states` has one level for each of `modes`."""
+
+    modes: tuple[str, ...]
+    states: Mapping[tuple[int, ...], float]
+
+    def of(self, levels: Mapping[str, int]) -> float:
+        """The population with these modes in these levels, whatever the others are in."""
+        for mode in levels.keys() - self.modes:
+            raise InputError(f"`{mode}` was not read; these were: {', '.join(self.modes)}")
+        wanted = [(self.modes.index(mode), level) for mode, level in levels.items()]
+        return sum(
+            population
+            for state, population in self.states.items()
+            if all(state[index] == level for index, level in wanted)
+        )
+
+
+class LabDevice(Connection):
+    """A device with its AWGs, behind the ``riga.v1.LabDevice`` service."""
+
+    def calibration(self) -> Device:
+        """The current calibration."""
+        return Device.from_dict(json.loads(self._run("bridge", "device", self.address).stdout))
+
+    def upload(self, pulse: Pulse | PathLike) -> Verification:
+        """Verifies the pulse on the current calibration, and uploads all its channels on a pass.
+
+        Raises:
+            UploadError: It did not pass, or the device refused. The device keeps what it held.
+        """
+        pulse = as_pulse(pulse)
+        with pulse._saved() as bundle:
+            done = self._run("upload", bundle, *_binary.flags(to=self.address, json=True))
+        verification = Verification.from_dict(json.loads(done.stdout))
+        if not verification.passed:
+            raise UploadError(verification, pulse)
+        return verification
+
+    def waveforms(self) -> dict[str, NDArray[Any]]:
+        """The samples that the device holds, as in `Pulse.waveforms`."""
+        held = self._call("GetPulse", device_pb2.GetPulseRequest()).pulse.waveforms
+        return {
+            wave.channel: np.array(wave.i) + 1j * np.array(wave.q) if wave.q else np.array(wave.i)
+            for wave in held
+        }
+
+    def measure(self, initial: Mapping[str, int] | None = None) -> Populations:
+        """Prepares these levels, with other modes in level 0, plays the pulse and reads out."""
+        self._call("Play", device_pb2.PlayRequest(initial_levels=initial))
+        read = self._call("ReadPopulations", device_pb2.ReadPopulationsRequest())
+        states = {tuple(state.levels): state.population for state in read.states}
+        return Populations(tuple(read.modes), states)
+
+    def _call(self, method: str, request: object, stub: Any = device_pb2_grpc.LabDeviceStub) -> Any:
+        with self._access.calling():
+            call = getattr(stub(self._open_channel()), method)
+            return call(request, metadata=self._access.metadata)
+
+    def _run(self, *arguments: str) -> _binary.Completed:
+        self._open_channel()
+        try:
+            return self._access.run(*arguments)
+        except InputError as error:
+            refusal = error
+        # The command has one exit status for bad input, a lost device and a wrong token.
+        self._call("GetCalibration", device_pb2.GetCalibrationRequest())
+        raise refusal
+
+
+class MockDevice(LabDevice):
+    """A simulated device, which plays what it was sent on its own true parameters."""
+
+    def drift(
+        self,
+        detuning: Mapping[str, str] | None = None,
+        amplitude: Mapping[str, str] | None = None,
+        *,
+        unnoticed: bool = False,
+    ) -> None:
+        """Moves frequencies by mode ("2 MHz") and drive strengths by channel ("-1 %").
+
+        The calibration follows, unless the drift is `unnoticed`.
+        """
+        drift = device_pb2.DriftRequest(detuning=detuning, amplitude=amplitude, unnoticed=unnoticed)
+        self._call("Drift", drift, device_pb2_grpc.MockControlStub)
+
+    def fail_uploads(self, after_channels: int | None) -> None:
+        """Makes every upload fail once that many channels are in or, with None, work again."""
+        request = device_pb2.FailUploadsRequest(after_channels=after_channels)
+        self._call("FailUploads", request, device_pb2_grpc.MockControlStub)
+
+    @property
+    def uploads_received(self) -> int:
+        """The uploads that reached the device, accepted or not."""
+        request = device_pb2.GetCountsRequest()
+        counts = self._call("GetCounts", request, device_pb2_grpc.MockControlStub)
+        return int(counts.uploads_received)
+
+
+def connect_device(
+    address: str,
+    *,
+    token: str | None = None,
+    token_file: PathLike | None = None,
+    tls_ca: PathLike | None = None,
+    allow_insecure_remote_access: bool = False,
+) -> LabDevice:
+    """Connects to a device service. The keywords are those of `connect`."""
+    return LabDevice(Access.to(address, token, token_file, tls_ca, allow_insecure_remote_access))
+
+
+def mock_device(device: Device | Mapping[str, Any] | PathLike) -> MockDevice:
+    """Starts a mock of this device on loopback. It stops when closed, or with this process."""
+    if isinstance(device, str | os.PathLike):
+        return MockDevice(PrivateServer("mock-device", _binary.argument(device), with_token=False))
+    with json_file(plain(device, "device")) as file:
+        return mock_device(file)
+
+
+@contextlib.contextmanager
+def connected(device: str | LabDevice) -> Iterator[LabDevice]:
+    """The caller's own connection, left open, or a passing one to an address."""
+    if isinstance(device, LabDevice):
+        yield device
+    else:
+        with connect_device(device) as connection:
+            yield connection

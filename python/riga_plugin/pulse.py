@@ -1,0 +1,196 @@
+"""A compiled pulse: the files of a bundle, in memory."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import json
+import tempfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _binary, _plot
+from ._binary import PathLike
+from .errors import DamagedBundleError, VerificationError
+from .v1 import compiler_pb2
+from .verification import Verification
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .lab import LabDevice
+
+VendorFormat = Literal["wfmx", "qblox", "qua", "zurich", "bin8"]
+
+
+@dataclass(frozen=True)
+class Playback:
+    """How one channel's samples are to be played. Zeros pad the played ones."""
+
+    sample_rate_hz: float
+    carrier_hz: float | None
+    bits: int
+    played_samples: int
+    padded_samples: int
+
+    @property
+    def times_ns(self) -> NDArray[np.float64]:
+        """When each sample, padding included, starts to be held."""
+        return np.arange(self.padded_samples, dtype=np.float64) * (1e9 / self.sample_rate_hz)
+
+
+@dataclass(frozen=True)
+class Export:
+    """A vendor's files: their `directory`, each channel's `files`, and what to mind in `notes`."""
+
+    directory: Path
+    files: Mapping[str, tuple[Path, ...]]
+    notes: tuple[str, ...]
+
+
+class Pulse:
+    """The waveforms of one gate, with their job and their verification.
+
+    Attributes:
+        unchanged: The warm start passed as it was.
+    """
+
+    def __init__(self, files: Mapping[str, bytes], unchanged: bool = False) -> None:
+        self._files = dict(files)
+        self.unchanged = unchanged
+
+    @classmethod
+    def load(cls, directory: PathLike) -> Pulse:
+        """Reads a saved bundle. Its files are checked, but its verification is the recorded one."""
+        packed = _binary.run("bridge", "pack", _binary.argument(directory)).stdout
+        bundle = compiler_pb2.Bundle.FromString(packed)
+        if bundle.verification.reasons:
+            raise DamagedBundleError(bundle.verification.reasons[0])
+        return cls.from_message(bundle)
+
+    @classmethod
+    def from_message(cls, bundle: compiler_pb2.Bundle, unchanged: bool = False) -> Pulse:
+        """The pulse in a ``riga.v1.Bundle``."""
+        return cls({file.path: file.content for file in bundle.files}, unchanged)
+
+    def to_message(self) -> compiler_pb2.Bundle:
+        """The files as a ``riga.v1.Bundle``."""
+        files = (compiler_pb2.File(path=path, content=data) for path, data in self._files.items())
+        return compiler_pb2.Bundle(files=files)
+
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        """The bundle's files, by paths such as ``waveforms/d0.csv``."""
+        return MappingProxyType(self._files)
+
+    @cached_property
+    def manifest(self) -> dict[str, Any]:
+        """``manifest.json``, which also has the seed, the stages and the durations tried."""
+        return dict(json.loads(self._file("manifest.json")))
+
+    @cached_property
+    def verification(self) -> Verification:
+        """The verdict when the pulse was compiled."""
+        return Verification.from_dict(self.manifest["verification"])
+
+    @cached_property
+    def channels(self) -> dict[str, Playback]:
+        """Each channel's rate, carrier and lengths."""
+        return {
+            name: Playback(*(entry[field.name] for field in fields(Playback)))
+            for name, entry in self.manifest["channels"].items()
+        }
+
+    @cached_property
+    def waveforms(self) -> dict[str, NDArray[Any]]:
+        """Each channel's padded samples in full scales, read-only: I + iQ, or one real signal."""
+        return {name: self._samples(name) for name in self.channels}
+
+    @property
+    def duration_ns(self) -> float:
+        """The gate's length, without padding."""
+        return float(self.manifest["duration_ns"])
+
+    @property
+    def z_phases(self) -> dict[str, float]:
+        """φ by mode, in radians: the pulse, followed by exp(−i Σ φ n), is the gate."""
+        return dict((self.manifest["z_phases"] or {}).get("radians", {}))
+
+    @property
+    def interrupted(self) -> bool:
+        """Whether a time limit, or the server's shutdown, cut the search short."""
+        return bool(self.manifest["interrupted"])
+
+    def save(self, directory: PathLike, *, force: bool = False) -> Path:
+        """Writes all the files or none, to a new or empty directory.
+
+        With `force` it replaces a bundle, and nothing else.
+        """
+        place = _binary.argument(directory)
+        message = self.to_message().SerializeToString()
+        _binary.run("bridge", "unpack", place, *_binary.flags(force=force), stdin=message)
+        return Path(place)
+
+    def export(self, format: VendorFormat, directory: PathLike) -> Export:
+        """Verifies the pulse and writes a vendor's files, to a new or empty directory."""
+        out = Path(_binary.argument(directory))
+        with self._saved() as bundle:
+            done = _binary.run("export", bundle, *_binary.flags(format=format, out=out, json=True))
+        if done.returncode != 0:
+            raise VerificationError(Verification.from_dict(json.loads(done.stdout)), self)
+        index = json.loads((out / "export.json").read_bytes())
+        files = {
+            name: tuple(out / file for file in channel["files"])
+            for name, channel in index["channels"].items()
+        }
+        _binary.pass_on_warnings(f"warning: {note}" for note in index["notes"])
+        return Export(out, files, tuple(index["notes"]))
+
+    def upload(self, to: str | LabDevice) -> Verification:
+        """As `LabDevice.upload`, to a connected device or an address."""
+        from .lab import connected
+
+        with connected(to) as device:
+            return device.upload(self)
+
+    def plot(self) -> Figure:
+        """Draws each channel's samples, with matplotlib."""
+        return _plot.plot(self)
+
+    @contextlib.contextmanager
+    def _saved(self) -> Iterator[str]:
+        """The bundle on disk, for a command to read."""
+        with tempfile.TemporaryDirectory(prefix="riga-") as folder:
+            yield str(self.save(Path(folder, "pulse")))
+
+    def _file(self, path: str) -> bytes:
+        if path not in self._files:
+            raise DamagedBundleError(f"the bundle has no {path}")
+        return self._files[path]
+
+    def _samples(self, channel: str) -> NDArray[Any]:
+        columns = np.load(io.BytesIO(self._file(f"waveforms/{channel}.npy")), allow_pickle=False)
+        samples = np.array(columns[:, 0] + 1j * columns[:, 1] if columns.ndim == 2 else columns)
+        samples.flags.writeable = False
+        return samples
+
+    def __reduce__(self) -> tuple[type[Pulse], tuple[dict[str, bytes], bool]]:
+        return Pulse, (self._files, self.unchanged)
+
+    def __repr__(self) -> str:
+        verdict = "passed" if self.verification.passed else "FAILED"
+        return (
+            f"<Pulse of {self.duration_ns:g} ns on {', '.join(self.channels)}: {verdict}, "
+            f"infidelity {self.verification.infidelity:.2e}>"
+        )
+
+
+def as_pulse(source: Pulse | PathLike) -> Pulse:
+    return source if isinstance(source, Pulse) else Pulse.load(source)

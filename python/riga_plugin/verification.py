@@ -1,0 +1,117 @@
+"""The verdict on a pulse."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from google.protobuf.message import Message
+
+from .v1 import compiler_pb2
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobustFigures:
+    """The worst case among the `points` simulated over the job's ``robust`` range.
+
+    Attributes:
+        detuning_ghz: Each modelled mode's detuning at the largest infidelity.
+        amplitude: Each channel's relative amplitude error there.
+    """
+
+    points: int = 0
+    infidelity: float = math.nan
+    forbidden_population: float = math.nan
+    detuning_ghz: tuple[float, ...] = ()
+    amplitude: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verification:
+    """The figures of the samples as the AWG plays them. It is true if the pulse passed.
+
+    Attributes:
+        infidelity: 1 − |tr(F† X E) / n̄|², for n̄ inputs E, their goals F and the evolution X.
+        forbidden_population: The peak, over time and inputs, in the forbidden levels.
+        leakage: 1 − ‖F† X E‖² / n̄.
+        reasons: Each thing that stands in the way of a pass.
+        notes: What is worth knowing, but does not fail the pulse.
+        levels: The truncation of each modelled mode.
+        step_error: How far the infidelity moved when the integration step was halved to `step_ns`.
+        decoherence_error: The average gate error under the Lindblad equation, with T1 and T2.
+        out_of_band: The largest share of an envelope's energy outside ``pulse.bandwidth``.
+    """
+
+    passed: bool = False
+    infidelity: float = math.nan
+    forbidden_population: float = math.nan
+    leakage: float = math.nan
+    infidelity_goal: float = math.nan
+    forbidden_population_goal: float = math.nan
+    reasons: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    levels: tuple[int, ...] = ()
+    step_ns: float = math.nan
+    step_error: float = math.nan
+    robust: RobustFigures | None = None
+    decoherence_error: float | None = None
+    out_of_band: float | None = None
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Verification:
+        """Reads a manifest's ``verification``, without the keys that a later version added."""
+        values = _known(cls, data)
+        if "robust" in values:
+            values["robust"] = RobustFigures(**_known(RobustFigures, values["robust"]))
+        return cls(**values)
+
+    @classmethod
+    def from_message(cls, message: compiler_pb2.Verification) -> Verification:
+        """Reads a ``riga.v1.Verification``."""
+        return cls.from_dict(_fields(message))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures as plain data."""
+        return dataclasses.asdict(self)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        figures = {
+            "infidelity": (self.infidelity, self.infidelity_goal),
+            "forbidden population": (self.forbidden_population, self.forbidden_population_goal),
+            "leakage": (self.leakage, None),
+            "robust infidelity": (self.robust and self.robust.infidelity, self.infidelity_goal),
+            "with decoherence": (self.decoherence_error, None),
+            "out of band": (self.out_of_band, None),
+        }
+        lines = ["PASSED" if self.passed else "FAILED"]
+        for label, (figure, goal) in figures.items():
+            if isinstance(figure, float) and not math.isnan(figure):
+                lines.append(f"  {label:<22}{figure:.2e}" + (f"  goal {goal:g}" if goal else ""))
+        lines += [note if note.startswith("warning: ") else f"note: {note}" for note in self.notes]
+        lines += [f"reason: {reason}" for reason in self.reasons]
+        return "\n".join(lines)
+
+
+def _known(kind: type, data: Mapping[str, Any]) -> dict[str, Any]:
+    """JSON has no NaN, so a figure that is null keeps its default."""
+    values = {field.name: data.get(field.name) for field in dataclasses.fields(kind)}
+    return {
+        name: tuple(value) if isinstance(value, Sequence) else value
+        for name, value in values.items()
+        if value is not None
+    }
+
+
+def _fields(message: Message) -> dict[str, Any]:
+    values = {}
+    for field in message.DESCRIPTOR.fields:
+        if not field.has_presence or message.HasField(field.name):
+            value = getattr(message, field.name)
+            values[field.name] = _fields(value) if isinstance(value, Message) else value
+    return values

@@ -1,0 +1,115 @@
+//! `riga-plugin bridge`: the readers and the writer of files, lent to the Python package.
+//!
+//! The package ships with this binary, so the two change together and nothing here is promised.
+
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use prost::Message;
+use serde_json::{Value, json};
+
+use super::access::ClientArgs;
+use super::limits::LimitArgs;
+use super::{calibration, say};
+use crate::bundle::Destination;
+use crate::rpc::proto;
+use crate::{Bundle, Device, Error, InputError, Job, Limits};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    service: Service,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(clap::Subcommand)]
+enum Service {
+    /// Print a job as JSON, with its device inline
+    Job {
+        file: PathBuf,
+        /// Take the device from standard input
+        #[arg(long)]
+        replace_device: bool,
+        /// Print the file and line of this field instead
+        #[arg(long, value_name = "FIELD")]
+        locate: Option<String>,
+    },
+    /// Print the device in a file, or at an address, as JSON
+    Device {
+        source: PathBuf,
+        #[command(flatten)]
+        access: ClientArgs,
+    },
+    /// Print a directory as a `riga.v1.Bundle`. Only a damaged one has a verification, with the reason
+    Pack { dir: PathBuf },
+    /// Write the `riga.v1.Bundle` on standard input to a directory
+    Unpack {
+        dir: PathBuf,
+        #[arg(long)]
+        force: bool,
+    },
+}
+
+/// An error is also printed on standard output, as JSON.
+pub fn run(args: Args) -> Result<ExitCode> {
+    serve(args.service, &args.limits.limits()).inspect_err(|error| {
+        let described = match (error.downcast_ref(), error.downcast_ref()) {
+            (Some(Error::Input(input)), _) | (_, Some(input)) => mistake(input),
+            (Some(Error::Io { path, source }), _) => {
+                json!({"path": path.to_string_lossy(), "errno": source.raw_os_error()})
+            }
+            _ => return,
+        };
+        say(&described.to_string());
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn serve(service: Service, limits: &Limits) -> Result<()> {
+    match service {
+        Service::Job { file, replace_device, locate } => {
+            let device = if replace_device {
+                Some(Device::parse_with(&input()?, None, limits)?)
+            } else {
+                None
+            };
+            let job = Job::load_with(&file, device, limits)?;
+            say(&match locate {
+                Some(field) => mistake(&job.locate(InputError::new(field, ""))).to_string(),
+                None => serde_json::to_string(&job)?,
+            });
+        }
+        Service::Device { source, access } => {
+            say(&serde_json::to_string(&calibration::load(&source, &access, limits)?)?);
+        }
+        Service::Pack { dir } => {
+            let bundle = Bundle::read_with(&dir, limits)?;
+            let verification = bundle.contents(limits).err().map(|damage| proto::Verification {
+                reasons: vec![damage.to_string()],
+                ..Default::default()
+            });
+            let files = bundle.into_files().map(|(path, content)| proto::File { path, content });
+            let message = proto::Bundle { files: files.collect(), verification };
+            io::stdout().write_all(&message.encode_to_vec())?;
+        }
+        Service::Unpack { dir, force } => {
+            let files = proto::Bundle::decode(input()?.as_slice())?.files.into_iter();
+            let bundle = Bundle::from_files(files.map(|file| (file.path, file.content)))?;
+            Destination::new(&dir, force)?.write(&bundle)?;
+        }
+    }
+    Ok(())
+}
+
+fn input() -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn mistake(error: &InputError) -> Value {
+    json!({"file": error.file, "line": error.line, "field": error.field, "message": error.message})
+}

@@ -33,6 +33,13 @@ pub fn sparse_adjoint_product(a: &Matrix, b: &Matrix) -> Matrix {
     sparse_product(&a.adjoint(), b)
 }
 
+/// A·B from four real products, which nalgebra has fast kernels for.
+pub fn dense_product(a: &Matrix, b: &Matrix) -> Matrix {
+    let [a_re, b_re] = [a, b].map(|matrix| matrix.map(|entry| entry.re));
+    let [a_im, b_im] = [a, b].map(|matrix| matrix.map(|entry| entry.im));
+    (&a_re * &b_re - &a_im * &b_im).zip_map(&(a_re * b_im + a_im * b_re), Complex64::new)
+}
+
 /// Multiplies row i by `factors[i]`.
 pub fn scale_rows(states: &mut Matrix, factors: &[Complex64]) {
     for column in states.as_mut_slice().chunks_exact_mut(factors.len()) {
@@ -84,6 +91,6 @@ impl UnitaryEigen {
         let phases: Vec<_> = self.angles.iter().map(|&angle| Complex64::cis(map(angle))).collect();
         let mut right = self.vectors.adjoint();
         scale_rows(&mut right, &phases);
-        &self.vectors * right
+        dense_product(&self.vectors, &right)
     }
 }

@@ -276,6 +276,11 @@ impl Default for Pulse {
 }
 
 impl Problem {
+    /// The played samples of the fastest channel.
+    pub fn most_samples(&self) -> usize {
+        self.channels.iter().map(|channel| channel.awg.played(self.duration)).max().unwrap_or(1)
+    }
+
     /// The modes whose Z phase the compiler may choose.
     pub fn free_z_modes(&self) -> Vec<bool> {
         self.modes.iter().map(|mode| self.gate.virtual_z && !mode.spectator).collect()

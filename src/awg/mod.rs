@@ -8,7 +8,7 @@ mod spline;
 pub use playback::Playback;
 pub use quantise::{Rounding, quantise};
 pub use spectrum::Band;
-pub use spline::resample;
+pub use spline::{hold, resample};
 
 use num_complex::Complex64;
 

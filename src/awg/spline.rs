@@ -1,4 +1,4 @@
-//! C² cubic splines from one uniform grid to another.
+//! From one uniform grid to another, by C² cubic spline or by hold.
 
 use num_complex::Complex64;
 use splines::{Interpolation, Key, Spline};
@@ -21,6 +21,18 @@ pub fn resample(values: &[Complex64], count: usize, vanishing: bool) -> Samples 
         Complex64::new(re.sample(x).unwrap_or(0.0), im.sample(x).unwrap_or(0.0))
     };
     (0..count).map(at).collect()
+}
+
+/// The means of the piecewise-constant signal `values` over `count` equal intervals of its span.
+pub fn hold(values: &[Complex64], count: usize) -> Samples {
+    // In units of 1 / (count · n) of the span, every edge is a whole number.
+    let n = values.len();
+    let mean = |k: usize| {
+        let (start, end) = (k * n, (k + 1) * n);
+        let share = |j: usize| (end.min((j + 1) * count) - start.max(j * count)) as f64 / n as f64;
+        (start / count..end.div_ceil(count)).map(|j| values[j] * share(j)).sum()
+    };
+    (0..count).map(mean).collect()
 }
 
 /// Knots at −1, 0, …, n: the outer two mirror their neighbours with the sign `parity`.

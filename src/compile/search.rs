@@ -55,8 +55,7 @@ pub fn search(
 ) -> Result<Candidate, Error> {
     let design = System::new(problem, &Truncation::design(problem));
     let fine = System::new(problem, &Truncation::verification(problem));
-    let samples = problem.channels.iter().map(|channel| channel.awg.played(problem.duration)).max();
-    let step_work = (design.inputs.len() * samples.unwrap_or(1)) as f64;
+    let step_work = (design.inputs.len() * problem.most_samples()) as f64;
     let first_step = journal.history.len();
     let seeds = match effort {
         _ if problem.pulse.harmonics.coefficients.is_some() => 1,

@@ -10,7 +10,7 @@ use std::array::from_fn;
 use num_complex::Complex64;
 
 use super::lanes::{Buffer, Lanes, Pair};
-use super::stepper::{Direction, Exposure, NODES, Penalty, Slot, Stepper};
+use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
 use crate::linalg::{I, ZERO};
 use crate::model::{Hamiltonian, PortKind};
 use crate::{Control, Error};
@@ -454,7 +454,9 @@ impl<L: Lanes, const C: usize> Stepper for Banded<L, C> {
             &mut derivative[self.ports..][..self.ports],
         );
     }
+}
 
+impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
     fn sweep(
         &mut self,
         drive: &[Complex64],

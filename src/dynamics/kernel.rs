@@ -6,7 +6,7 @@ use super::Grid;
 use super::banded::Banded;
 use super::lanes::{Lanes, Packed};
 use super::spins::Spins;
-use super::stepper::Stepper;
+use super::stepper::Differentiable;
 use crate::model::Hamiltonian;
 
 /// With fewer columns the spin kernel's vectors are mostly empty, and the general one is as fast.
@@ -49,7 +49,7 @@ impl Kernel {
         hamiltonian: &Hamiltonian,
         grid: &Grid,
         columns: usize,
-    ) -> (usize, Vec<Box<dyn Stepper>>) {
+    ) -> (usize, Vec<Box<dyn Differentiable>>) {
         self.arch.dispatch(Order { kernel: self, hamiltonian, grid, columns })
     }
 }
@@ -76,13 +76,13 @@ struct Order<'a> {
 }
 
 impl Order<'_> {
-    fn build<L: Lanes>(self, lanes: L) -> (usize, Vec<Box<dyn Stepper>>) {
+    fn build<L: Lanes>(self, lanes: L) -> (usize, Vec<Box<dyn Differentiable>>) {
         let Self { kernel, hamiltonian, grid: &Grid { step, steps, .. }, columns } = self;
         let splits = Kernel::splits(hamiltonian, columns);
         let width = if splits { L::WIDTH } else { columns.next_power_of_two().min(4) };
         let tiles = columns.div_ceil(width);
         let tape = kernel.tape_bytes / tiles;
-        let stepper = |_| -> Box<dyn Stepper> {
+        let stepper = |_| -> Box<dyn Differentiable> {
             match width {
                 _ if splits => Box::new(Spins::new(lanes, hamiltonian, step)),
                 1 => Box::new(Banded::<L, 1>::new(lanes, hamiltonian, step, steps, tape)),
@@ -95,7 +95,7 @@ impl Order<'_> {
 }
 
 impl WithSimd for Order<'_> {
-    type Output = (usize, Vec<Box<dyn Stepper>>);
+    type Output = (usize, Vec<Box<dyn Differentiable>>);
 
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         match self.kernel.precision {

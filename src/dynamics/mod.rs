@@ -1,6 +1,7 @@
 //! The optimiser's propagators: n × n̄ blocks, cut into tiles of columns that stay in cache.
 
 mod banded;
+mod cayley;
 mod grid;
 mod kernel;
 mod lanes;
@@ -11,4 +12,4 @@ mod stepper;
 pub use grid::{Grid, Wiring, longest_step};
 pub use kernel::{Kernel, Precision};
 pub use propagator::Propagator;
-pub use stepper::{Direction, Exposure, NODES, Penalty, Slot, Stepper};
+pub use stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};

@@ -4,7 +4,8 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::{Direction, Exposure, Grid, Kernel, NODES, Penalty, Slot, Stepper};
+use super::cayley::Cayley;
+use super::{Differentiable, Direction, Exposure, Grid, Kernel, NODES, Penalty, Slot, Stepper};
 use crate::linalg::{Matrix, ZERO};
 use crate::model::Hamiltonian;
 use crate::{Control, Error};
@@ -14,14 +15,14 @@ const PARALLEL_WORK: usize = 1 << 14;
 /// A sweep wakes threads that have gone to sleep, which takes longer than keeping them busy.
 const PARALLEL_SWEEP: usize = 1 << 17;
 
-struct Tile {
-    stepper: Box<dyn Stepper>,
+struct Tile<S: ?Sized> {
+    stepper: Box<S>,
     derivative: Vec<Complex64>,
     exposure: Exposure,
 }
 
-pub struct Propagator {
-    tiles: Vec<Tile>,
+pub struct Propagator<S: ?Sized = dyn Differentiable> {
+    tiles: Vec<Tile<S>>,
     width: usize,
     rows: usize,
     columns: usize,
@@ -35,13 +36,67 @@ impl Propagator {
         Self::from_steppers(hamiltonian, grid, columns, width, steppers)
     }
 
+    /// See [`Differentiable::sweep`].
+    pub fn sweep(
+        &mut self,
+        drive: &[Complex64],
+        penalty: Penalty,
+        control: &Control,
+    ) -> Result<Exposure, Error> {
+        self.each(self.sweep_is_parallel(), |tile| {
+            tile.exposure = tile.stepper.sweep(drive, penalty, control)?;
+            Ok(())
+        })?;
+        Ok(self.tiles.iter().fold(Exposure::default(), |sum, tile| Exposure {
+            cost: sum.cost + tile.exposure.cost,
+            peak: sum.peak.max(tile.exposure.peak),
+        }))
+    }
+
+    /// See [`Differentiable::gradient`].
+    pub fn gradient(
+        &mut self,
+        drive: &[Complex64],
+        penalty: Penalty,
+        derivative: &mut [Complex64],
+        control: &Control,
+    ) -> Result<(), Error> {
+        self.each(self.sweep_is_parallel(), |tile| {
+            tile.derivative.resize(drive.len(), ZERO);
+            tile.stepper.gradient(drive, penalty, &mut tile.derivative, control)
+        })?;
+        self.sum_derivatives(derivative);
+        Ok(())
+    }
+}
+
+impl Propagator<dyn Stepper> {
+    /// For RIGA, which takes no gradients: on `kernel`, or without one in Cayley coordinates.
+    pub fn for_tracking(
+        hamiltonian: &Hamiltonian,
+        grid: &Grid,
+        columns: usize,
+        kernel: Option<Kernel>,
+    ) -> Self {
+        let (width, steppers) =
+            match kernel.map(|kernel| kernel.steppers(hamiltonian, grid, columns)) {
+                Some((width, steppers)) => {
+                    (width, steppers.into_iter().map(|stepper| stepper as _).collect())
+                }
+                None => (columns, vec![Box::new(Cayley::new(hamiltonian, grid.step)) as _]),
+            };
+        Self::from_steppers(hamiltonian, grid, columns, width, steppers)
+    }
+}
+
+impl<S: Stepper + ?Sized> Propagator<S> {
     /// Each of `steppers` takes `width` columns.
-    pub fn from_steppers(
+    fn from_steppers(
         hamiltonian: &Hamiltonian,
         grid: &Grid,
         columns: usize,
         width: usize,
-        steppers: Vec<Box<dyn Stepper>>,
+        steppers: Vec<Box<S>>,
     ) -> Self {
         let stride = NODES.len() * hamiltonian.ports.len();
         let tile = |stepper| Tile {
@@ -95,7 +150,7 @@ impl Propagator {
     /// Runs `work` on every tile, and then sums their feedback for the step with the drive `next`.
     pub fn track(
         &mut self,
-        work: impl Fn(&mut dyn Stepper) + Sync,
+        work: impl Fn(&mut S) + Sync,
         next: Option<&[Complex64]>,
         feedback: &mut [Complex64],
     ) -> Result<(), Error> {
@@ -111,39 +166,6 @@ impl Propagator {
         Ok(())
     }
 
-    /// See [`Stepper::sweep`].
-    pub fn sweep(
-        &mut self,
-        drive: &[Complex64],
-        penalty: Penalty,
-        control: &Control,
-    ) -> Result<Exposure, Error> {
-        self.each(self.sweep_is_parallel(), |tile| {
-            tile.exposure = tile.stepper.sweep(drive, penalty, control)?;
-            Ok(())
-        })?;
-        Ok(self.tiles.iter().fold(Exposure::default(), |sum, tile| Exposure {
-            cost: sum.cost + tile.exposure.cost,
-            peak: sum.peak.max(tile.exposure.peak),
-        }))
-    }
-
-    /// See [`Stepper::gradient`].
-    pub fn gradient(
-        &mut self,
-        drive: &[Complex64],
-        penalty: Penalty,
-        derivative: &mut [Complex64],
-        control: &Control,
-    ) -> Result<(), Error> {
-        self.each(self.sweep_is_parallel(), |tile| {
-            tile.derivative.resize(drive.len(), ZERO);
-            tile.stepper.gradient(drive, penalty, &mut tile.derivative, control)
-        })?;
-        self.sum_derivatives(derivative);
-        Ok(())
-    }
-
     fn sweep_is_parallel(&self) -> bool {
         self.rows * self.columns * self.steps >= PARALLEL_SWEEP
     }
@@ -151,7 +173,7 @@ impl Propagator {
     fn each(
         &mut self,
         parallel: bool,
-        work: impl Fn(&mut Tile) -> Result<(), Error> + Sync,
+        work: impl Fn(&mut Tile<S>) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
         if parallel && self.tiles.len() > 1 && rayon::current_num_threads() > 1 {
             self.tiles.par_iter_mut().try_for_each(&work)

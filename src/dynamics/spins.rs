@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 
 use super::lanes::{Buffer, Lanes, Pair};
-use super::stepper::{Direction, Exposure, NODES, Penalty, Slot, Stepper};
+use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
 use crate::linalg::{I, ZERO};
 use crate::model::Hamiltonian;
 use crate::{Control, Error};
@@ -257,7 +257,9 @@ impl<L: Lanes> Stepper for Spins<L> {
         self.set_drive(drive);
         self.contract(derivative);
     }
+}
 
+impl<L: Lanes> Differentiable for Spins<L> {
     fn sweep(
         &mut self,
         drive: &[Complex64],

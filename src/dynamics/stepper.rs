@@ -70,7 +70,10 @@ pub trait Stepper: Send {
     /// The derivative of Re tr(Ȳ† Y) after the coming step by the drive that Y gets in it, where
     /// Ȳ gets `drive`: the step's length times RIGA's Re tr(Ȳ† S Y) at its centre.
     fn feedback(&mut self, drive: &[Complex64], derivative: &mut [Complex64]);
+}
 
+/// A stepper that refinement can take gradients through.
+pub trait Differentiable: Stepper {
     /// Takes the state through a whole sweep.
     fn sweep(
         &mut self,

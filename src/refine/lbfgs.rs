@@ -19,11 +19,19 @@ pub struct Lbfgs {
     memory: usize,
     /// The inverse curvature in the directions not yet seen.
     scale: f64,
+    power: Vector,
+    metric: Vector,
 }
 
 impl Lbfgs {
-    pub fn new(memory: usize, scale: f64) -> Self {
-        Self { secants: VecDeque::new(), memory, scale }
+    pub fn new(memory: usize, len: usize) -> Self {
+        Self {
+            secants: VecDeque::new(),
+            memory,
+            scale: 1.0,
+            power: Vector::zeros(len),
+            metric: Vector::from_element(len, 1.0),
+        }
     }
 
     /// −H·gradient, by the two-loop recursion.
@@ -35,6 +43,7 @@ impl Lbfgs {
             direction.axpy(-share, &secant.change, 1.0);
             shares.push(share);
         }
+        direction.component_mul_assign(&self.metric);
         direction *= self.scale;
         for (secant, share) in self.secants.iter().zip(shares.into_iter().rev()) {
             let back = secant.change.dot(&direction) / secant.curvature;
@@ -51,7 +60,23 @@ impl Lbfgs {
             self.scale *= 2.0;
             return;
         }
-        let (short, long) = (curvature / change.norm_squared(), step.norm_squared() / curvature);
+        let p = crate::tune("PRE", 0.0);
+        let (norm, decay) = (change.norm_squared(), crate::tune("DECAY", 0.97));
+        self.power.zip_apply(&change, |power, y| *power = decay * *power + y * y / norm);
+        if p > 0.0 && self.secants.len() > 3 {
+            let k = crate::tune("SMOOTH", 0.8);
+            let mut m = self.power.clone();
+            for i in 1..m.len() {
+                m[i] = k * m[i - 1] + (1.0 - k) * m[i];
+            }
+            for i in (1..m.len()).rev() {
+                m[i - 1] = k * m[i] + (1.0 - k) * m[i - 1];
+            }
+            let floor = m.max() * crate::tune("FLOOR", 1e-3);
+            self.metric = m.map(|v| (1.0 + v / floor).powf(-p));
+        }
+        let short = curvature / change.component_mul(&self.metric).dot(&change);
+        let long = step.component_div(&self.metric).dot(&step) / curvature;
         let mix = crate::tune("BB", 0.0);
         self.scale = short.powf(1.0 - mix) * long.powf(mix) * crate::tune("BBS", 1.0);
         if self.secants.len() == self.memory {

@@ -31,10 +31,9 @@ impl Resolution {
     pub fn first(problem: &Problem, system: &System) -> Self {
         let longest = longest_step(problem, &system.hamiltonian, system.inputs.ncols());
         let needed = (problem.duration / longest).ceil() as usize;
-        let samples =
-            problem.channels.iter().map(|c| c.awg.played(problem.duration)).max().unwrap_or(1);
+        let samples = problem.most_samples();
         let steps =
-            if 3 * needed > 2 * samples { needed.next_multiple_of(samples) } else { needed };
+            if tune("COMM", 1.0) > 0.0 && 3 * needed > 2 * samples { needed.next_multiple_of(samples) } else { needed };
         Self { truncation: Truncation::design(problem), steps }
     }
 }
@@ -210,7 +209,7 @@ impl<'a> Objective<'a> {
 
     fn penalty(&self) -> Penalty {
         let goal = self.problem.goal;
-        let weight = self.forbidden_weight * goal.infidelity / goal.forbidden_population;
+        let weight = self.forbidden_weight * (goal.infidelity / goal.forbidden_population).sqrt();
         Penalty {
             weight: weight / self.grid.steps as f64,
             free: tune("FREE", FREE_POPULATION) * goal.forbidden_population,

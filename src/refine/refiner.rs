@@ -87,7 +87,7 @@ impl<'a> Refiner<'a> {
         let samples = expand(&mut shapes, &x);
         Ok(Self {
             standing: objective.evaluate(&samples, control)?,
-            lbfgs: Lbfgs::new(tune("MEMORY", MEMORY as f64) as usize, 1.0),
+            lbfgs: Lbfgs::new(tune("MEMORY", MEMORY as f64) as usize, x.len()),
             gradient: None,
             swept: true,
             aim: AIM,
@@ -140,6 +140,7 @@ impl<'a> Refiner<'a> {
             let accurate = infidelity <= self.aim * goal.infidelity;
             let confined = forbidden_population <= self.aim * goal.forbidden_population;
             let narrow = out_of_band <= self.aim * OUT_OF_BAND_GOAL;
+            let lag = (forbidden_population / goal.forbidden_population).max(out_of_band / OUT_OF_BAND_GOAL);
             let (anchored, anchored_at) = self.anchored;
             let (age, settled) =
                 (self.steps() - anchored_at, self.steps() >= self.reweighted + SETTLING);
@@ -153,9 +154,7 @@ impl<'a> Refiner<'a> {
                 || (infidelity < NEAR && age >= tune("AGE", 100.0) as usize)
             {
                 self.anchor(control)?;
-            } else if settled
-                && infidelity < tune("RAISE", 1.5) * goal.infidelity
-                && !(confined && narrow)
+            } else if settled && lag > self.aim.max(infidelity / goal.infidelity / tune("RAISE", 3.0))
             {
                 self.objective.forbidden_weight *= if confined { 1.0 } else { 2.0 };
                 self.objective.band_weight *= if narrow { 1.0 } else { 2.0 };
@@ -182,6 +181,7 @@ impl<'a> Refiner<'a> {
             self.deviations.push(point);
             self.objective = self.rebuilt(self.objective.resolution.clone());
         }
+        let believed = self.standing.infidelity;
         self.anchor(control)?;
         let goal = self.problem.goal;
         if self.standing.infidelity <= self.aim * goal.infidelity
@@ -191,6 +191,9 @@ impl<'a> Refiner<'a> {
             self.halvings = (self.halvings + 1).min(2);
             self.aim *= 0.8;
             self.anchor(control)?;
+        } else {
+            // The model will err again on the way back, though by less.
+            self.aim *= (believed / self.standing.infidelity).sqrt().clamp(0.9, 1.0);
         }
         Ok(())
     }
@@ -269,7 +272,7 @@ impl<'a> Refiner<'a> {
         let defect = self.objective.anchor(&truths);
         self.refresh(control)?;
         let goal = self.problem.goal.infidelity;
-        self.setbacks += usize::from(self.standing.infidelity > (2.0 * before).max(goal));
+        self.setbacks += usize::from(self.standing.infidelity > (1.1 * before).max(goal));
         let escaped =
             self.objective.members.iter().any(|member| member.escaped > 0.2 * goal.max(before));
         if tune("TRACE", 0.0) > 0.0 {
@@ -284,7 +287,7 @@ impl<'a> Refiner<'a> {
                 self.objective.resolution
             );
         }
-        if defect > LARGE_DEFECT || self.setbacks >= 3 || escaped {
+        if defect > LARGE_DEFECT || self.setbacks >= 2 || escaped {
             self.setbacks = 0;
             let mut best = 0.7 * defect;
             for resolution in self.finer_resolutions() {

@@ -6,10 +6,15 @@ use num_complex::Complex64;
 
 use crate::linalg::{Matrix, UnitaryEigen, polar, scale_rows};
 use crate::model::{System, best_z_phases, z_rotation};
-use crate::problem::{GlobalPhase, GoalStrategy, Problem};
+use crate::problem::{GlobalPhase, GoalStrategy, Lyapunov, Problem};
 
 /// Up to this many inputs, clamping costs little beside a step's propagation.
 const CLAMPED_COLUMNS: usize = 8;
+
+/// The switched path's goals lie at most α apart, and the furthest within β is taken. Critical and
+/// singular points lie at distances of 2 and more, and α < β < 2.
+const PATH_SPACING: f64 = 0.75;
+const PATH_REACH: f64 = 1.5;
 
 /// The unitary R closest to the identity that takes Y to F. It acts within span(Y, F).
 pub struct Rotation {
@@ -40,6 +45,35 @@ impl Rotation {
     }
 }
 
+/// The goals R^{q/p} Y, q = 1…p, from the seed's final states to F.
+struct Path {
+    rotation: Rotation,
+    length: usize,
+    reached: usize,
+}
+
+impl Path {
+    fn new(states: &Matrix, target: &Matrix) -> Self {
+        let rotation = Rotation::between(states, target);
+        // ‖(R^{1/p} − I) Y‖ ≤ ‖log R · Y‖ / p.
+        let shares = rotation.eigen.vectors.ad_mul(&rotation.start);
+        let arcs = shares
+            .row_iter()
+            .zip(&rotation.eigen.angles)
+            .map(|(row, angle)| angle * angle * row.norm_squared());
+        let length = (arcs.sum::<f64>().sqrt() / PATH_SPACING).ceil().max(1.0) as usize;
+        Self { rotation, length, reached: 1 }
+    }
+
+    /// The furthest goal within reach, never an earlier one than before; none once that is F.
+    fn next(&mut self, states: &Matrix) -> Option<Matrix> {
+        let goal = |q: usize| self.rotation.apply(|angle| angle * q as f64 / self.length as f64);
+        let within = |&q: &usize| (goal(q) - states).norm() <= PATH_REACH;
+        self.reached = (self.reached + 1..=self.length).rev().find(within).unwrap_or(self.reached);
+        (self.reached < self.length).then(|| goal(self.reached))
+    }
+}
+
 pub struct Goal<'a> {
     system: &'a System,
     strategy: GoalStrategy,
@@ -48,13 +82,15 @@ pub struct Goal<'a> {
     pub z_phases: Vec<f64>,
     /// F, with the phases that bring it nearest to the last states.
     target: Matrix,
+    path: Option<Path>,
 }
 
 impl<'a> Goal<'a> {
     pub fn new(problem: &Problem, system: &'a System) -> Self {
         let small =
             system.inputs.ncols() <= crate::tune("CLAMPED", CLAMPED_COLUMNS as f64) as usize;
-        let default = if small { GoalStrategy::Clamped } else { GoalStrategy::Fixed };
+        let singular = problem.pulse.lyapunov == Lyapunov::Cayley;
+        let default = if small || singular { GoalStrategy::Clamped } else { GoalStrategy::Fixed };
         Self {
             system,
             strategy: problem.pulse.goal_strategy.unwrap_or(default),
@@ -62,6 +98,7 @@ impl<'a> Goal<'a> {
             free_modes: problem.free_z_modes(),
             z_phases: problem.gate.z_phases.clone(),
             target: system.outputs.clone(),
+            path: None,
         }
     }
 
@@ -85,11 +122,19 @@ impl<'a> Goal<'a> {
 
     /// G for the states last met.
     pub fn next(&mut self, states: &Matrix) -> Matrix {
-        // An angle of π/4 alone puts the states further apart than this.
-        let near = (states - &self.target).norm_squared() < 1.0 - FRAC_PI_4.cos();
-        if self.strategy == GoalStrategy::Fixed || near {
-            return self.target.clone();
+        match self.strategy {
+            // Nearer than this, no angle can reach π/4.
+            GoalStrategy::Clamped
+                if (states - &self.target).norm_squared() > 1.0 - FRAC_PI_4.cos() =>
+            {
+                Rotation::between(states, &self.target)
+                    .apply(|angle| angle.clamp(-FRAC_PI_4, FRAC_PI_4))
+            }
+            GoalStrategy::Switched => {
+                let path = self.path.get_or_insert_with(|| Path::new(states, &self.target));
+                path.next(states).unwrap_or_else(|| self.target.clone())
+            }
+            GoalStrategy::Fixed | GoalStrategy::Clamped => self.target.clone(),
         }
-        Rotation::between(states, &self.target).apply(|angle| angle.clamp(-FRAC_PI_4, FRAC_PI_4))
     }
 }

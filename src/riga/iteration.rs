@@ -1,30 +1,32 @@
-//! RIGA's loop. The closed-loop pass is exactly the open-loop propagation of the pulse that it
-//! records, so a step needs no further pass to learn that pulse's infidelity.
+//! RIGA's loop, which every variant shares. In the default one, the closed-loop pass is exactly the
+//! open-loop propagation of the pulse that it records, so no further pass is needed to judge it.
 
 use num_complex::Complex64;
 
 use super::goal::Goal;
+use super::lyapunov::cayley_costate;
 use super::saturation::saturate;
+use super::timeline::Timeline;
 use super::{seed, tuning};
-use crate::awg::{Samples, resample};
-use crate::dynamics::{Direction, Grid, Kernel, Precision, Propagator, Slot, Stepper, Wiring};
+use crate::awg::Samples;
+use crate::dynamics::{Direction, Kernel, Precision, Propagator, Slot, Stepper, Wiring};
 use crate::linalg::{Matrix, ZERO};
 use crate::model::System;
-use crate::problem::{Problem, Window};
+use crate::problem::{Feedback, Lyapunov, Problem, Window};
 use crate::{Control, Error};
 
 pub struct Riga<'a> {
     problem: &'a Problem,
     system: &'a System,
-    grid: Grid,
+    timeline: Timeline,
     wiring: Wiring,
-    propagator: Propagator,
+    propagator: Propagator<dyn Stepper>,
     goal: Goal<'a>,
     window: Vec<f64>,
     gains: Vec<f64>,
     /// γ·T: the forbidden population decays at the rate γ, which the feedback then works against.
     pub forbidden_penalty: f64,
-    /// Per channel, at the centres of the intervals.
+    /// Per channel, at the timeline's positions.
     seed: Vec<Samples>,
     pulse: Vec<Samples>,
     previous: Vec<Samples>,
@@ -43,20 +45,30 @@ impl<'a> Riga<'a> {
         attempt: usize,
         control: &Control,
     ) -> Result<Self, Error> {
-        let (intervals, grid) = tuning::intervals(problem, system);
+        let timeline = tuning::timeline(problem, system);
+        let (grid, positions) = (timeline.grid, timeline.positions());
         let strengths = tuning::channel_strengths(problem, system);
-        let seed = seed::seed(problem, &strengths, intervals, attempt);
-        let precise = !problem.pulse.refine && problem.goal.infidelity < 1e-3;
-        let kernel = Kernel::new(if precise { Precision::Double } else { Precision::Single }, 0);
+        let seed = seed::seed(problem, &strengths, &positions, attempt);
+        let precision = if problem.pulse.refine {
+            Precision::Single
+        } else {
+            Precision::for_goal(problem.goal.infidelity / 10.0)
+        };
+        let kernel = (!timeline.has_knots()).then(|| Kernel::new(precision, 0));
         let mut riga = Self {
             problem,
             system,
-            grid,
+            timeline,
             wiring: Wiring::new(problem, &system.hamiltonian, &grid),
-            propagator: Propagator::new(&system.hamiltonian, &grid, system.inputs.ncols(), kernel),
+            propagator: Propagator::for_tracking(
+                &system.hamiltonian,
+                &grid,
+                system.inputs.ncols(),
+                kernel,
+            ),
             goal: Goal::new(problem, system),
-            window: problem.pulse.window.centres(intervals),
-            gains: tuning::gains(problem, system, &strengths, intervals),
+            window: positions.iter().map(|&position| problem.pulse.window.at(position)).collect(),
+            gains: tuning::gains(problem, system, &strengths, &timeline),
             forbidden_penalty: tuning::forbidden_penalty(problem, system),
             pulse: seed.clone(),
             previous: seed.clone(),
@@ -65,15 +77,7 @@ impl<'a> Riga<'a> {
             states: Matrix::zeros(0, 0),
             infidelity: 1.0,
         };
-        riga.propagator.load(Slot::State, &system.launch(system.inputs.clone(), 0.0));
-        let drive = riga.drive(&riga.pulse);
-        riga.propagator.traverse(
-            Slot::State,
-            Direction::Forward,
-            &drive,
-            riga.survival(),
-            control,
-        )?;
+        riga.replay(control)?;
         riga.arrive();
         Ok(riga)
     }
@@ -97,12 +101,24 @@ impl<'a> Riga<'a> {
     }
 
     pub fn step(&mut self, control: &Control) -> Result<(), Error> {
+        self.watched_step(|_| {}, control)
+    }
+
+    /// A step that shows `watch` the state and the reference after each step of the grid.
+    fn watched_step(
+        &mut self,
+        watch: impl FnMut(&Propagator<dyn Stepper>),
+        control: &Control,
+    ) -> Result<(), Error> {
         let reference = self.reference_pulse();
         let drive = self.drive(&reference);
         let goal = self.system.unland(self.goal.next(&self.states), 0.0);
         let checkpoints = self.rewind(&goal, &drive, control)?;
         self.previous = std::mem::replace(&mut self.pulse, reference);
-        self.track(&drive, checkpoints, control)?;
+        self.track(&drive, checkpoints, watch, control)?;
+        if self.problem.pulse.feedback == Feedback::OpenLoop || self.timeline.has_knots() {
+            self.replay(control)?;
+        }
         let before = self.infidelity;
         self.arrive();
         self.streak = if self.infidelity < before { self.streak + 1 } else { 0 };
@@ -133,7 +149,7 @@ impl<'a> Riga<'a> {
     ) -> Result<Vec<(usize, Matrix)>, Error> {
         let (stride, survival) = (self.wiring.stride(), self.survival());
         let segments = if survival < 1.0 { 8 + self.forbidden_penalty as usize } else { 1 };
-        let steps = self.grid.steps.div_ceil(segments);
+        let steps = self.timeline.grid.steps.div_ceil(segments);
         let mut checkpoints = Vec::new();
         self.propagator.load(Slot::Reference, goal);
         for (segment, drive) in drive.chunks(steps * stride).enumerate().rev() {
@@ -152,45 +168,89 @@ impl<'a> Riga<'a> {
     }
 
     /// Integrates Y from E under ū + ũ, ũ = K W Re tr(Ȳ† S Y), and records that input as the pulse.
+    /// With the loop open, Y is integrated under ū, which makes ũ first-order GRAPE's update.
     fn track(
         &mut self,
         reference: &[Complex64],
         mut checkpoints: Vec<(usize, Matrix)>,
+        mut watch: impl FnMut(&Propagator<dyn Stepper>),
         control: &Control,
     ) -> Result<(), Error> {
-        let (stride, survival) = (self.wiring.stride(), self.survival());
-        let substeps = self.grid.steps / self.window.len();
+        let (stride, survival, timeline) = (self.wiring.stride(), self.survival(), self.timeline);
+        let (substeps, closed) =
+            (timeline.substeps(), self.problem.pulse.feedback == Feedback::ClosedLoop);
+        // A closed loop decides as an interval begins. An open one takes the interval's mean.
+        let sensed = if closed { 1 } else { substeps };
+        let cayley = self.problem.pulse.lyapunov == Lyapunov::Cayley;
+        let sense = |step: usize| {
+            reference.chunks(stride).nth(step).filter(|_| !cayley && step % substeps < sensed)
+        };
         let (mut derivative, mut drive) = (vec![ZERO; stride], vec![ZERO; stride]);
         let mut feedback = vec![ZERO; self.pulse.len()];
+        let unchanged = self.pulse.clone();
         self.propagator.load(Slot::State, &self.system.launch(self.system.inputs.clone(), 0.0));
-        self.propagator.track(|_| {}, Some(&reference[..stride]), &mut derivative)?;
+        self.propagator.track(|_| {}, sense(0), &mut derivative)?;
         for (step, followed) in reference.chunks(stride).enumerate() {
             control.check()?;
-            let interval = step / substeps;
-            if step % substeps == 0 {
-                feedback.fill(ZERO);
-                self.wiring
-                    .demodulate(step, &derivative, |channel, _, part| feedback[channel] += part);
-                let weight = self.window[interval] / self.grid.step;
-                for (index, channel) in self.problem.channels.iter().enumerate() {
-                    let value = &mut self.pulse[index][interval];
-                    *value =
-                        saturate(channel, *value, feedback[index] * self.gains[index] * weight);
+            if step % substeps < sensed {
+                if cayley {
+                    self.sense_cayley(followed, &mut derivative)?;
                 }
+                let weight = 1.0 / (sensed as f64 * timeline.grid.step);
+                self.wiring.demodulate(step, &derivative, |channel, _, part| {
+                    feedback[channel] += part * weight
+                });
             }
-            self.wiring.modulate(step, |channel, _| self.pulse[channel][interval], &mut drive);
-            let advance = |tile: &mut dyn Stepper| {
-                tile.advance(Slot::State, &drive, survival);
+            if step % substeps + 1 == sensed {
+                self.record(step / substeps, &unchanged, &feedback);
+                feedback.fill(ZERO);
+            }
+            self.wiring.modulate(
+                step,
+                |channel, node| timeline.value(&self.pulse[channel], step, node),
+                &mut drive,
+            );
+            let advance = |tile: &mut (dyn Stepper + 'static)| {
+                tile.advance(Slot::State, if closed { &drive } else { followed }, survival);
                 tile.advance(Slot::Reference, followed, survival.recip());
             };
-            let next =
-                reference.chunks(stride).nth(step + 1).filter(|_| (step + 1) % substeps == 0);
-            self.propagator.track(advance, next, &mut derivative)?;
+            self.propagator.track(advance, sense(step + 1), &mut derivative)?;
             if let Some((_, states)) = checkpoints.pop_if(|(at, _)| *at == step + 1) {
                 self.propagator.load(Slot::Reference, &states);
             }
+            watch(&self.propagator);
         }
         Ok(())
+    }
+
+    /// Sets an interval's value to ū + ũ. Its far knot, if any, gets the same ũ until its own is known.
+    fn record(&mut self, interval: usize, reference: &[Samples], feedback: &[Complex64]) {
+        for at in interval..=interval + usize::from(self.timeline.has_knots()) {
+            for (index, channel) in self.problem.channels.iter().enumerate() {
+                let update = feedback[index] * self.gains[index] * self.window[at];
+                self.pulse[index][at] = saturate(channel, reference[index][at], update);
+            }
+        }
+    }
+
+    fn sense_cayley(
+        &mut self,
+        drive: &[Complex64],
+        derivative: &mut [Complex64],
+    ) -> Result<(), Error> {
+        let reference = self.propagator.read(Slot::Reference);
+        self.propagator
+            .load(Slot::Reference, &cayley_costate(&reference, &self.propagator.read(Slot::State)));
+        self.propagator.track(|_| {}, Some(drive), derivative)?;
+        self.propagator.load(Slot::Reference, &reference);
+        Ok(())
+    }
+
+    /// Integrates Y from E under the pulse as it is.
+    fn replay(&mut self, control: &Control) -> Result<(), Error> {
+        self.propagator.load(Slot::State, &self.system.launch(self.system.inputs.clone(), 0.0));
+        let (drive, survival) = (self.drive(&self.pulse), self.survival());
+        self.propagator.traverse(Slot::State, Direction::Forward, &drive, survival, control)
     }
 
     fn arrive(&mut self) {
@@ -200,14 +260,18 @@ impl<'a> Riga<'a> {
 
     /// What a step leaves of a forbidden amplitude.
     fn survival(&self) -> f64 {
-        (-0.5 * self.forbidden_penalty / self.grid.steps as f64).exp()
+        (-0.5 * self.forbidden_penalty / self.timeline.grid.steps as f64).exp()
     }
 
     fn drive(&self, pulse: &[Samples]) -> Vec<Complex64> {
-        let (stride, substeps) = (self.wiring.stride(), self.grid.steps / self.window.len());
-        let mut drive = vec![ZERO; stride * self.grid.steps];
+        let (stride, timeline) = (self.wiring.stride(), self.timeline);
+        let mut drive = vec![ZERO; stride * timeline.grid.steps];
         for (step, drive) in drive.chunks_mut(stride).enumerate() {
-            self.wiring.modulate(step, |channel, _| pulse[channel][step / substeps], drive);
+            self.wiring.modulate(
+                step,
+                |channel, node| timeline.value(&pulse[channel], step, node),
+                drive,
+            );
         }
         drive
     }
@@ -217,7 +281,8 @@ impl<'a> Riga<'a> {
         let channels = problem.channels.iter().zip(pulse);
         channels
             .map(|(channel, values)| {
-                let samples = resample(values, channel.awg.played(problem.duration), vanishing);
+                let samples =
+                    self.timeline.sample(values, channel.awg.played(problem.duration), vanishing);
                 samples.into_iter().map(|sample| channel.clip(sample)).collect()
             })
             .collect()

@@ -3,8 +3,10 @@
 
 mod goal;
 mod iteration;
+mod lyapunov;
 mod saturation;
 mod seed;
+mod timeline;
 mod tuning;
 mod window;
 

@@ -14,11 +14,11 @@ const HARMONICS: usize = 4;
 /// The share of the limit that a seed of our own choosing may use.
 const HEADROOM: f64 = 0.7;
 
-/// The seed at the centres of `intervals`. Each `attempt`, from 0, draws new coefficients.
+/// The seed at `positions`, which are shares of the gate. Each `attempt`, from 0, draws new coefficients.
 pub fn seed(
     problem: &Problem,
     strengths: &[f64],
-    intervals: usize,
+    positions: &[f64],
     attempt: usize,
 ) -> Vec<Samples> {
     let (harmonics, duration) = (&problem.pulse.harmonics, problem.duration);
@@ -26,7 +26,6 @@ pub fn seed(
     rng.set_stream(attempt as u64);
     let count = harmonics.count.unwrap_or(tune("HARMONICS", HARMONICS as f64) as usize);
     let period = harmonics.period.unwrap_or(tune("PERIOD", 2.0) * duration);
-    let window = problem.pulse.window.centres(intervals);
     // Large seeds end in rough pulses, so only a later attempt looks further afield.
     let angle = tune("ANGLE", 1.0) * [1.0, 2.0, 4.0, 0.5][attempt % 4];
 
@@ -39,20 +38,20 @@ pub fn seed(
                 Some(given) => given[index].clone(),
                 None => (0..count).map(|_| (draw(), draw())).collect(),
             };
-            let at = |(k, window): (usize, &f64)| {
-                let phase = TAU * duration * (k as f64 + 0.5) / intervals as f64 / period;
+            let at = |&position: &f64| {
+                let phase = TAU * duration * position / period;
                 let terms = coefficients.iter().zip(1..).map(|((a, b), harmonic)| {
                     let (sin, cos) = (f64::from(harmonic) * phase).sin_cos();
                     a * sin + b * cos
                 });
-                let sum = terms.sum::<Complex64>() * window;
+                let sum = terms.sum::<Complex64>() * problem.pulse.window.at(position);
                 if channel.carrier.is_some() { sum } else { sum.re.into() }
             };
-            let shape: Samples = window.iter().enumerate().map(at).collect();
+            let shape: Samples = positions.iter().map(at).collect();
             let given = harmonics.amplitude.or(harmonics.coefficients.as_ref().map(|_| 1.0));
             let amplitude = given.unwrap_or_else(|| {
                 let sizes = || shape.iter().map(|&value| channel.size(value));
-                let area = strength * duration * sizes().sum::<f64>() / intervals as f64;
+                let area = strength * duration * sizes().sum::<f64>() / positions.len() as f64;
                 let amplitude =
                     (angle / area).min(HEADROOM * channel.limit / sizes().fold(0.0, f64::max));
                 if amplitude.is_finite() { amplitude } else { 0.0 }

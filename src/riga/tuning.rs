@@ -1,10 +1,14 @@
 //! The gain, the step and the penalty, chosen from the device where the job does not set them.
 
+use super::lyapunov::CAYLEY_SLOPE;
+use super::timeline::Timeline;
 use crate::dynamics::{Grid, longest_step};
 use crate::linalg::Matrix;
 use crate::model::{PortKind, System};
-use crate::problem::Problem;
+use crate::problem::{Feedback, Lyapunov, Problem};
 use crate::tune;
+
+const MIN_INTERVALS: usize = 32;
 
 /// How fast each channel moves the gate's states at full scale: ‖S Y‖ / √n̄, in rad/ns.
 pub fn channel_strengths(problem: &Problem, system: &System) -> Vec<f64> {
@@ -32,33 +36,46 @@ pub fn channel_strengths(problem: &Problem, system: &System) -> Vec<f64> {
 }
 
 /// The pulse's intervals, and a grid with a whole number of steps in each.
-pub fn intervals(problem: &Problem, system: &System) -> (usize, Grid) {
+pub fn timeline(problem: &Problem, system: &System) -> Timeline {
+    let pulse = &problem.pulse;
     let longest = longest_step(problem, &system.hamiltonian, system.inputs.ncols());
     let needed = |step: f64| (problem.duration / step).ceil() as usize;
-    let samples = problem.channels.iter().map(|channel| channel.awg.played(problem.duration)).max();
-    let (intervals, steps) = if problem.pulse.refine {
-        let steps = needed(longest * tune("RIGA_COARSE", 1.0)).max(32);
+    let (intervals, steps) = if pulse.refine {
+        let steps = needed(longest * tune("RIGA_COARSE", 1.0)).max(MIN_INTERVALS);
         (steps, steps)
     } else {
         // Nothing will correct RIGA's pulse, so it is worked out on the samples' grid, and finely.
-        (samples.unwrap_or(1), needed(longest / 3.0))
+        (problem.most_samples(), needed(longest / tune("ALONE", 3.0)))
     };
-    let intervals = problem.pulse.intervals.unwrap_or(intervals);
-    (intervals, Grid::new(problem.duration, steps.next_multiple_of(intervals), 0.0))
+    let intervals = pulse.intervals.unwrap_or(intervals);
+    let grid = Grid::new(problem.duration, steps.next_multiple_of(intervals), 0.0);
+    Timeline { scheme: pulse.scheme, grid, intervals }
 }
 
 /// K for each channel, in ns. The feedback takes out the error along S Y at the rate K·n̄·strength².
-/// That rate is set to meet each of the gate's conditions once within T, and kept stable on the grid.
-pub fn gains(problem: &Problem, system: &System, strengths: &[f64], intervals: usize) -> Vec<f64> {
+/// That rate is set to meet each of the gate's conditions once within T, and kept stable on the
+/// grid. An open loop does not see its own corrections, so it may make them only once.
+pub fn gains(
+    problem: &Problem,
+    system: &System,
+    strengths: &[f64],
+    timeline: &Timeline,
+) -> Vec<f64> {
+    let pulse = &problem.pulse;
     let (rows, columns) = (system.inputs.nrows() as f64, system.inputs.ncols() as f64);
     let controls: usize =
         problem.channels.iter().map(|c| 1 + usize::from(c.carrier.is_some())).sum();
     let conditions = columns * (2.0 * rows - columns);
-    let turns = (tune("KAPPA", 1.0) * conditions / controls as f64)
-        .max(2.0)
-        .min(tune("KAPPA_CAP", 0.7) * intervals as f64);
-    let gain = |strength: &f64| turns / (problem.duration * columns * strength * strength);
-    strengths.iter().map(|strength| problem.pulse.gain.unwrap_or(gain(strength))).collect()
+    let stable = tune("KAPPA_CAP", 0.7) * timeline.intervals as f64;
+    let rate = match pulse.feedback {
+        Feedback::ClosedLoop => {
+            (tune("KAPPA", 1.0) * conditions / controls as f64).max(2.0).min(stable)
+        }
+        Feedback::OpenLoop => tune("OPEN", 1.0),
+    } / problem.duration;
+    let slope = if pulse.lyapunov == Lyapunov::Cayley { CAYLEY_SLOPE } else { 1.0 };
+    let gain = |strength: &f64| rate / (slope * columns * strength * strength);
+    strengths.iter().map(|strength| pulse.gain.unwrap_or(gain(strength))).collect()
 }
 
 /// γ·T, where forbidden population decays at the rate γ: a mean population of a third of its goal

@@ -18,6 +18,7 @@ use crate::{Control, Error, tune};
 const BATCH: usize = 512;
 /// Amplitudes times steps in a batch from which its tiles are spread over threads.
 const PARALLEL_WORK: usize = 1 << 16;
+const NORM_DRIFT: f64 = 0.01;
 /// Times closer than this share of the gate are the same.
 const SAME_TIME: f64 = 1e-12;
 
@@ -109,6 +110,13 @@ impl<'a> Simulation<'a> {
                 control,
             )?
         };
+        // The evolution is unitary, so a small change of norm is the integrator's and is taken out.
+        for (mut state, input) in states.column_iter_mut().zip(inputs.column_iter()) {
+            let drift = state.norm() / input.norm();
+            if (drift - 1.0).abs() < NORM_DRIFT {
+                state.unscale_mut(drift);
+            }
+        }
         Ok(Evolution { states: self.system.land(states, self.margin), forbidden_population })
     }
 

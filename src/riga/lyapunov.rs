@@ -1,0 +1,23 @@
+//! The Cayley Lyapunov function, for n̄ = n.
+//!
+//! The partial trace V = ‖Y − Ȳ‖² changes at the rate −2 Σ ũ_k Re tr(Ȳ† S_k Y). The Cayley function
+//! V = Σ tan²(θ/2), over the angles θ of X̃ = Ȳ† Y, changes at −4 Σ ũ_k Re tr(Λ† S_k Y). Its feedback
+//! is therefore the same contraction, with Λ in the place of Ȳ.
+
+use crate::linalg::{Matrix, dense_product};
+
+/// Near the goal, the Cayley feedback is this share of the partial trace's.
+pub const CAYLEY_SLOPE: f64 = 1.0 / 8.0;
+
+/// Λ = Ȳ [(X̃ − I)(X̃ + I)⁻³]†; zero on the function's singular points, where X̃ has the eigenvalue −1.
+pub fn cayley_costate(reference: &Matrix, state: &Matrix) -> Matrix {
+    let error = dense_product(&reference.adjoint(), state);
+    let identity = Matrix::identity(error.nrows(), error.ncols());
+    let Some(inverse) =
+        (&error + &identity).lu().try_inverse().filter(|inverse| inverse.norm() < 1e6)
+    else {
+        return Matrix::zeros(state.nrows(), state.ncols());
+    };
+    let factor = (0..3).fold(error - identity, |product, _| dense_product(&product, &inverse));
+    dense_product(reference, &factor.adjoint())
+}

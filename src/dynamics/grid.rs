@@ -40,8 +40,8 @@ pub fn longest_step(problem: &Problem, hamiltonian: &Hamiltonian, columns: usize
         2.0 / hamiltonian.interaction_bound(problem)
     };
     stable
-        .min(tune("WITHIN", 1.55) / within)
-        .min(tune("LEAVING", 3.2) / leaving)
+        .min(tune("WITHIN", 1.8) / within)
+        .min(tune("LEAVING", 3.4) / leaving)
         .min(problem.duration / 16.0)
 }
 

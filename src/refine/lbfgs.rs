@@ -14,24 +14,29 @@ struct Secant {
     curvature: f64,
 }
 
+/// What a step keeps of the earlier steps' `power`.
+const DECAY: f64 = 0.97;
+/// The share of its neighbour that a variable's power takes, in a pass from either side.
+const SMOOTHING: f64 = 0.8;
+/// The metric spans this range. A wider one draws the pulse towards the higher transitions.
+const METRIC_RANGE: f64 = 50.0;
+
+/// The estimate starts from a diagonal metric. Neighbouring variables are neighbouring frequencies,
+/// and the curvature is orders of magnitude larger on the device's transitions than between them.
+/// The gradient's changes show that: their mean square, smoothed, follows the Hessian's diagonal.
 pub struct Lbfgs {
     secants: VecDeque<Secant>,
     memory: usize,
-    /// The inverse curvature in the directions not yet seen.
+    /// The inverse curvature in the directions not yet seen is `scale · metric`.
     scale: f64,
-    power: Vector,
     metric: Vector,
+    power: Vector,
 }
 
 impl Lbfgs {
     pub fn new(memory: usize, len: usize) -> Self {
-        Self {
-            secants: VecDeque::new(),
-            memory,
-            scale: 1.0,
-            power: Vector::zeros(len),
-            metric: Vector::from_element(len, 1.0),
-        }
+        let (metric, power) = (Vector::from_element(len, 1.0), Vector::zeros(len));
+        Self { secants: VecDeque::new(), memory, scale: 1.0, metric, power }
     }
 
     /// −H·gradient, by the two-loop recursion.
@@ -60,29 +65,33 @@ impl Lbfgs {
             self.scale *= 2.0;
             return;
         }
-        let p = crate::tune("PRE", 0.0);
-        let (norm, decay) = (change.norm_squared(), crate::tune("DECAY", 0.97));
-        self.power.zip_apply(&change, |power, y| *power = decay * *power + y * y / norm);
-        if p > 0.0 && self.secants.len() > 3 {
-            let k = crate::tune("SMOOTH", 0.8);
-            let mut m = self.power.clone();
-            for i in 1..m.len() {
-                m[i] = k * m[i - 1] + (1.0 - k) * m[i];
-            }
-            for i in (1..m.len()).rev() {
-                m[i - 1] = k * m[i] + (1.0 - k) * m[i - 1];
-            }
-            let floor = m.max() * crate::tune("FLOOR", 1e-3);
-            self.metric = m.map(|v| (1.0 + v / floor).powf(-p));
-        }
+        self.learn_metric(&change);
+        // Barzilai and Borwein's two lengths. The usual short one is too timid for these landscapes.
         let short = curvature / change.component_mul(&self.metric).dot(&change);
         let long = step.component_div(&self.metric).dot(&step) / curvature;
-        let mix = crate::tune("BB", 0.0);
-        self.scale = short.powf(1.0 - mix) * long.powf(mix) * crate::tune("BBS", 1.0);
+        self.scale = short * (long / short).powf(crate::tune("BB", 0.75));
         if self.secants.len() == self.memory {
             self.secants.pop_front();
         }
         self.secants.push_back(Secant { step, change, curvature });
+    }
+
+    fn learn_metric(&mut self, change: &Vector) {
+        let total = change.norm_squared();
+        self.power.zip_apply(change, |power, part| *power = DECAY * *power + part * part / total);
+        if self.secants.len() < 4 {
+            return;
+        }
+        let mut smooth = self.power.clone();
+        let mut carried = smooth[0];
+        let mut blend = |value: &mut f64| {
+            carried = SMOOTHING * carried + (1.0 - SMOOTHING) * *value;
+            *value = carried;
+        };
+        smooth.iter_mut().for_each(&mut blend);
+        smooth.iter_mut().rev().for_each(&mut blend);
+        let floor = smooth.max() / crate::tune("RANGE", METRIC_RANGE);
+        self.metric = smooth.map(|power| floor / (floor + power));
     }
 
     /// Drops what it has learnt; false if that was nothing.

@@ -15,7 +15,7 @@ use crate::{Control, Error, tune};
 /// What all members may spend on storing their sweeps. Beyond it they integrate back.
 const TAPE_BYTES: usize = 48 << 20;
 /// The shares of their goals up to which forbidden population and energy out of band cost nothing.
-const FREE_POPULATION: f64 = 0.55;
+const FREE_POPULATION: f64 = 0.4;
 const FREE_ENERGY: f64 = 0.5;
 
 /// How closely the cheap model follows verification's.
@@ -32,8 +32,11 @@ impl Resolution {
         let longest = longest_step(problem, &system.hamiltonian, system.inputs.ncols());
         let needed = (problem.duration / longest).ceil() as usize;
         let samples = problem.most_samples();
-        let steps =
-            if tune("COMM", 1.0) > 0.0 && 3 * needed > 2 * samples { needed.next_multiple_of(samples) } else { needed };
+        let steps = if tune("COMM", 1.0) > 0.0 && 3 * needed > 2 * samples {
+            needed.next_multiple_of(samples)
+        } else {
+            needed
+        };
         Self { truncation: Truncation::design(problem), steps }
     }
 }

@@ -140,7 +140,8 @@ impl<'a> Refiner<'a> {
             let accurate = infidelity <= self.aim * goal.infidelity;
             let confined = forbidden_population <= self.aim * goal.forbidden_population;
             let narrow = out_of_band <= self.aim * OUT_OF_BAND_GOAL;
-            let lag = (forbidden_population / goal.forbidden_population).max(out_of_band / OUT_OF_BAND_GOAL);
+            let lag = (forbidden_population / goal.forbidden_population)
+                .max(out_of_band / OUT_OF_BAND_GOAL);
             let (anchored, anchored_at) = self.anchored;
             let (age, settled) =
                 (self.steps() - anchored_at, self.steps() >= self.reweighted + SETTLING);
@@ -154,7 +155,8 @@ impl<'a> Refiner<'a> {
                 || (infidelity < NEAR && age >= tune("AGE", 100.0) as usize)
             {
                 self.anchor(control)?;
-            } else if settled && lag > self.aim.max(infidelity / goal.infidelity / tune("RAISE", 3.0))
+            } else if settled
+                && lag > self.aim.max(infidelity / goal.infidelity / tune("RAISE", 3.0))
             {
                 self.objective.forbidden_weight *= if confined { 1.0 } else { 2.0 };
                 self.objective.band_weight *= if narrow { 1.0 } else { 2.0 };

@@ -73,7 +73,7 @@ impl Shape {
         let window = problem.pulse.window.centres(count);
         let power = match problem.pulse.window {
             Window::None => 1.0,
-            _ => (EDGE.ln() / window[0].min(0.5).ln()).clamp(tune("TAPER", 0.5), 1.0),
+            _ => (EDGE.ln() / window[0].min(0.5).ln()).clamp(tune("TAPER", 0.3), 1.0),
         };
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
         let base: Samples = samples.iter().map(|&sample| unlimit(&channel, sample)).collect();

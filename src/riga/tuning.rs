@@ -69,7 +69,7 @@ pub fn gains(
     let stable = tune("KAPPA_CAP", 0.7) * timeline.intervals as f64;
     let rate = match pulse.feedback {
         Feedback::ClosedLoop => {
-            (tune("KAPPA", 1.0) * conditions / controls as f64).max(2.0).min(stable)
+            (tune("KAPPA", 3.0) * conditions / controls as f64).max(2.0).min(stable)
         }
         Feedback::OpenLoop => tune("OPEN", 1.0),
     } / problem.duration;

@@ -175,7 +175,8 @@ impl<'a> Simulation<'a> {
                 {
                     control.check()?;
                     let turns = &turns[&key(length)];
-                    *peak = peak.max(arch.dispatch(
+                    *peak = peak.max(vectorised(
+                        arch,
                         #[inline(always)]
                         || integrator.step(tile, length, turns, drive),
                     ));
@@ -220,6 +221,12 @@ impl<'a> Simulation<'a> {
             *signal = channel.mixed(*signal) * phasor;
         }
     }
+}
+
+/// Runs `kernel` compiled for `arch`. The bound makes it a closure that is called once: any other is
+/// called through a shim, which is not inlined and so gets plain instructions.
+fn vectorised<R>(arch: pulp::Arch, kernel: impl FnOnce() -> R) -> R {
+    arch.dispatch(kernel)
 }
 
 /// A step that follows the fastest oscillation, the strongest drive and the filter's edges.

@@ -6,7 +6,7 @@ use super::waveform::{self, Binary};
 use super::{Bundle, paths};
 use crate::awg::Samples;
 use crate::problem::{Channel, Problem};
-use crate::{Error, InputError, Job, Limits};
+use crate::{Error, InputError, Job, Limits, export};
 
 /// What a bundle holds.
 #[derive(Clone, Debug)]
@@ -51,7 +51,11 @@ impl Bundle {
         let read = |channel| self.samples(channel, limits, &mut findings);
         let waveforms: Vec<_> = problem.channels.iter().map(read).collect();
         let waveforms: Option<Vec<_>> = waveforms.into_iter().collect();
-        Ok((waveforms.map(|waveforms| Contents { job, problem, waveforms }), findings))
+        let contents = waveforms.map(|waveforms| Contents { job, problem, waveforms });
+        for mismatch in contents.iter().flat_map(|contents| export::mismatches(self, contents)) {
+            findings.fault(mismatch);
+        }
+        Ok((contents, findings))
     }
 
     fn required(&self, path: &str, findings: &mut Findings) -> Option<&[u8]> {

@@ -3,6 +3,7 @@
 use super::waveform::{self, Binary};
 use super::{Bundle, Contents, manifest, paths};
 use crate::compile::{self, Compiled, WarmStart};
+use crate::export::{self, Export};
 use crate::spec::Resolved;
 use crate::{Compilation, Control, Error, InputError, Job, Limits, report};
 
@@ -24,7 +25,13 @@ impl Order {
         let mut compiled =
             compile::compile(&self.resolved.problem, self.warm_start.as_ref(), control)?;
         compiled.verification.notes.splice(..0, notes(&self.resolved));
-        let bundle = assemble(&self.job.completed(&compiled.problem), &compiled, control)?;
+        let job = self.job.completed(&compiled.problem);
+        let mut vendor = Export::default();
+        if compiled.verification.passed {
+            vendor = export::own_files(&job, &compiled.problem, &compiled.waveforms);
+        }
+        compiled.verification.notes.extend(vendor.notes);
+        let bundle = assemble(&job, &compiled, vendor.files, control)?;
         let Compiled { verification, unchanged, interrupted, problem, durations, .. } = compiled;
         Ok(Compilation { bundle, verification, unchanged, interrupted, problem, durations })
     }
@@ -46,8 +53,14 @@ fn earlier_pulse(bundle: &Bundle, limits: &Limits) -> Result<WarmStart, Error> {
     }
 }
 
-fn assemble(job: &Job, compiled: &Compiled, control: &Control) -> Result<Bundle, Error> {
-    let mut files = vec![(paths::JOB.to_owned(), job.to_yaml().into_bytes())];
+fn assemble(
+    job: &Job,
+    compiled: &Compiled,
+    vendor_files: Vec<(String, Vec<u8>)>,
+    control: &Control,
+) -> Result<Bundle, Error> {
+    let mut files = vendor_files;
+    files.push((paths::JOB.to_owned(), job.to_yaml().into_bytes()));
     for (channel, samples) in compiled.problem.channels.iter().zip(&compiled.waveforms) {
         let path = |extension| paths::waveform(&channel.name, extension);
         files.push((path("csv"), waveform::write_csv(channel, samples)));

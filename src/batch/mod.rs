@@ -1,1 +1,13 @@
-//! A gate set for a whole chip.
+//! A gate set for a chip: many jobs from one file, and a directory of bundles that follows the
+//! calibration.
+
+mod file;
+mod plan;
+mod run;
+mod shelf;
+mod targets;
+
+pub use file::load;
+pub use plan::{Entry, to_json};
+pub use run::{Outcome, Runner, Status};
+pub use shelf::Shelf;

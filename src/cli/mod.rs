@@ -1,19 +1,23 @@
 //! The command line.
 
 mod access;
+mod batch;
 mod bridge;
 mod calibration;
 mod check;
 mod compile;
+mod export;
 mod import;
 mod limits;
 mod log;
+mod mock_device;
 mod presets;
 mod progress;
 mod schema;
 mod serve;
 mod signals;
 mod summary;
+mod upload;
 mod values;
 mod verify;
 
@@ -43,6 +47,14 @@ enum Command {
     Compile(compile::Args),
     /// Check a bundle's files and simulate its samples anew
     Verify(verify::Args),
+    /// Compile a gate set for a chip, keeping the bundles that still verify
+    Batch(batch::Args),
+    /// Write a verified bundle's samples in an AWG vendor's format
+    Export(export::Args),
+    /// Verify a bundle on a device's current calibration and, on a pass, upload it
+    Upload(upload::Args),
+    /// Serve a simulated device to upload to and measure on
+    MockDevice(mock_device::Args),
     /// Offer compile and verify over gRPC
     Serve(serve::Args),
     /// Find the mistakes in a job or a device without compiling
@@ -62,6 +74,10 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Compile(args) => compile::run(args),
         Command::Verify(args) => verify::run(args),
+        Command::Batch(args) => batch::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Upload(args) => upload::run(args),
+        Command::MockDevice(args) => mock_device::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Check(args) => check::run(args),
         Command::Import(args) => import::run(*args),

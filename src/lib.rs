@@ -15,6 +15,7 @@ mod dynamics;
 mod error;
 mod export;
 mod import;
+mod lanes;
 mod linalg;
 mod model;
 mod problem;

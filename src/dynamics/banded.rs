@@ -9,8 +9,8 @@ use std::array::from_fn;
 
 use num_complex::Complex64;
 
-use super::lanes::{Buffer, Lanes, Pair};
 use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
+use crate::lanes::{Buffer, Lanes, Pair, pack};
 use crate::linalg::{I, ZERO};
 use crate::model::{Hamiltonian, PortKind};
 use crate::{Control, Error};
@@ -26,7 +26,7 @@ enum Source {
 struct Diagonal<L: Lanes> {
     offset: isize,
     source: Source,
-    values: Buffer<L>,
+    values: Buffer<L::Real>,
     /// The step times the source, at each node.
     scalars: [[L::Real; 2]; NODES.len()],
 }
@@ -94,12 +94,12 @@ pub struct Banded<L: Lanes, const C: usize> {
     diagonals: Vec<Diagonal<L>>,
     real_diagonals: usize,
     /// exp(∓i D h/2) for each direction, as pairs.
-    half_turns: [Buffer<L>; 2],
+    half_turns: [Buffer<L::Real>; 2],
     /// 1 on forbidden rows.
-    forbidden: Buffer<L>,
-    blocks: Buffer<L>,
+    forbidden: Buffer<L::Real>,
+    blocks: Buffer<L::Real>,
     /// The state at each step's centre and start. Without it, the gradient integrates back.
-    tape: Option<Buffer<L>>,
+    tape: Option<Buffer<L::Real>>,
     taped_steps: usize,
 }
 
@@ -115,7 +115,7 @@ impl<L: Lanes, const C: usize> Banded<L, C> {
         let dimension = hamiltonian.energies.len();
         let rows = dimension.next_multiple_of(L::WIDTH);
         let plane = |values: &mut dyn Iterator<Item = f64>| {
-            let mut plane = Buffer::<L>::new(rows, 0);
+            let mut plane = Buffer::<L::Real>::new(rows, 0);
             plane
                 .reals_mut()
                 .iter_mut()
@@ -140,12 +140,9 @@ impl<L: Lanes, const C: usize> Banded<L, C> {
             }
         }
         let half_turns = [-0.5, 0.5].map(|sign| {
-            let mut turn = Buffer::<L>::new(2 * rows, 0);
-            for (row, energy) in hamiltonian.energies.iter().enumerate() {
-                let (phase, at) = (Complex64::cis(sign * step * energy), 2 * row - row % L::WIDTH);
-                turn.reals_mut()[at] = L::real(phase.re);
-                turn.reals_mut()[at + L::WIDTH] = L::real(phase.im);
-            }
+            let mut turn = Buffer::<L::Real>::new(2 * rows, 0);
+            let phases = hamiltonian.energies.iter().map(|e| Complex64::cis(sign * step * e));
+            pack::<L>(phases, turn.reals_mut());
             turn
         });
         let halo = diagonals.iter().map(|d| d.offset.unsigned_abs()).max().unwrap_or(0);
@@ -199,7 +196,7 @@ impl<L: Lanes, const C: usize> Banded<L, C> {
 
     /// The vector at `row` of a plane.
     #[inline(always)]
-    fn at(plane: &Buffer<L>, row: usize) -> L::Vector {
+    fn at(plane: &Buffer<L::Real>, row: usize) -> L::Vector {
         // SAFETY: planes have `rows` reals, and `row` is a multiple of the width under that.
         unsafe { plane.first().add(row).cast::<L::Vector>().read_unaligned() }
     }
@@ -256,7 +253,7 @@ impl<L: Lanes, const C: usize> Banded<L, C> {
     fn runge_kutta(&mut self, direction: Direction, from: View<L>, centre: View<L>, to: View<L>) {
         let (stage, base, sum) =
             (self.view(Block::Stage), self.view(Block::Base), self.view(Block::Sum));
-        let (l, turns) = (self.lanes, self.half_turns[direction as usize].pairs());
+        let (l, turns) = (self.lanes, self.half_turns[direction as usize].packed::<Pair<L>>());
         for (row, &turn) in self.vector_rows().zip(turns) {
             for (c, v) in self.apply(0, from, row).into_iter().enumerate() {
                 let (y, v) = (l.times(turn, from.get(c, row)), l.times(turn, v));
@@ -438,7 +435,9 @@ impl<L: Lanes, const C: usize> Stepper for Banded<L, C> {
             || {
                 self.set_drive(Direction::Forward, drive);
                 for [start, centre] in [state, reference] {
-                    for (row, &turn) in self.vector_rows().zip(self.half_turns[0].pairs()) {
+                    for (row, &turn) in
+                        self.vector_rows().zip(self.half_turns[0].packed::<Pair<L>>())
+                    {
                         for (c, v) in self.apply(0, start, row).into_iter().enumerate() {
                             centre.set(c, row, l.times(turn, self.kick(start.get(c, row), 0.5, v)));
                         }

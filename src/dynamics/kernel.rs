@@ -4,9 +4,9 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::Grid;
 use super::banded::Banded;
-use super::lanes::{Lanes, Packed};
 use super::spins::Spins;
 use super::stepper::Differentiable;
+use crate::lanes::{Lanes, Packed};
 use crate::model::Hamiltonian;
 
 /// With fewer columns the spin kernel's vectors are mostly empty, and the general one is as fast.
@@ -52,20 +52,6 @@ impl Kernel {
     ) -> (usize, Vec<Box<dyn Differentiable>>) {
         self.arch.dispatch(Order { kernel: self, hamiltonian, grid, columns })
     }
-}
-
-/// Every instruction set that this processor runs, with its name.
-pub fn instruction_sets() -> Vec<(&'static str, Arch)> {
-    let sets = [
-        Some(("plain", Arch::Scalar)),
-        #[cfg(target_arch = "x86_64")]
-        pulp::x86::V3::try_new().map(|simd| ("AVX2", Arch::V3(simd))),
-        #[cfg(target_arch = "x86_64")]
-        pulp::x86::V4::try_new().map(|simd| ("AVX-512", Arch::V4(simd))),
-        #[cfg(target_arch = "aarch64")]
-        pulp::aarch64::Neon::try_new().map(|simd| ("NEON", Arch::Neon(simd))),
-    ];
-    sets.into_iter().flatten().collect()
 }
 
 struct Order<'a> {

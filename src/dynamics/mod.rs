@@ -4,7 +4,6 @@ mod banded;
 mod cayley;
 mod grid;
 mod kernel;
-mod lanes;
 mod propagator;
 mod spins;
 mod stepper;

@@ -6,13 +6,16 @@
 
 use num_complex::Complex64;
 
-use super::lanes::{Buffer, Lanes, Pair};
 use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
+use crate::lanes::{Buffer, Lanes, Pair};
 use crate::linalg::{I, ZERO};
 use crate::model::Hamiltonian;
 use crate::{Control, Error};
 
 const SIMPSON: [f64; 3] = [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0];
+
+/// The rows of two blocks that fit the first cache. Spins within them are taken piece by piece.
+const CACHED_ROWS: usize = 64;
 
 struct Spin {
     port: usize,
@@ -50,11 +53,13 @@ pub struct Spins<L: Lanes> {
     turns: Vec<[L::Real; 2]>,
     /// Π cos θ of this step.
     cosines: f64,
-    blocks: [Buffer<L>; 2],
+    blocks: [Buffer<L::Real>; 2],
     /// Im(conj(Λ) Y) by row, and its sums over pairs of rows.
-    partial: Buffer<L>,
+    partial: Buffer<L::Real>,
     /// Each mode's z rate, by the bit of its stride.
     z_rates: Vec<f64>,
+    /// Each spin's `flip_sum`.
+    flips: Vec<Pair<L>>,
 }
 
 #[inline(always)]
@@ -62,17 +67,52 @@ fn butterfly<L: Lanes>(l: L, t: Pair<L>, low: Pair<L>, high: Pair<L>) -> (Pair<L
     (l.times_add(t, high, low), l.conj_times_sub(t, low, high))
 }
 
-/// The quarters of each run of rows in which two spins, of strides `outer` > `inner`, vary.
-macro_rules! for_quartets {
-    ($rows:expr, $outer:expr, $inner:expr, |$a:ident, $b:ident, $c:ident, $d:ident| $body:block) => {
-        for run in $rows.chunks_exact_mut(2 * $outer) {
-            let (low, high) = run.split_at_mut($outer);
-            for (low, high) in low.chunks_exact_mut(2 * $inner).zip(high.chunks_exact_mut(2 * $inner)) {
-                let ((a, b), (c, d)) = (low.split_at_mut($inner), high.split_at_mut($inner));
-                for ((($a, $b), $c), $d) in a.iter_mut().zip(b).zip(c).zip(d) $body
+/// Each spin's rotation, or with `sign` −1 its inverse, two spins to a pass over the rows.
+#[inline(always)]
+fn rotate<L: Lanes>(l: L, rows: &mut [Pair<L>], spins: &[Spin], sign: f64) {
+    for group in spins.chunks(2) {
+        let (outer, t) = (group[0].stride, group[0].tangent(l, sign));
+        let Some(second) = group.get(1) else {
+            for run in rows.chunks_exact_mut(2 * outer) {
+                let (low, high) = run.split_at_mut(outer);
+                for (a, b) in low.iter_mut().zip(high) {
+                    (*a, *b) = butterfly(l, t, *a, *b);
+                }
             }
+            continue;
+        };
+        let (inner, u) = (second.stride, second.tangent(l, sign));
+        // Every row whose bits for both spins are clear.
+        let (mut row, both) = (0, outer | inner);
+        while row + both < rows.len() {
+            let (p, r) = butterfly(l, t, rows[row], rows[row + outer]);
+            let (q, s) = butterfly(l, t, rows[row + inner], rows[row + both]);
+            (rows[row], rows[row + inner]) = butterfly(l, u, p, q);
+            (rows[row + outer], rows[row + both]) = butterfly(l, u, r, s);
+            row = ((row | both) + 1) & !both;
         }
-    };
+    }
+}
+
+/// Σ conj(Y₁) Λ₀ − conj(Λ₁) Y₀ over the pairs of rows in which one spin differs.
+#[inline(always)]
+fn flip_sum<L: Lanes>(l: L, state: &[Pair<L>], costate: &[Pair<L>], stride: usize) -> Pair<L> {
+    // A sum for each real product hides the FMA's latency.
+    let mut sums = [l.splat(0.0); 8];
+    let (mut row, costate) = (0, &costate[..state.len()]);
+    while row + stride < state.len() {
+        let (y0, y1, a0, a1) =
+            (state[row], state[row + stride], costate[row], costate[row + stride]);
+        for (k, (p, q)) in [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().enumerate() {
+            sums[k] = l.mul_add(y1[p], a0[q], sums[k]);
+            sums[4 + k] = l.mul_add(a1[p], y0[q], sums[4 + k]);
+        }
+        row = ((row | stride) + 1) & !stride;
+    }
+    [
+        l.sub(l.add(sums[0], sums[1]), l.add(sums[4], sums[5])),
+        l.sub(l.sub(sums[2], sums[3]), l.sub(sums[6], sums[7])),
+    ]
 }
 
 impl<L: Lanes> Spins<L> {
@@ -99,6 +139,7 @@ impl<L: Lanes> Spins<L> {
         let whole = half_turns.iter().map(|half| half * half);
         Self {
             lanes,
+            flips: vec![[lanes.splat(0.0); 2]; spins.len()],
             spins,
             turns: whole.map(|turn| [L::real(turn.re), L::real(turn.im)]).collect(),
             half_turns,
@@ -125,35 +166,29 @@ impl<L: Lanes> Spins<L> {
 
     fn propagate(&mut self, slot: Slot, direction: Direction) {
         let l = self.lanes;
-        let rows = self.blocks[slot as usize].pairs_mut();
-        let sign = if direction == Direction::Forward { 1.0 } else { -1.0 };
-        let (spins, turns, cosines) = (&self.spins, &self.turns, self.cosines);
+        let rows = self.blocks[slot as usize].packed_mut::<Pair<L>>();
+        let (forward, cosines) = (direction == Direction::Forward, self.cosines);
+        let sign = if forward { 1.0 } else { -1.0 };
+        let (far, near) =
+            self.spins.split_at(self.spins.partition_point(|spin| spin.stride >= CACHED_ROWS));
+        let turns = self.turns.chunks(CACHED_ROWS);
         l.run(
             #[inline(always)]
             || {
-                if direction == Direction::Backward {
-                    drift(l, rows, turns, cosines, sign);
+                if forward {
+                    rotate(l, rows, far, sign);
                 }
-                for group in spins.chunks(2) {
-                    let (outer, t) = (group[0].stride, group[0].tangent(l, sign));
-                    if let Some(second) = group.get(1) {
-                        let u = second.tangent(l, sign);
-                        for_quartets!(rows, outer, second.stride, |a, b, c, d| {
-                            let ((p, r), (q, s)) =
-                                (butterfly(l, t, *a, *c), butterfly(l, t, *b, *d));
-                            ((*a, *b), (*c, *d)) = (butterfly(l, u, p, q), butterfly(l, u, r, s));
-                        });
-                        continue;
+                for (rows, turns) in rows.chunks_mut(CACHED_ROWS).zip(turns) {
+                    if !forward {
+                        drift(l, rows, turns, cosines, sign);
                     }
-                    for run in rows.chunks_exact_mut(2 * outer) {
-                        let (low, high) = run.split_at_mut(outer);
-                        for (a, b) in low.iter_mut().zip(high) {
-                            (*a, *b) = butterfly(l, t, *a, *b);
-                        }
+                    rotate(l, rows, near, sign);
+                    if forward {
+                        drift(l, rows, turns, cosines, sign);
                     }
                 }
-                if direction == Direction::Forward {
-                    drift(l, rows, turns, cosines, sign);
+                if !forward {
+                    rotate(l, rows, far, sign);
                 }
             },
         );
@@ -162,9 +197,10 @@ impl<L: Lanes> Spins<L> {
     /// The derivative of Re tr(Λ† Y) by the drive of the step that both are about to take.
     fn contract(&mut self, derivative: &mut [Complex64]) {
         let l = self.lanes;
-        let (state, costate) = (self.blocks[0].pairs(), self.blocks[1].pairs());
-        let partial: &mut [L::Vector] = bytemuck::cast_slice_mut(self.partial.reals_mut());
-        let (spins, z_rates) = (&self.spins, &mut self.z_rates);
+        let (state, costate) =
+            (self.blocks[0].packed::<Pair<L>>(), self.blocks[1].packed::<Pair<L>>());
+        let partial: &mut [L::Vector] = self.partial.packed_mut();
+        let (spins, z_rates, flips) = (&self.spins, &mut self.z_rates, &mut self.flips);
         l.run(
             #[inline(always)]
             || {
@@ -181,27 +217,20 @@ impl<L: Lanes> Spins<L> {
                     }
                     *rate = l.sum(difference);
                 }
-                for spin in spins {
-                    let stride = spin.stride;
-                    // conj(Y₁) Λ₀ and conj(Λ₁) Y₀, with a sum for each product to hide the latency.
-                    let mut sums = [l.splat(0.0); 8];
-                    for (y, a) in
-                        state.chunks_exact(2 * stride).zip(costate.chunks_exact(2 * stride))
-                    {
-                        let ((y0, y1), (a0, a1)) = (y.split_at(stride), a.split_at(stride));
-                        for (((y0, y1), a0), a1) in y0.iter().zip(y1).zip(a0).zip(a1) {
-                            for (k, (p, q)) in
-                                [(0, 0), (1, 1), (0, 1), (1, 0)].into_iter().enumerate()
-                            {
-                                sums[k] = l.mul_add(y1[p], a0[q], sums[k]);
-                                sums[4 + k] = l.mul_add(a1[p], y0[q], sums[4 + k]);
-                            }
+                flips.fill([l.splat(0.0); 2]);
+                let far = spins.partition_point(|spin| spin.stride >= CACHED_ROWS);
+                for (range, rows) in [(0..far, state.len()), (far..spins.len(), CACHED_ROWS)] {
+                    for (state, costate) in state.chunks(rows).zip(costate.chunks(rows)) {
+                        for index in range.clone() {
+                            let ([re, im], sum) =
+                                (flip_sum(l, state, costate, spins[index].stride), flips[index]);
+                            flips[index] = [l.add(sum[0], re), l.add(sum[1], im)];
                         }
                     }
-                    let re = l.sub(l.add(sums[0], sums[1]), l.add(sums[4], sums[5]));
-                    let im = l.sub(l.sub(sums[2], sums[3]), l.sub(sums[6], sums[7]));
+                }
+                for (spin, &[re, im]) in spins.iter().zip(&*flips) {
                     let plane = I * Complex64::new(l.sum(re), l.sum(im));
-                    let by_v = spin.derivative(plane, z_rates[stride.ilog2() as usize]);
+                    let by_v = spin.derivative(plane, z_rates[spin.stride.ilog2() as usize]);
                     for (node, weight) in spin.weights.iter().enumerate() {
                         derivative[node * spins.len() + spin.port] = weight.conj() * by_v;
                     }

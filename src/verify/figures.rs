@@ -10,7 +10,7 @@ use crate::{Control, Error};
 
 const MAX_HALVINGS: u32 = 7;
 /// How far a halving may move each figure, as a share of the figure or of its goal if that is larger.
-/// The integrators are of fourth order or more, so the error that is left is a fifteenth of this.
+/// What error is left is a third of the change at second order, and a thirtieth at fifth.
 const INFIDELITY_CHANGE: f64 = 0.02;
 /// The peak is looked for at the ends of steps, which converges more slowly.
 const FORBIDDEN_CHANGE: f64 = 0.03;

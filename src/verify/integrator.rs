@@ -1,30 +1,48 @@
 //! What verification's integrators have in common.
 
 use num_complex::Complex64;
+use pulp::{Arch, Simd, WithSimd};
 
-/// Eight reals, which the compiler maps onto the processor's vectors.
-pub type Octet = [f64; 8];
+use super::dormand_prince::DormandPrince;
+use super::splitting::Splitting;
+use crate::lanes::{Buffer, Packed};
+use crate::model::Hamiltonian;
 
-/// An integrator of lab states, for a few columns at a time.
+/// An integrator of lab states in double precision, for a tile of a few columns at a time.
 pub trait Integrator: Sync {
     /// The times at which a step needs the ports' coefficients, as fractions of it.
-    const NODES: &'static [f64];
+    fn nodes(&self) -> &'static [f64];
     /// The columns in a tile.
-    const WIDTH: usize;
-    type Tile: Send;
+    fn width(&self) -> usize;
     /// The drift's phases for one length of step.
-    type Turns: Sync;
-
-    fn turns(&self, step: f64) -> Self::Turns;
-    fn tile(&self, columns: &[Complex64]) -> Self::Tile;
-    fn read(&self, tile: &Self::Tile, columns: &mut [Complex64]);
+    fn turns(&self, step: f64) -> Buffer<f64>;
+    fn tile(&self, columns: &[Complex64]) -> Buffer<f64>;
+    fn read(&self, tile: &Buffer<f64>, columns: &mut [Complex64]);
     /// `drive` has each port's coefficient, node by node. Gives the largest forbidden population
-    /// after the step. Must be inlined, to take its caller's instruction set.
+    /// after the step.
     fn step(
         &self,
-        tile: &mut Self::Tile,
+        tile: &mut Buffer<f64>,
         step: f64,
-        turns: &Self::Turns,
+        turns: &Buffer<f64>,
         drive: &[Complex64],
     ) -> f64;
+}
+
+pub fn for_hamiltonian(hamiltonian: &Hamiltonian, arch: Arch) -> Box<dyn Integrator> {
+    struct Order<'a>(&'a Hamiltonian);
+
+    impl WithSimd for Order<'_> {
+        type Output = Box<dyn Integrator>;
+
+        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+            let lanes = Packed::<S, f64>::new(simd);
+            if self.0.is_spin_register() {
+                Box::new(Splitting::new(lanes, self.0))
+            } else {
+                Box::new(DormandPrince::new(lanes, self.0))
+            }
+        }
+    }
+    arch.dispatch(Order(hamiltonian))
 }

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use num_complex::Complex64;
+use pulp::Arch;
 use rayon::prelude::*;
 
-use super::dormand_prince::DormandPrince;
-use super::integrator::Integrator;
-use super::splitting::Splitting;
+use super::integrator::{Integrator, for_hamiltonian};
 use crate::awg::{Playback, Samples};
+use crate::lanes::Buffer;
 use crate::linalg::{Matrix, ZERO};
 use crate::model::{Hamiltonian, System};
 use crate::problem::Problem;
@@ -32,6 +32,7 @@ pub struct Simulation<'a> {
     /// The sample edges of all channels, and the ends of the margins.
     edges: Vec<f64>,
     base_step: f64,
+    pub(super) arch: Arch,
 }
 
 pub struct Evolution {
@@ -72,7 +73,16 @@ impl<'a> Simulation<'a> {
         edges.dedup_by(|a, b| *a - *b < SAME_TIME * problem.duration);
 
         let base_step = base_step(problem, &system.hamiltonian, &played, &playbacks);
-        Self { problem, system, waveforms: played, playbacks, margin, edges, base_step }
+        Self {
+            problem,
+            system,
+            waveforms: played,
+            playbacks,
+            margin,
+            edges,
+            base_step,
+            arch: Arch::new(),
+        }
     }
 
     /// The longest step, in ns, after `halvings`.
@@ -99,17 +109,9 @@ impl<'a> Simulation<'a> {
     ) -> Result<Evolution, Error> {
         let hamiltonian = &self.system.hamiltonian;
         let mut states = self.system.launch(inputs.clone(), self.margin);
-        let forbidden_population = if hamiltonian.is_spin_register() {
-            self.integrate(&Splitting::new(hamiltonian), &mut states, halvings, watcher, control)?
-        } else {
-            self.integrate(
-                &DormandPrince::new(hamiltonian),
-                &mut states,
-                halvings,
-                watcher,
-                control,
-            )?
-        };
+        let integrator = for_hamiltonian(hamiltonian, self.arch);
+        let forbidden_population =
+            self.integrate(integrator.as_ref(), &mut states, halvings, watcher, control)?;
         // The evolution is unitary, so a small change of norm is the integrator's and is taken out.
         for (mut state, input) in states.column_iter_mut().zip(inputs.column_iter()) {
             let drift = state.norm() / input.norm();
@@ -131,18 +133,18 @@ impl<'a> Simulation<'a> {
     }
 
     /// Gives the peak forbidden population.
-    fn integrate<I: Integrator>(
+    fn integrate(
         &self,
-        integrator: &I,
+        integrator: &dyn Integrator,
         states: &mut Matrix,
         halvings: u32,
         mut watcher: Option<Watcher>,
         control: &Control,
     ) -> Result<f64, Error> {
-        let (ports, span) = (&self.system.hamiltonian.ports, I::WIDTH * states.nrows());
+        let (ports, span) = (&self.system.hamiltonian.ports, integrator.width() * states.nrows());
         let mut tiles: Vec<_> =
             states.as_slice().chunks(span).map(|part| (integrator.tile(part), 0.0)).collect();
-        let read = |tiles: &[(I::Tile, f64)], states: &mut Matrix| {
+        let read = |tiles: &[(Buffer<f64>, f64)], states: &mut Matrix| {
             let parts = states.as_mut_slice().chunks_mut(span);
             tiles.iter().zip(parts).for_each(|((tile, _), part)| integrator.read(tile, part));
         };
@@ -151,7 +153,7 @@ impl<'a> Simulation<'a> {
         let parallel =
             states.len() * size.min(total) >= PARALLEL_WORK && rayon::current_num_threads() > 1;
         let key = |length: f64| (length / (SAME_TIME * self.problem.duration)).round() as u64;
-        let (arch, mut turns) = (pulp::Arch::new(), BTreeMap::new());
+        let mut turns = BTreeMap::new();
         let (mut drive, mut signals) = (Vec::new(), vec![ZERO; self.waveforms.len()]);
         let mut steps = self.steps(halvings);
         for _ in 0..total.div_ceil(size) {
@@ -162,24 +164,19 @@ impl<'a> Simulation<'a> {
             }
             for &(start, length) in &batch {
                 turns.entry(key(length)).or_insert_with(|| integrator.turns(length));
-                for node in I::NODES {
+                for node in integrator.nodes() {
                     self.signals(start + node * length, start + length / 2.0, &mut signals);
                     drive.extend(
                         ports.iter().map(|port| port.coefficient(|channel| signals[channel])),
                     );
                 }
             }
-            let advance = |(tile, peak): &mut (I::Tile, f64)| {
+            let advance = |(tile, peak): &mut (Buffer<f64>, f64)| {
                 for (&(_, length), drive) in
                     batch.iter().zip(drive.chunks(drive.len() / batch.len()))
                 {
                     control.check()?;
-                    let turns = &turns[&key(length)];
-                    *peak = peak.max(vectorised(
-                        arch,
-                        #[inline(always)]
-                        || integrator.step(tile, length, turns, drive),
-                    ));
+                    *peak = peak.max(integrator.step(tile, length, &turns[&key(length)], drive));
                 }
                 Ok::<_, Error>(())
             };
@@ -223,12 +220,6 @@ impl<'a> Simulation<'a> {
     }
 }
 
-/// Runs `kernel` compiled for `arch`. The bound makes it a closure that is called once: any other is
-/// called through a shim, which is not inlined and so gets plain instructions.
-fn vectorised<R>(arch: pulp::Arch, kernel: impl FnOnce() -> R) -> R {
-    arch.dispatch(kernel)
-}
-
 /// A step that follows the fastest oscillation, the strongest drive and the filter's edges.
 fn base_step(
     problem: &Problem,
@@ -248,8 +239,8 @@ fn base_step(
     } else {
         hamiltonian.interaction_bound(&driven)
     };
-    let step = (tune("V_WITHIN", 1.5) / within)
-        .min(3.0 / leaving)
+    let step = (tune("V_WITHIN", 2.0) / within)
+        .min(3.5 / leaving)
         .min(2.0 / strength)
         .min(problem.duration / 8.0);
     let filtered = playbacks.iter().filter(|playback| playback.sigma > 0.0);

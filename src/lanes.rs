@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use bytemuck::Pod;
-use pulp::Simd;
+use num_complex::Complex64;
+use pulp::{Arch, Simd};
 
 pub trait Lanes: Copy + Send + Sync + 'static {
     type Real: Pod + Send + Sync;
@@ -139,48 +140,77 @@ lanes!(f64, f64s, 1e-100, splat_f64s, add_f64s, sub_f64s, mul_f64s, mul_add_e_f6
        negate_mul_add_e_f64s, reduce_sum_f64s);
 
 /// Zeroed reals that start on a cache line, with `halo` readable zeros on either side.
-pub struct Buffer<L: Lanes> {
-    storage: Vec<L::Real>,
+pub struct Buffer<T> {
+    storage: Vec<T>,
     start: usize,
     len: usize,
 }
 
-impl<L: Lanes> Buffer<L> {
+impl<T: Pod> Buffer<T> {
     pub fn new(len: usize, halo: usize) -> Self {
         const LINE: usize = 64;
-        let storage = vec![L::real(0.0); len + 2 * halo + LINE / size_of::<L::Real>()];
+        let storage = vec![T::zeroed(); len + 2 * halo + LINE / size_of::<T>()];
         let misfit = storage[halo..].as_ptr().addr().wrapping_neg() % LINE;
-        Self { start: halo + misfit / size_of::<L::Real>(), storage, len }
+        Self { start: halo + misfit / size_of::<T>(), storage, len }
     }
 
     #[inline(always)]
-    pub fn reals(&self) -> &[L::Real] {
+    pub fn reals(&self) -> &[T] {
         &self.storage[self.start..][..self.len]
     }
 
     #[inline(always)]
-    pub fn reals_mut(&mut self) -> &mut [L::Real] {
+    pub fn reals_mut(&mut self) -> &mut [T] {
         &mut self.storage[self.start..][..self.len]
     }
 
+    /// The reals as vectors, or as pairs of them.
     #[inline(always)]
-    pub fn pairs(&self) -> &[Pair<L>] {
+    pub fn packed<V: Pod>(&self) -> &[V] {
         bytemuck::cast_slice(self.reals())
     }
 
     #[inline(always)]
-    pub fn pairs_mut(&mut self) -> &mut [Pair<L>] {
+    pub fn packed_mut<V: Pod>(&mut self) -> &mut [V] {
         bytemuck::cast_slice_mut(self.reals_mut())
     }
 
     #[inline(always)]
-    pub fn first(&self) -> *const L::Real {
+    pub fn first(&self) -> *const T {
         self.storage.as_ptr().wrapping_add(self.start)
     }
 
     /// Points at the first real, and may reach the halos.
     #[inline(always)]
-    pub fn pointer(&mut self) -> *mut L::Real {
+    pub fn pointer(&mut self) -> *mut T {
         self.storage.as_mut_ptr().wrapping_add(self.start)
     }
+}
+
+/// Writes complex numbers as pairs of vectors.
+pub fn pack<L: Lanes>(values: impl Iterator<Item = Complex64>, reals: &mut [L::Real]) {
+    for (index, value) in values.enumerate() {
+        let at = 2 * index - index % L::WIDTH;
+        (reals[at], reals[at + L::WIDTH]) = (L::real(value.re), L::real(value.im));
+    }
+}
+
+/// The complex number at `index` of what [`pack`] wrote.
+pub fn unpack<L: Lanes>(reals: &[L::Real], index: usize) -> Complex64 {
+    let at = 2 * index - index % L::WIDTH;
+    Complex64::new(L::widen(reals[at]), L::widen(reals[at + L::WIDTH]))
+}
+
+/// Every instruction set that this processor runs, with its name.
+pub fn instruction_sets() -> Vec<(&'static str, Arch)> {
+    let sets = [
+        Some(("plain", Arch::Scalar)),
+        #[cfg(target_arch = "x86_64")]
+        pulp::x86::V3::try_new().map(|simd| ("AVX2", Arch::V3(simd))),
+        #[cfg(target_arch = "x86_64")]
+        pulp::x86::V4::try_new().map(|simd| ("AVX-512", Arch::V4(simd))),
+        #[cfg(target_arch = "aarch64")]
+        pulp::aarch64::Neon::try_new().map(|simd| ("NEON", Arch::Neon(simd))),
+    ];
+    sets.into_iter().flatten().collect()
 }

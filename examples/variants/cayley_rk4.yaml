@@ -1,0 +1,6 @@
+# A piecewise-linear pulse, integrated by Runge-Kutta in Cayley coordinates.
+format: riga-job/1
+device: ../../calibrations/spin_chain.yaml
+gate: {name: h, modes: [s0, s1, s2], basis: bare}
+duration: 6 ns
+pulse: {refine: false, scheme: cayley_rk4}

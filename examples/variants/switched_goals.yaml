@@ -1,0 +1,6 @@
+# A switched path of intermediate goals.
+format: riga-job/1
+device: ../../calibrations/spin_chain.yaml
+gate: {name: h, modes: [s0, s1, s2], basis: bare}
+duration: 6 ns
+pulse: {refine: false, goal_strategy: switched}

@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, Literal
 
 from distributed import Client, KilledWorker, as_completed
@@ -26,7 +25,6 @@ from .verification import Verification
 
 Status = Literal["compiled", "recompiled", "kept", "failed", "error"]
 
-_OUTDATED = ".outdated"
 _RETRIES = 2
 
 # A pulse, or why there is none.
@@ -85,7 +83,7 @@ def run_batch(
         progress: Called with each entry, once its bundle is saved.
     """
     plan = {gate["name"]: gate for gate in _plan(batch, device)}
-    shelf = _Shelf(Path(_binary.argument(out)))
+    shelf = _Shelf(out)
     entries: dict[str, Entry] = {}
 
     def finish(entry: Entry) -> None:
@@ -93,14 +91,14 @@ def run_batch(
         if progress:
             progress(entry)
 
-    earlier = {name: found for name in plan if (found := shelf.find(name))}
+    earlier = {name: found for name in plan if (found := shelf.earlier(name))}
     jobs = {name: gate for name, gate in plan.items() if "job_yaml" in gate}
     # What no longer verifies is first set aside, so that a kill leaves none of it looking good.
     to_check = {name: gate for name, gate in jobs.items() if name in earlier}
     with _submitted(client, to_check, earlier, time_limit=0.0) as outcomes:
         for name, pulse, seconds in outcomes:
             if isinstance(pulse, Pulse) and pulse.unchanged:
-                finish(shelf.put(name, pulse, earlier[name], seconds))
+                finish(shelf.put(name, pulse, "kept", seconds))
     for name in [name for name in plan if name not in entries]:
         shelf.set_aside(name)
         if name not in jobs:
@@ -110,7 +108,8 @@ def run_batch(
     with _submitted(client, to_compile, earlier, time_limit) as outcomes:
         for name, pulse, seconds in outcomes:
             if isinstance(pulse, Pulse):
-                finish(shelf.put(name, pulse, earlier.get(name), seconds))
+                status: Status = "recompiled" if name in earlier else "compiled"
+                finish(shelf.put(name, pulse, status, seconds))
             else:
                 finish(Entry(name, "error", error=pulse))
     return Batch({name: entries[name] for name in plan})
@@ -194,48 +193,27 @@ def _compile(
 
 
 class _Shelf:
-    """The output directory, laid out as by the command line."""
+    """The output directory. The binary keeps it, as it does for a batch of its own."""
 
-    def __init__(self, directory: Path) -> None:
-        self._directory = directory
-        self._outdated = directory / _OUTDATED
-        directory.mkdir(parents=True, exist_ok=True)
+    def __init__(self, directory: PathLike) -> None:
+        self._directory = _binary.argument(directory)
 
-    def find(self, name: str) -> Pulse | None:
-        return _load(self._directory / name) or _load(self._outdated / name)
+    def earlier(self, name: str) -> Pulse | None:
+        bundle = compiler_pb2.Bundle.FromString(self._run("earlier", name))
+        return Pulse.from_message(bundle) if bundle.files else None
 
     def set_aside(self, name: str) -> None:
-        if _load(self._directory / name):
-            self._discard_outdated(name)
-            self._outdated.mkdir(exist_ok=True)
-            (self._directory / name).rename(self._outdated / name)
+        self._run("set-aside", name)
 
-    def put(self, name: str, pulse: Pulse, earlier: Pulse | None, seconds: float) -> Entry:
-        place = self._directory / name
-        is_same = earlier is not None and earlier.files["job.yaml"] == pulse.files["job.yaml"]
+    def put(self, name: str, pulse: Pulse, status: Status, seconds: float) -> Entry:
         try:
-            if not (pulse.unchanged and is_same and place.exists()):
-                pulse.save(place, force=True)
+            message = pulse.to_message().SerializeToString()
+            self._run("keep" if status == "kept" else "put", name, message)
         except (InputError, OSError) as error:
             return Entry(name, "error", error=str(error))
-        self._discard_outdated(name)
-        status: Status = "kept" if pulse.unchanged else "recompiled" if earlier else "compiled"
-        passed = pulse.verification.passed
-        return Entry(name, status if passed else "failed", pulse.verification, seconds=seconds)
+        verification = pulse.verification
+        return Entry(name, status if verification else "failed", verification, seconds=seconds)
 
-    def _discard_outdated(self, name: str) -> None:
-        """Removes the bundle's own files, and nothing that a user put beside them."""
-        place = self._outdated / name
-        if pulse := _load(place):
-            for path in pulse.files:
-                (place / path).unlink(missing_ok=True)
-            for folder in [*sorted(place.rglob("*"), reverse=True), place, self._outdated]:
-                with contextlib.suppress(OSError):
-                    folder.rmdir()
-
-
-def _load(place: Path) -> Pulse | None:
-    try:
-        return Pulse.load(place) if place.is_dir() else None
-    except (InputError, OSError):
-        return None
+    def _run(self, action: str, name: str, stdin: bytes = b"") -> bytes:
+        arguments = ("bridge", "shelf", "--", action, self._directory, name)
+        return _binary.run(*arguments, stdin=stdin).stdout

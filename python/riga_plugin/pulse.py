@@ -6,7 +6,7 @@ import contextlib
 import io
 import json
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
@@ -138,11 +138,22 @@ class Pulse:
         _binary.run("bridge", "unpack", place, *_binary.flags(force=force), stdin=message)
         return Path(place)
 
-    def export(self, format: VendorFormat, directory: PathLike) -> Export:
-        """Verifies the pulse and writes a vendor's files, to a new or empty directory."""
+    def export(
+        self,
+        format: VendorFormat,
+        directory: PathLike,
+        *,
+        awg: str | None = None,
+        channels: Iterable[str] = (),
+    ) -> Export:
+        """Verifies the pulse and writes a vendor's files, to a new or empty directory.
+
+        `awg` names the instrument's preset, and `channels` picks those on this vendor's AWGs.
+        """
         out = Path(_binary.argument(directory))
+        flags = _binary.flags(format=format, out=out, awg=awg, channel=list(channels), json=True)
         with self._saved() as bundle:
-            done = _binary.run("export", bundle, *_binary.flags(format=format, out=out, json=True))
+            done = _binary.run("export", bundle, *flags)
         if done.returncode != 0:
             raise VerificationError(Verification.from_dict(json.loads(done.stdout)), self)
         index = json.loads((out / "export.json").read_bytes())

@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use super::access::ClientArgs;
 use super::limits::LimitArgs;
 use super::{calibration, say};
+use crate::batch::Shelf;
 use crate::bundle::Destination;
 use crate::rpc::proto;
 use crate::{Bundle, Device, Error, InputError, Job, Limits};
@@ -51,6 +52,20 @@ enum Service {
         #[arg(long)]
         force: bool,
     },
+    /// Act on one entry in a batch's directory
+    Shelf { action: Shelving, dir: PathBuf, name: String },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Shelving {
+    /// Print its last undamaged bundle, if there is one
+    Earlier,
+    /// Take its bundle out of the place where a lab would look for it
+    SetAside,
+    /// Store the bundle on standard input
+    Put,
+    /// The same, unless a bundle of the same job is in its place
+    Keep,
 }
 
 /// An error is also printed on standard output, as JSON.
@@ -91,17 +106,44 @@ fn serve(service: Service, limits: &Limits) -> Result<()> {
                 reasons: vec![damage.to_string()],
                 ..Default::default()
             });
-            let files = bundle.into_files().map(|(path, content)| proto::File { path, content });
-            let message = proto::Bundle { files: files.collect(), verification };
-            io::stdout().write_all(&message.encode_to_vec())?;
+            print_bundle(bundle, verification)?;
         }
         Service::Unpack { dir, force } => {
-            let files = proto::Bundle::decode(input()?.as_slice())?.files.into_iter();
-            let bundle = Bundle::from_files(files.map(|file| (file.path, file.content)))?;
+            let bundle = given_bundle()?;
             Destination::new(&dir, force)?.write(&bundle)?;
+        }
+        Service::Shelf { action, dir, name } => {
+            let shelf = Shelf::open(&dir)?;
+            shelve(&shelf, action, &name, limits)?;
+            shelf.close(&[]);
         }
     }
     Ok(())
+}
+
+fn shelve(shelf: &Shelf, action: Shelving, name: &str, limits: &Limits) -> Result<()> {
+    match action {
+        Shelving::Earlier => print_bundle(shelf.earlier(name, limits).unwrap_or_default(), None)?,
+        Shelving::SetAside => shelf.set_aside(name)?,
+        Shelving::Put => shelf.put(name, &given_bundle()?)?,
+        Shelving::Keep => {
+            let bundle = given_bundle()?;
+            if !shelf.has_like(name, &bundle, limits) {
+                shelf.put(name, &bundle)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn print_bundle(bundle: Bundle, verification: Option<proto::Verification>) -> io::Result<()> {
+    let files = bundle.into_files().map(|(path, content)| proto::File { path, content }).collect();
+    io::stdout().write_all(&proto::Bundle { files, verification }.encode_to_vec())
+}
+
+fn given_bundle() -> Result<Bundle> {
+    let files = proto::Bundle::decode(input()?.as_slice())?.files.into_iter();
+    Ok(Bundle::from_files(files.map(|file| (file.path, file.content)))?)
 }
 
 fn input() -> io::Result<Vec<u8>> {

@@ -2,7 +2,7 @@
 
 import riga_plugin as riga
 
-device = riga.import_calibration("quantify_device.json", awg="qblox-qcm-rf")
+device = riga.import_calibration("quantify_device.json", qubits=["q0"], awg="qblox-qcm-rf")
 job = riga.Job(riga.Gate("sx", ["q0"]), "24 ns", goal=riga.Goal(infidelity=1e-5))
 with riga.connect() as compiler, riga.mock_device(device) as lab:
     pulse = compiler.compile(job, device=device)

@@ -17,7 +17,7 @@ from google.rpc import error_details_pb2, status_pb2
 
 from . import _binary
 from ._binary import PathLike
-from .errors import InputError, ServiceError
+from .errors import InputError, RigaError, ServiceError
 
 TOKEN_VARIABLE = "RIGA_TOKEN"
 AUTHORITY_VARIABLE = "RIGA_TLS_CA"
@@ -124,11 +124,15 @@ class Access:
         try:
             yield
         except grpc.RpcError as error:
-            details = error.details() or ""
+            details, code = error.details() or "", error.code().name
+            ours: RigaError = ServiceError(f"{self.address}: {details} ({code})", code)
             if error.code() == grpc.StatusCode.INVALID_ARGUMENT:
-                raise _violation(error) or InputError(details) from None
-            code = error.code().name
-            raise ServiceError(f"{self.address}: {details} ({code})", code) from None
+                ours = _violation(error) or InputError(details)
+            try:
+                raise ours from None
+            finally:
+                # Dask pickles an exception with its context, and gRPC's holds a lock.
+                ours.__context__ = None
 
 
 def _parse(address: str) -> tuple[str, int, bool]:

@@ -52,7 +52,7 @@ def test_ctrl_c_cancels_the_compile_and_spares_the_server(monkeypatch):
         except KeyboardInterrupt:
             print("interrupted, then", compiler.compile(sys.argv[2]).verification.passed)
     """
-    with script(source, ROOT / "examples/chain9.yaml", RY90) as python:
+    with script(source, ROOT / "examples/chain10.yaml", RY90) as python:
         assert python.stdout.readline().startswith("try 1")
         os.killpg(python.pid, signal.SIGINT)
         output, _ = python.communicate(timeout=PATIENCE)

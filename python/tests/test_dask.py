@@ -46,15 +46,15 @@ def statuses(batch):
     return {name: entry.status for name, entry in batch.entries.items()}
 
 
-@pytest.fixture
-def client(tmp_path):
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
     cluster = LocalCluster(
         n_workers=2,
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=tmp_path / "dask",
+        local_directory=tmp_path_factory.mktemp("dask"),
     )
     with cluster, Client(cluster) as connected:
         yield connected
@@ -62,6 +62,7 @@ def client(tmp_path):
 
 def test_the_waveforms_are_a_local_runs_though_a_worker_is_killed(client, tmp_path):
     batch = write_batch(tmp_path / "batch.yaml", GATES)
+    client.wait_for_workers(2)
     workers = [psutil.Process(pid) for pid in client.run(os.getpid).values()]
     finished, orphans = [], []
 
@@ -93,6 +94,10 @@ def test_it_carries_on_past_failures_and_redoes_only_what_drifted(client, tmp_pa
     assert "duration" in str(first).splitlines()[-1]
     run_locally(batch, local)
 
+    # A worker whose server has died starts another.
+    for pid in client.run(os.getpid).values():
+        for server in psutil.Process(pid).children():
+            server.kill()
     second = run_batch(client, batch, cluster, device=chip(q0_ghz=4.805))
     assert list(statuses(second).values())[:4] == ["recompiled", "kept", "kept", "kept"]
     assert statuses(second) == run_locally(write_batch(batch, gates, chip(q0_ghz=4.805)), local)

@@ -98,6 +98,7 @@ def test_zurichs_compiler_takes_the_program_and_its_samples(
         np.testing.assert_array_equal(codes(parsed[: len(parts)], bits), codes(parts, bits))
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize(
     ("model", "full_scale"), [("qm-opx-plus", 0.5), ("qm-opx1000", 0.5), ("qm-opx1000-mw", 1.0)]
 )

@@ -1,0 +1,95 @@
+//! The achieved gate beside its target, as tables tinted by size and phase.
+
+use num_complex::Complex64;
+
+use super::html::{self, figure};
+use crate::analysis::{Analysis, GateBlock};
+
+/// With more columns than this a cell has no room for its number, which then shows on hovering.
+const WRITTEN: usize = 4;
+/// The hue of a positive real entry, in degrees.
+const REAL_HUE: f64 = 215.0;
+
+pub fn section(analysis: &Analysis) -> String {
+    let block = &analysis.gate;
+    let entries = |rows: &[Vec<[f64; 2]>]| -> Vec<Complex64> {
+        rows.iter().flatten().map(|&[re, im]| Complex64::new(re, im)).collect()
+    };
+    let (target, achieved) = (entries(&block.target), entries(&block.achieved));
+    let difference: Vec<_> = achieved.iter().zip(&target).map(|(y, f)| y - f).collect();
+    let largest = |entries: &[Complex64]| entries.iter().map(|z| z.norm()).fold(0.0, f64::max);
+    let (scale, miss) = (largest(&target).max(largest(&achieved)), largest(&difference));
+    let modulus = |z: Complex64| format!("{:.1e}", z.norm()).replace('-', "−");
+    let tables = [
+        matrix(block, "Target", &target, scale, complex),
+        matrix(block, "Achieved", &achieved, scale, complex),
+        matrix(block, &format!("Difference, at most {}", figure(miss)), &difference, miss, modulus),
+    ];
+
+    let (inputs, shown) = (analysis.method.inputs, block.columns.len());
+    let (heading, subject) = match inputs {
+        1 => ("Achieved state", "The largest amplitudes of the final state".into()),
+        _ if shown < inputs => {
+            ("Achieved gate", format!("The first {shown} of {inputs} rows and columns"))
+        }
+        _ => ("Achieved gate", "Each column is an input".into()),
+    };
+    let phases = [("+1", 0.0), ("+i", 90.0), ("−1", 180.0), ("−i", 270.0)].map(|(name, angle)| {
+        let tint = tint(Complex64::cis(f64::to_radians(angle)), 1.0);
+        format!("<span class=\"key\"><i class=\"tile\" style=\"{tint}\"></i>{name}</span>")
+    });
+    let text = format!(
+        "{subject}, from verification, in the gate's basis and frame, with any Z phases applied and \
+         without the global phase. Depth is size, and hue is phase: {}",
+        phases.concat()
+    );
+    let body =
+        format!("{}<div class=\"matrices\">{}</div>\n", html::paragraph(&text), tables.concat());
+    html::section("gate", heading, &body)
+}
+
+/// `entries` go row by row; one as large as `scale` has the full tint.
+fn matrix(
+    block: &GateBlock,
+    title: &str,
+    entries: &[Complex64],
+    scale: f64,
+    text: fn(Complex64) -> String,
+) -> String {
+    let written = block.columns.len() <= WRITTEN;
+    let class = if written { "written" } else { "tiles" };
+    let mut table = format!("<table class=\"matrix {class}\"><caption>{title}</caption>\n");
+    if written {
+        table += &format!("<tr><th></th><th>{}</th></tr>\n", block.columns.join("</th><th>"));
+    }
+    for (label, row) in block.rows.iter().zip(entries.chunks(block.columns.len())) {
+        table += &format!("<tr><th>{label}</th>");
+        for &entry in row {
+            let (tint, text) = (tint(entry, scale), text(entry));
+            table += &if written {
+                format!("<td style=\"{tint}\">{text}</td>")
+            } else {
+                format!("<td style=\"{tint}\" title=\"{text}\"></td>")
+            };
+        }
+        table += "</tr>\n";
+    }
+    table + "</table>\n"
+}
+
+fn tint(entry: Complex64, scale: f64) -> String {
+    let hue = (REAL_HUE + entry.arg().to_degrees()).rem_euclid(360.0) as u32;
+    let depth = (60.0 * entry.norm() / scale) as u32;
+    format!("background:hsl({hue} 75% 52%/{depth}%)")
+}
+
+/// To three decimals, without a part that rounds to zero.
+fn complex(z: Complex64) -> String {
+    let text = match [z.re, z.im].map(|part| part.abs() >= 5e-4) {
+        [false, false] => "0".into(),
+        [true, false] => format!("{:.3}", z.re),
+        [false, true] => format!("{:.3}i", z.im),
+        [true, true] => format!("{:.3} {:+.3}i", z.re, z.im),
+    };
+    text.replace('-', "−")
+}

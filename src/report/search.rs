@@ -1,0 +1,96 @@
+//! How the compile found its pulse: convergence by stage, and the durations that it tried.
+
+use super::axis::Axis;
+use super::html::{self, figure};
+use super::plot::{Plot, Stroke};
+use crate::Stage;
+use crate::analysis::{Analysis, Curve};
+use crate::compile::Compiled;
+
+pub fn section(compiled: &Compiled, analysis: &Analysis) -> String {
+    let mut body = if analysis.convergence.is_empty() {
+        html::paragraph("Nothing was optimised: the warm start passed as it was.")
+    } else {
+        html::columns(&[convergence(compiled, analysis), stages(compiled)])
+    };
+    if !compiled.durations.is_empty() {
+        body += &html::columns(&durations(compiled));
+    }
+    html::section("search", "Convergence", &body)
+}
+
+/// A stage's name, its class, and what its infidelity is of.
+fn described(stage: Stage) -> (&'static str, &'static str, &'static str) {
+    match stage {
+        Stage::Seed => ("seed", "grey", "the first guess"),
+        Stage::Riga => ("RIGA", "blue", "the smooth pulse, design levels"),
+        Stage::Resample => ("resample", "purple", "its samples, held and filtered"),
+        Stage::Refine => ("refine", "orange", "the samples, corrected"),
+        Stage::Quantise => ("quantise", "purple", "rounded to the DAC's codes"),
+        Stage::Verify => ("verify", "green", "simulated independently"),
+    }
+}
+
+fn convergence(compiled: &Compiled, analysis: &Analysis) -> String {
+    let (history, goal) = (&compiled.history, compiled.problem.goal.infidelity);
+    let values = history.iter().map(|step| step.infidelity).chain([goal]);
+    let attempts = history.last().map_or(1, |step| step.attempt);
+    let label =
+        if attempts > 1 { format!("step, through {attempts} attempts") } else { "step".into() };
+    let steps = Axis::linear(&label, [0.0, (history.len() - 1).max(5) as f64]);
+    let mut plot = Plot::new("By stage", steps, Axis::logarithmic("infidelity", values, 12.0));
+    for descent in &analysis.convergence {
+        let (name, class, _) = described(descent.stage);
+        if matches!(descent.stage, Stage::Riga | Stage::Refine) {
+            plot.trace(name, class, Stroke::Line, &descent.infidelity);
+        }
+        match descent.stage {
+            Stage::Riga | Stage::Refine if descent.infidelity.x.len() > 1 => {}
+            Stage::Riga | Stage::Refine => plot.trace("", class, Stroke::Dots, &descent.infidelity),
+            Stage::Resample | Stage::Quantise => {
+                plot.trace("resample, quantise", class, Stroke::Dots, &descent.infidelity);
+            }
+            Stage::Seed | Stage::Verify => {
+                plot.trace(name, class, Stroke::Dots, &descent.infidelity)
+            }
+        }
+    }
+    plot.level("goal", "red", goal);
+    plot.html()
+}
+
+fn stages(compiled: &Compiled) -> String {
+    let rows = compiled.stages.iter().map(|stage| {
+        let (name, _, subject) = described(stage.stage);
+        let steps = if stage.steps > 0 { stage.steps.to_string() } else { String::new() };
+        vec![name.into(), steps, figure(stage.infidelity), subject.into()]
+    });
+    html::table("stages", &["Stage", "steps", "infidelity", "of"], &rows.collect::<Vec<_>>())
+}
+
+fn durations(compiled: &Compiled) -> [String; 2] {
+    let (tried, goal) = (&compiled.durations, compiled.problem.goal.infidelity);
+    let longest = tried.iter().map(|attempt| attempt.duration_ns).fold(0.0, f64::max);
+    let values = tried.iter().map(|attempt| attempt.infidelity).chain([goal]);
+    let mut plot = Plot::new(
+        "Durations tried",
+        Axis::time([0.0, 1.05 * longest]),
+        Axis::logarithmic("infidelity", values, 12.0),
+    );
+    let word = |passed: bool| if passed { "passed" } else { "failed" };
+    for (passed, class) in [(true, "green"), (false, "red")] {
+        let attempts = tried.iter().filter(|attempt| attempt.passed == passed);
+        let curve: Curve =
+            attempts.map(|attempt| (attempt.duration_ns, attempt.infidelity)).collect();
+        plot.trace(word(passed), class, Stroke::Dots, &curve);
+    }
+    plot.level("goal", "red", goal);
+    let rows = tried.iter().map(|attempt| {
+        vec![
+            html::time(attempt.duration_ns),
+            figure(attempt.infidelity),
+            word(attempt.passed).into(),
+        ]
+    });
+    [plot.html(), html::table("stages", &["Duration", "infidelity", ""], &rows.collect::<Vec<_>>())]
+}

@@ -3,7 +3,7 @@
 use super::search::Journal;
 use super::{SmoothPulses, StageFigure, WarmStart, warm};
 use crate::awg::{Rounding, Samples, quantise};
-use crate::linalg::ZERO;
+use crate::linalg::{Matrix, ZERO};
 use crate::model::{Deviation, System};
 use crate::problem::Problem;
 use crate::refine::{Outcome, Refiner};
@@ -23,7 +23,9 @@ pub struct Candidate {
     /// Quantised and padded.
     pub waveforms: Vec<Samples>,
     pub z_phases: Vec<f64>,
+    pub unrounded: Option<Vec<Samples>>,
     pub verification: Verification,
+    pub achieved: Matrix,
     pub stages: Vec<StageFigure>,
     pub smooth: Option<SmoothPulses>,
 }
@@ -117,7 +119,11 @@ impl<'a, 'j> Attempt<'a, 'j> {
             self.journal.record(Stage::Riga, history.len() - 1, riga.infidelity());
         }
         self.note(Stage::Riga, history.len() - 1, riga.infidelity());
-        self.smooth = Some(SmoothPulses { seed: riga.seed_samples(), riga: riga.samples() });
+        self.smooth = Some(SmoothPulses {
+            seed: riga.seed_samples(),
+            riga: riga.samples(),
+            intervals: riga.pulse().to_vec(),
+        });
         Ok(())
     }
 
@@ -134,7 +140,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
             };
             self.shape(&mut riga, &mut history, steps, done)?;
             let samples = quantised(problem, &riga.samples(), Rounding::Nearest);
-            let candidate = self.deliver(samples, riga.z_phases())?;
+            let candidate = self.deliver(samples, &riga.samples(), riga.z_phases())?;
             let verdict = &candidate.verification;
             let close = riga.infidelity() <= aim && verdict.infidelity < 3.0 * goal.infidelity;
             if candidate.excess() <= COMFORT
@@ -176,7 +182,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
             }
             self.mark(Stage::Quantise, 0, infidelity);
 
-            let candidate = self.deliver(samples, &z_phases)?;
+            let candidate = self.deliver(samples, refiner.samples(), &z_phases)?;
             let worst = candidate.verification.robust.as_ref().map(|worst| Deviation {
                 detuning: worst.detuning_ghz.clone(),
                 amplitude: worst.amplitude.clone(),
@@ -196,16 +202,18 @@ impl<'a, 'j> Attempt<'a, 'j> {
     fn deliver(
         &mut self,
         mut waveforms: Vec<Samples>,
+        unrounded: &[Samples],
         z_phases: &[f64],
     ) -> Result<Candidate, Error> {
         for (samples, channel) in waveforms.iter_mut().zip(&self.problem.channels) {
             samples.resize(channel.awg.padded(samples.len()), ZERO);
         }
-        let verification =
+        let (verification, achieved) =
             judge(self.problem, self.systems[1], z_phases, &waveforms, self.journal.control)?;
         self.mark(Stage::Verify, 0, verification.infidelity);
         let (stages, smooth) = (self.stages.clone(), self.smooth.clone());
-        Ok(Candidate { waveforms, z_phases: z_phases.to_vec(), verification, stages, smooth })
+        let (z_phases, unrounded) = (z_phases.to_vec(), Some(unrounded.to_vec()));
+        Ok(Candidate { waveforms, z_phases, unrounded, verification, achieved, stages, smooth })
     }
 
     /// Ends a stage that has no steps of its own.

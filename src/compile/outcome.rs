@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::awg::Samples;
+use crate::linalg::Matrix;
 use crate::problem::Problem;
 use crate::{Progress, Stage, Verification};
 
@@ -13,7 +14,11 @@ pub struct Compiled {
     pub problem: Problem,
     /// Per channel: quantised, within the limit and padded.
     pub waveforms: Vec<Samples>,
+    /// The played samples before quantisation; none if they came back `unchanged`.
+    pub unrounded: Option<Vec<Samples>>,
     pub verification: Verification,
+    /// Verification's final gate states, with the Z phases applied.
+    pub achieved: Matrix,
     /// The stages that led to this pulse, in order.
     pub stages: Vec<StageFigure>,
     /// Every step of every attempt.
@@ -48,6 +53,8 @@ pub struct DurationTried {
 pub struct SmoothPulses {
     pub seed: Vec<Samples>,
     pub riga: Vec<Samples>,
+    /// RIGA's pulse before resampling: one value for each of its own intervals.
+    pub intervals: Vec<Samples>,
 }
 
 /// An earlier pulse to start from. Channels are matched by name.

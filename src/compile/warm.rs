@@ -8,8 +8,9 @@ use super::attempt::Candidate;
 use super::{StageFigure, WarmStart};
 use crate::awg::{Samples, resample};
 use crate::linalg::ZERO;
+use crate::model::{System, Truncation};
 use crate::problem::{Channel, Problem, Window};
-use crate::verify::verify;
+use crate::verify::judge;
 use crate::{Control, Error, Stage};
 
 /// Whether every channel had as many samples, at the same rate, in the earlier problem.
@@ -51,13 +52,17 @@ pub fn unchanged(
         samples
     };
     let waveforms: Vec<_> = problem.channels.iter().map(padded).collect();
-    let verification = verify(&problem, None, &waveforms, control)?;
+    let system = System::new(&problem, &Truncation::verification(&problem));
+    let (verification, achieved) =
+        judge(&problem, &system, &problem.gate.z_phases, &waveforms, control)?;
     let stages =
         vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity: verification.infidelity }];
     let candidate = Candidate {
         waveforms,
         z_phases: problem.gate.z_phases,
+        unrounded: None,
         verification,
+        achieved,
         stages,
         smooth: None,
     };

@@ -10,3 +10,4 @@ mod shape;
 
 pub use objective::Standing;
 pub use refiner::{Outcome, Refiner};
+pub use sampling::{Nodes, Sampling};

@@ -91,6 +91,11 @@ impl<'a> Riga<'a> {
         &self.goal.z_phases
     }
 
+    /// Per channel, one value for each interval.
+    pub fn pulse(&self) -> &[Samples] {
+        &self.pulse
+    }
+
     /// The pulse at the centres of each channel's samples.
     pub fn samples(&self) -> Vec<Samples> {
         self.resampled(&self.pulse)

@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::{RobustFigures, Simulation};
-use crate::linalg::scale_rows;
+use super::lindblad::Decoherence;
+use super::{Evolution, RobustFigures, Simulation};
+use crate::linalg::{Matrix, scale_rows};
 use crate::model::{Deviation, Truncation, z_rotation};
 use crate::problem::Robust;
 use crate::{Control, Error};
@@ -32,37 +33,50 @@ impl Simulation<'_> {
         halvings: u32,
         control: &Control,
     ) -> Result<Figures, Error> {
+        Ok(self.measure(&mut self.run(&self.system.inputs, halvings, control)?, z_phases))
+    }
+
+    /// Applies the Z phases to the evolution's states, and gives its figures.
+    fn measure(&self, evolution: &mut Evolution, z_phases: &[f64]) -> Figures {
         let system = self.system;
-        let mut evolution = self.run(&system.inputs, halvings, control)?;
         scale_rows(&mut evolution.states, &z_rotation(system.space(), z_phases));
         // An integration that blew up must not read as a good one.
         let share = |x: f64| if (-1e-3..=1.0).contains(&x) { x.max(0.0) } else { 1.0 };
-        Ok(Figures {
+        Figures {
             infidelity: share(system.infidelity(&evolution.states)),
             forbidden_population: share(evolution.forbidden_population),
             leakage: share(system.leakage(&evolution.states)),
-        })
+        }
     }
 }
 
 pub struct Settled {
     pub figures: Figures,
+    /// The final gate states, with the Z phases applied.
+    pub achieved: Matrix,
     pub halvings: u32,
     /// What the last halving did to the infidelity.
     pub change: f64,
     pub converged: bool,
 }
 
+/// `decoherence` watches the first run.
 pub fn settle(
     simulation: &Simulation,
     z_phases: &[f64],
+    decoherence: Option<&mut Decoherence>,
     control: &Control,
 ) -> Result<Settled, Error> {
-    let goal = simulation.problem.goal;
-    let mut coarse = simulation.figures(z_phases, 0, control)?;
+    let (goal, inputs) = (simulation.problem.goal, &simulation.system.inputs);
+    let mut evolution = match decoherence {
+        Some(decoherence) => decoherence.run(inputs, control)?,
+        None => simulation.run(inputs, 0, control)?,
+    };
+    let mut coarse = simulation.measure(&mut evolution, z_phases);
     let mut halvings = 1;
     loop {
-        let figures = simulation.figures(z_phases, halvings, control)?;
+        evolution = simulation.run(inputs, halvings, control)?;
+        let figures = simulation.measure(&mut evolution, z_phases);
         let change = (figures.infidelity - coarse.infidelity).abs();
         let forbidden = figures.forbidden_population;
         let converged = change
@@ -70,7 +84,13 @@ pub fn settle(
             && (forbidden - coarse.forbidden_population).abs()
                 <= FORBIDDEN_CHANGE * forbidden.max(goal.forbidden_population);
         if converged || halvings == MAX_HALVINGS {
-            return Ok(Settled { figures, halvings, change, converged });
+            return Ok(Settled {
+                figures,
+                achieved: evolution.states,
+                halvings,
+                change,
+                converged,
+            });
         }
         (coarse, halvings) = (figures, halvings + 1);
     }
@@ -91,7 +111,7 @@ pub fn worst_case(
         let simulation = Simulation::new(&problem, &system, &nominal.waveforms);
         match halvings {
             Some(halvings) => simulation.figures(z_phases, halvings, control),
-            None => Ok(settle(&simulation, z_phases, control)?.figures),
+            None => Ok(settle(&simulation, z_phases, None, control)?.figures),
         }
     };
     let points = robust.check_points();

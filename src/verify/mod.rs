@@ -4,6 +4,7 @@
 mod dormand_prince;
 mod figures;
 mod integrator;
+mod lindblad;
 mod samples;
 mod simulation;
 mod splitting;
@@ -11,7 +12,7 @@ mod verdict;
 
 pub use figures::Figures;
 pub use samples::OUT_OF_BAND_GOAL;
-pub use simulation::Simulation;
+pub use simulation::{Evolution, Simulation};
 pub use verdict::{RobustFigures, Verification};
 
 use crate::awg::Samples;
@@ -35,17 +36,18 @@ pub fn verify(
         problem = with_bare_frequencies(actual)?;
         system = system.on(&problem, &Truncation::verification(&problem));
     }
-    judge(&problem, &system, &compiled.gate.z_phases, waveforms, control)
+    Ok(judge(&problem, &system, &compiled.gate.z_phases, waveforms, control)?.0)
 }
 
-/// As [`verify`], for a problem with bare frequencies and its system at the higher truncation.
+/// As [`verify`], for a problem with bare frequencies and its system at the higher truncation. Also
+/// gives the final gate states, with the Z phases applied.
 pub fn judge(
     problem: &Problem,
     system: &System,
     z_phases: &[f64],
     waveforms: &[Samples],
     control: &Control,
-) -> Result<Verification, Error> {
+) -> Result<(Verification, Matrix), Error> {
     let goal = problem.goal;
     let mut verdict = Verification {
         passed: true,
@@ -57,7 +59,8 @@ pub fn judge(
     samples::check(problem, waveforms, &mut verdict);
 
     let simulation = Simulation::new(problem, system, waveforms);
-    let settled = figures::settle(&simulation, z_phases, control)?;
+    let mut decoherence = lindblad::Decoherence::new(&simulation, &mut verdict);
+    let settled = figures::settle(&simulation, z_phases, decoherence.as_mut(), control)?;
     let Figures { infidelity, forbidden_population, leakage } = settled.figures;
     (verdict.infidelity, verdict.leakage) = (infidelity, leakage);
     verdict.forbidden_population = forbidden_population;
@@ -69,6 +72,9 @@ pub fn judge(
         ));
     }
     compare(&mut verdict, infidelity, forbidden_population, "");
+    if let Some(decoherence) = decoherence {
+        decoherence.conclude(&settled.achieved, z_phases, &mut verdict, control)?;
+    }
 
     if let Some(robust) = &problem.robust {
         let worst = figures::worst_case(&simulation, robust, z_phases, settled.halvings, control)?;
@@ -78,7 +84,7 @@ pub fn judge(
         }
         verdict.robust = Some(worst);
     }
-    Ok(verdict)
+    Ok((verdict, settled.achieved))
 }
 
 fn compare(verdict: &mut Verification, infidelity: f64, forbidden: f64, place: &str) {

@@ -122,7 +122,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
         self.smooth = Some(SmoothPulses {
             seed: riga.seed_samples(),
             riga: riga.samples(),
-            intervals: riga.pulse().to_vec(),
+            intervals: riga.intervals(),
         });
         Ok(())
     }

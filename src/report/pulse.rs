@@ -114,10 +114,10 @@ pub fn populations(compiled: &Compiled, analysis: &Analysis) -> String {
         (_, None) => "worst input",
         (_, Some(_)) => "worst random combination",
     };
-    good.trace(worst, "blue", Stroke::Line, &populations.good);
     if analysis.method.inputs > 1 {
         good.trace("mean", "grey thin", Stroke::Line, &populations.mean_good);
     }
+    good.trace(worst, "blue", Stroke::Line, &populations.good);
 
     let forbidden = match &populations.forbidden {
         Some(curve) => {

@@ -4,7 +4,7 @@ use super::axis::Axis;
 use super::html::{self, figure};
 use super::plot::{Plot, Stroke};
 use crate::Stage;
-use crate::analysis::{Analysis, Curve};
+use crate::analysis::{Analysis, Curve, Descent};
 use crate::compile::Compiled;
 
 pub fn section(compiled: &Compiled, analysis: &Analysis) -> String {
@@ -39,21 +39,20 @@ fn convergence(compiled: &Compiled, analysis: &Analysis) -> String {
         if attempts > 1 { format!("step, through {attempts} attempts") } else { "step".into() };
     let steps = Axis::linear(&label, [0.0, (history.len() - 1).max(5) as f64]);
     let mut plot = Plot::new("By stage", steps, Axis::logarithmic("infidelity", values, 12.0));
-    for descent in &analysis.convergence {
-        let (name, class, _) = described(descent.stage);
-        if matches!(descent.stage, Stage::Riga | Stage::Refine) {
-            plot.trace(name, class, Stroke::Line, &descent.infidelity);
-        }
-        match descent.stage {
-            Stage::Riga | Stage::Refine if descent.infidelity.x.len() > 1 => {}
-            Stage::Riga | Stage::Refine => plot.trace("", class, Stroke::Dots, &descent.infidelity),
+    let mut last = None;
+    for Descent { stage, infidelity, .. } in &analysis.convergence {
+        let (name, class, _) = described(*stage);
+        match stage {
+            Stage::Riga | Stage::Refine => {
+                let joined = last.into_iter().chain(infidelity.points()).collect();
+                plot.trace(name, class, Stroke::Line, &joined);
+            }
             Stage::Resample | Stage::Quantise => {
-                plot.trace("resample, quantise", class, Stroke::Dots, &descent.infidelity);
+                plot.trace("resample, quantise", class, Stroke::Dots, infidelity);
             }
-            Stage::Seed | Stage::Verify => {
-                plot.trace(name, class, Stroke::Dots, &descent.infidelity)
-            }
+            Stage::Seed | Stage::Verify => plot.trace(name, class, Stroke::Dots, infidelity),
         }
+        last = infidelity.points().last();
     }
     plot.level("goal", "red", goal);
     plot.html()

@@ -92,8 +92,9 @@ impl<'a> Riga<'a> {
     }
 
     /// Per channel, one value for each interval.
-    pub fn pulse(&self) -> &[Samples] {
-        &self.pulse
+    pub fn intervals(&self) -> Vec<Samples> {
+        let timeline = &self.timeline;
+        self.pulse.iter().map(|values| timeline.sample(values, timeline.intervals, false)).collect()
     }
 
     /// The pulse at the centres of each channel's samples.

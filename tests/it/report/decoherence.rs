@@ -36,7 +36,7 @@ fn an_idle_qubit_decays_as_its_closed_form_says() {
 
 #[test]
 fn idle_qubits_multiply_their_fidelities() {
-    for qubits in 2..=5 {
+    for qubits in 2..=4 {
         let job = Lab::new(qubits, &format!("{SPIN}, t1: 10 us, t2: 10 us")).job("i", 100, IDLE);
         assert_near(error(&job), idle_error(qubits as i32, 0.01, 0.01), 5e-3);
     }

@@ -1,6 +1,6 @@
 //! The flags that set [`Limits`].
 
-use super::values;
+use super::{address_space, values};
 use crate::Limits;
 
 #[derive(Clone, Copy, clap::Args)]
@@ -42,7 +42,7 @@ pub struct LimitArgs {
 
 impl LimitArgs {
     pub fn limits(&self) -> Limits {
-        let available = usable_address_space().unwrap_or(u64::MAX);
+        let available = address_space::usable().unwrap_or(u64::MAX);
         Limits {
             max_dimension: self.max_dimension,
             max_samples: self.max_samples,
@@ -54,16 +54,4 @@ impl LimitArgs {
             max_yaml_values: self.max_yaml_values,
         }
     }
-}
-
-/// Half of `ulimit -v`: the code, the stacks and the allocator's arenas count against it too.
-#[cfg(any(target_os = "linux", target_vendor = "apple"))]
-fn usable_address_space() -> Option<u64> {
-    use rustix::process::{Resource, getrlimit};
-    getrlimit(Resource::As).current.map(|bytes| bytes / 2)
-}
-
-#[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
-fn usable_address_space() -> Option<u64> {
-    None
 }

@@ -1,6 +1,7 @@
 //! The command line.
 
 mod access;
+mod address_space;
 mod batch;
 mod bridge;
 mod calibration;
@@ -71,6 +72,7 @@ enum Command {
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
+    address_space::cap_arenas();
     let outcome = match Cli::parse().command {
         Command::Compile(args) => compile::run(args),
         Command::Verify(args) => verify::run(args),

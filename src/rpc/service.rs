@@ -17,7 +17,7 @@ use super::{Call, convert};
 use crate::api::threads::{cores, on_threads};
 use crate::api::throttle::throttled;
 use crate::bundle::{Audit, Order};
-use crate::{Error, InputError, Limits, Progress};
+use crate::{Error, InputError, Limits, Progress, Verification};
 
 /// The events that may wait for a client, the last reply included. Further progress is dropped.
 const EVENT_BUFFER: usize = 16;
@@ -98,8 +98,8 @@ impl Compiler {
                 control = control.with_deadline(deadline);
             }
             let compilation = on_threads(share_of_cores(running), || order.compile(&control))?;
-            let verification = &compilation.verification;
-            tracing::info!(verification.passed, verification.infidelity, "compiled");
+            let Verification { passed, infidelity, .. } = compilation.verification;
+            tracing::info!(passed, infidelity, "compiled");
             Ok(compilation.into())
         });
         let client_left = async {

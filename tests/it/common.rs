@@ -18,9 +18,19 @@ pub fn project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// The binary, without the settings in the developer's own environment.
 pub fn binary() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_riga-plugin"));
+    without_settings(Command::new(env!("CARGO_BIN_EXE_riga-plugin")))
+}
+
+/// The binary, under a limit such as `-v 400000`.
+pub fn under_ulimit(limit: &str) -> Command {
+    let mut shell = without_settings(Command::new("sh"));
+    shell.arg("-c").arg(format!(r#"ulimit {limit} && exec "$0" "$@""#)).arg(binary().get_program());
+    shell
+}
+
+/// Keeps the developer's own environment out of the tests.
+fn without_settings(mut command: Command) -> Command {
     for (name, _) in std::env::vars_os() {
         if name.to_string_lossy().starts_with("RIGA_") {
             command.env_remove(name);

@@ -43,18 +43,19 @@ fn force_replaces_nothing_else() {
 #[cfg(unix)]
 mod unix {
     use std::os::unix::fs::{MetadataExt, symlink};
-    use std::process::{Command, Stdio};
+    use std::process::Stdio;
     use std::time::Instant;
 
     use super::*;
-    use crate::common::{Run, binary, run};
+    use crate::common::{Run, binary, run, under_ulimit};
 
-    /// Runs the binary under a `ulimit`.
     fn limited(desk: &Desk, limit: &str, command: &str) -> Run {
-        let script = format!("ulimit {limit} && exec \"$0\" {command}");
-        let mut shell = Command::new("sh");
-        shell.current_dir(desk.path("")).args(["-c", &script]).arg(binary().get_program());
-        shell.output().unwrap().into()
+        under_ulimit(limit)
+            .current_dir(desk.path(""))
+            .args(command.split(' '))
+            .output()
+            .unwrap()
+            .into()
     }
 
     #[test]

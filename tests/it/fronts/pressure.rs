@@ -117,3 +117,19 @@ async fn a_job_that_outlasts_the_drain_replies_with_its_best_pulse() {
     assert!(reply.interrupted && reply.files.contains_key("waveforms/d0.csv"));
     assert!(server.process.wait().unwrap().success());
 }
+
+#[cfg(target_os = "linux")]
+#[tokio::test]
+async fn a_server_under_ulimit_v_refuses_a_large_job_and_serves_a_burst_of_small_ones() {
+    let mut shell = crate::common::under_ulimit("-v 400000");
+    let server = Server::spawn(shell.args(["serve", "--workers", "4"]));
+    let mut client = connect(&server).await;
+    let large = yaml(&on_manila(&QUICK.replace("20 ns", "400 us")));
+    assert_eq!(bad_field(compile(&mut client, large).await.unwrap_err()), "model");
+
+    let mut burst = tokio::task::JoinSet::new();
+    for mut client in std::iter::repeat_n(client, 12) {
+        burst.spawn(async move { compiles_a_quick_job(&mut client).await });
+    }
+    burst.join_all().await;
+}

@@ -121,9 +121,7 @@ impl Runner<'_> {
         };
         match crate::compile(job, &options) {
             Ok(compilation) if compilation.unchanged => {
-                if !self.shelf.has_like(name, &compilation.bundle, &self.limits) {
-                    self.shelf.put(name, &compilation.bundle)?;
-                }
+                self.shelf.keep(name, &compilation.bundle, &self.limits)?;
                 Ok(Some((Status::Kept, compilation)))
             }
             Ok(_) | Err(Error::Cancelled) => self.shelf.set_aside(name).map(|()| None),

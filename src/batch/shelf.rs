@@ -36,10 +36,11 @@ impl Shelf {
         places.iter().filter_map(read).find(|bundle| bundle.contents(limits).is_ok())
     }
 
-    /// Whether the entry's place has an undamaged bundle of the same job.
-    pub fn has_like(&self, name: &str, bundle: &Bundle, limits: &Limits) -> bool {
-        Bundle::read_with(&self.dir.join(name), limits)
-            .is_ok_and(|held| held.file(JOB) == bundle.file(JOB) && held.contents(limits).is_ok())
+    /// As [`put`](Self::put), but an undamaged bundle of the same job stays untouched.
+    pub fn keep(&self, name: &str, bundle: &Bundle, limits: &Limits) -> Result<(), Error> {
+        let is_current = Bundle::read_with(&self.dir.join(name), limits)
+            .is_ok_and(|held| held.file(JOB) == bundle.file(JOB) && held.contents(limits).is_ok());
+        if is_current { self.clear_outdated(name) } else { self.put(name, bundle) }
     }
 
     /// Takes a bundle, or what is left of one, out of the place where a lab would look for it.
@@ -48,7 +49,7 @@ impl Shelf {
         if !is_like_a_bundle(&place) {
             return Ok(());
         }
-        self.discard_outdated(name);
+        self.clear_outdated(name)?;
         fs::create_dir_all(self.dir.join(OUTDATED))
             .and_then(|()| fs::rename(&place, self.outdated(name)))
             .map_err(|error| Error::io(self.outdated(name), error))
@@ -56,8 +57,7 @@ impl Shelf {
 
     pub fn put(&self, name: &str, bundle: &Bundle) -> Result<(), Error> {
         bundle.replace(self.dir.join(name))?;
-        self.discard_outdated(name);
-        Ok(())
+        self.clear_outdated(name)
     }
 
     /// Tidies up, and gives the names of the bundles that belong to no entry.
@@ -78,13 +78,19 @@ impl Shelf {
         self.dir.join(OUTDATED).join(name)
     }
 
-    /// Only if it is a bundle and nothing else: a user's own files stay.
-    fn discard_outdated(&self, name: &str) {
+    /// Deletes a bundle and nothing else. A folder with a user's own files is only renamed.
+    fn clear_outdated(&self, name: &str) -> Result<(), Error> {
         let dir = self.outdated(name);
-        if Destination::new(&dir, true).is_ok() {
-            // What cannot be removed is out of a lab's way already.
-            let _ = fs::remove_dir_all(dir);
+        if !dir.exists() {
+            return Ok(());
         }
+        let cleared = if Destination::new(&dir, true).is_ok() {
+            fs::remove_dir_all(&dir)
+        } else {
+            let mut spares = (1..).map(|count| self.outdated(&format!("{name}.{count}")));
+            fs::rename(&dir, spares.find(|spare| !spare.exists()).unwrap_or_default())
+        };
+        cleared.map_err(|error| Error::io(dir, error))
     }
 }
 

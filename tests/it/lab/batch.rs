@@ -120,7 +120,7 @@ fn a_damaged_bundle_is_redone_and_a_users_files_are_never_deleted() {
     desk.write("out/x_q1/waveforms/d1.csv", "0.0,0.0\n");
     desk.write("out/x_q1/notes.txt", "mine");
     assert_eq!(statuses(&desk, 0, ""), "sx_q0=compiled sx_q1=kept x_q1=compiled");
-    assert_eq!(desk.read("out/.outdated/x_q1/notes.txt"), "mine");
+    assert_eq!(desk.read("out/.outdated/x_q1.1/notes.txt"), "mine");
 
     desk.write("batch.yaml", desk.read("batch.yaml").replace("name: x,", "name: y,"));
     assert_mentions(&desk.expect(0, "batch batch.yaml --out out").stdout, "not checked: x_q1");

@@ -64,3 +64,48 @@ fn facts(index: &[u8]) -> Option<Value> {
     index.as_object_mut()?.remove("notes");
     Some(index)
 }
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex64;
+
+    use crate::bundle::sha256;
+    use crate::{Job, Limits};
+
+    use super::*;
+
+    /// A change here would fail every bundle that an earlier version wrote.
+    #[test]
+    fn the_bytes_of_each_format_stay_as_they_were_released() {
+        let released = [
+            ("awg5208", "616992074b973d30"),
+            ("qcm", "bec7917f5d002ca0"),
+            ("opx+", "05a0c818183db90b"),
+            ("hdawg", "3eefff2e255650a1"),
+            ("m8195a", "779092505fb66dc0"),
+        ];
+        let digest = |(format, (model, _)): (VendorFormat, (&'static str, _))| {
+            let job = Job::parse(format!(
+                "device:
+  modes: [{{name: q, levels: 3, frequency: 5 GHz, anharmonicity: -0.3 GHz}}]
+  awgs: [{{name: a, model: {model}}}]
+  channels:
+    - {{name: d, awg: a, carrier: 5 GHz, drives: [{{mode: q, strength: 0.1 GHz}}]}}
+    - {{name: z, awg: a, drives: [{{mode: q, operator: number, strength: 0.1 GHz}}]}}
+gate: {{name: x, modes: [q], z_phases: {{q: 0.25 rad}}}}
+duration: 10 ns"
+            ))
+            .unwrap();
+            let problem = job.resolve(&Limits::default()).unwrap().problem;
+            let scale = problem.channels[0].awg.full_scale();
+            let ramp = |q: f64| (0..4).map(|k| Complex64::new(k.into(), q) / scale).collect();
+            let waveforms = [ramp(-5.0), ramp(0.0)];
+            let files =
+                encode(format, &problem, &own_tracks(format, &job, &problem, &waveforms), &[]);
+            let bytes = files.into_iter().flat_map(|(path, content)| [path.into_bytes(), content]);
+            (model, sha256(&bytes.flatten().collect::<Vec<_>>())[..16].to_owned())
+        };
+        let found: Vec<_> = VendorFormat::ALL.into_iter().zip(released).map(digest).collect();
+        assert_eq!(found, released.map(|(model, digest)| (model, digest.to_owned())));
+    }
+}

@@ -19,10 +19,8 @@ pub fn own(format: VendorFormat, device: &Device, channel: &Channel) -> Option<&
 pub fn nearest(format: VendorFormat, channel: &Channel) -> &'static Preset {
     let (rate, bits) = (channel.awg.rate, channel.awg.bits);
     let distance = |preset: &&Preset| {
-        let fastest = preset.rates.iter().map(|range| *range.end()).fold(0.0, f64::max);
-        // Where none plays the rate, the refusal is to name the one that comes closest.
-        let miss =
-            if preset.plays_at(rate) { 0 } else { 1 + (1e3 * (rate - fastest).abs()) as u64 };
+        let gaps = preset.rates.iter().map(|range| rate - rate.clamp(*range.start(), *range.end()));
+        let miss = gaps.map(|gap| (1e9 * gap.abs()).ceil() as u64).min();
         (miss, preset.bits < bits, preset.bits != bits, preset.min_samples)
     };
     let takers = PRESETS.iter().filter(|preset| preset.format == Some(format));
@@ -51,7 +49,7 @@ fn rate(track: &Track) -> Option<String> {
     };
     (!track.awg.plays_at(rate)).then(|| {
         let rates: Vec<_> = track.awg.rates.iter().map(span).collect();
-        format!("its sample rate is {}, not {}", rates.join(" or "), Rate::new(rate))
+        format!("it plays at {}, and the samples' rate is {}", rates.join(" or "), Rate::new(rate))
     })
 }
 

@@ -127,8 +127,8 @@ fn qua_counts_a_length_in_steps_of_four_nanoseconds_at_either_rate() {
 #[test]
 fn what_the_target_cannot_take_is_refused_with_the_mend_and_nothing_written() {
     let cases = [
-        ("model: hdawg", "qblox", "sample rate is 1 GS/s, not 2.4 GS/s"),
-        ("model: qcm", "zurich", "not 1 GS/s"),
+        ("model: hdawg", "qblox", "plays at 1 GS/s, and the samples' rate is 2.4 GS/s"),
+        ("model: qcm", "zurich", "HDAWG cannot take `d0`: it plays at 2 GS/s or 2.4 GS/s"),
         ("model: qcm", "qua --awg hdawg", "--format zurich"),
         ("model: qcm", "qblox --channel d1", "no `d1`"),
         ("sample_rate: 16 GS/s, bits: 16", "bin8", "cannot hold the verified samples of 16 bits"),

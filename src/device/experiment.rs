@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::sequencer;
 use crate::awg::Samples;
-use crate::problem::{Channel, Problem};
+use crate::problem::{Basis, Channel, Problem};
 use crate::rpc::proto::{self, Populations, SampledPulse, StatePopulation};
 use crate::spec::quantity::{Frequency, Time};
 use crate::spec::text::Document;
@@ -36,7 +36,10 @@ pub fn play(
         levels.push(level);
     }
     let waveforms: Vec<_> = problem.channels.iter().map(|c| converted(c, pulse)).collect();
-    problem.duration = driven_time(&problem, &waveforms);
+    problem.duration = readout_time(&problem, &waveforms, pulse.duration_ns);
+    if pulse.basis() != proto::Basis::Bare {
+        problem.gate.basis = Basis::Dressed;
+    }
 
     let mut found = verify::populations(&problem, &waveforms, &levels, control)?;
     found.retain(|&(_, population)| population > NEGLIGIBLE);
@@ -82,6 +85,7 @@ fn job(
         model.approximation() == proto::Approximation::None || !played.clone().all(corotates);
     let no_more: BTreeMap<_, _> = model.levels.keys().map(|name| (name, 0)).collect();
     let job = json!({
+        // In the bare basis, no label can be refused as ambiguous.
         "gate": {"from": [ground], "basis": "bare"},
         "duration": {"shortest": true, "at_most": Time::new(longest)},
         "model": {
@@ -108,12 +112,14 @@ fn converted(channel: &Channel, pulse: &SampledPulse) -> Samples {
     waveform.flat_map(sequencer::samples).map(|x| Complex64::new(code(x.re), code(x.im))).collect()
 }
 
-/// Up to the last sample that is not zero, on the channels' common grid. Dressed populations stay
-/// as they are while the padding plays.
-fn driven_time(problem: &Problem, waveforms: &[Samples]) -> f64 {
+/// The end of the gate or, if that is later, of the last sample that is not zero, on the channels'
+/// common grid. Dressed populations stay as they are while the padding plays.
+fn readout_time(problem: &Problem, waveforms: &[Samples], gate: f64) -> f64 {
+    // Half a sample early, so that no rounding error adds a step of the grid.
     let end = |(channel, samples): (&Channel, &Samples)| {
         let last = samples.iter().rposition(|&sample| sample != Complex64::ZERO).unwrap_or(0);
-        (last as f64 + 0.5) / channel.awg.rate
+        let count = channel.awg.played(gate).min(samples.len()).max(last + 1);
+        (count as f64 - 0.5) / channel.awg.rate
     };
     let end = problem.channels.iter().zip(waveforms).map(end).fold(0.0, f64::max);
     sample_grid(&problem.channels).map_or(problem.duration, |grid| (end / grid).ceil() * grid)

@@ -5,7 +5,7 @@ use tonic::{Code, Status};
 use super::remote::{Calibration, Remote, explained};
 use crate::awg::Samples;
 use crate::bundle::Contents;
-use crate::problem::{Approximation, Channel, Problem};
+use crate::problem::{Approximation, Basis, Channel, Problem};
 use crate::rpc::proto;
 use crate::spec::number::times_ten_to;
 use crate::spec::quantity::Rate;
@@ -30,7 +30,11 @@ pub fn upload(
         require_same_rate(channel, &device, &mut verdict)?;
     }
     if verdict.passed {
-        let pulse = Some(pulse(&problem, &waveforms));
+        let pulse = pulse(&problem, &waveforms);
+        verdict.notes.extend(pulse.z_phases_rad.iter().map(|(mode, phase)| {
+            format!("the gate ends with a virtual Z on {mode}: exp(−iφn), φ = {phase:.6} rad")
+        }));
+        let pulse = Some(pulse);
         if let Err(status) = remote.upload(proto::UploadRequest { calibration_id: id, pulse }) {
             verdict.fail(failure(&status));
         }
@@ -84,7 +88,13 @@ fn pulse(problem: &Problem, waveforms: &[Samples]) -> proto::SampledPulse {
         Approximation::None => proto::Approximation::None,
     };
     let phases = names.clone().zip(problem.gate.z_phases.iter().copied());
+    let basis = match problem.gate.basis {
+        Basis::Dressed => proto::Basis::Dressed,
+        Basis::Bare => proto::Basis::Bare,
+    };
     proto::SampledPulse {
+        duration_ns: problem.duration,
+        basis: basis.into(),
         waveforms: problem.channels.iter().zip(waveforms).map(waveform).collect(),
         z_phases_rad: phases.filter(|&(_, phase)| phase != 0.0).collect(),
         model: Some(proto::Model {

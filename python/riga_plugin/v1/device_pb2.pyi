@@ -38,7 +38,7 @@ class UploadReply(_message.Message):
     def __init__(self) -> None: ...
 
 class SampledPulse(_message.Message):
-    __slots__ = ("waveforms", "z_phases_rad", "model")
+    __slots__ = ("waveforms", "z_phases_rad", "model", "duration_ns", "basis")
     class ZPhasesRadEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -49,10 +49,14 @@ class SampledPulse(_message.Message):
     WAVEFORMS_FIELD_NUMBER: _ClassVar[int]
     Z_PHASES_RAD_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
+    DURATION_NS_FIELD_NUMBER: _ClassVar[int]
+    BASIS_FIELD_NUMBER: _ClassVar[int]
     waveforms: _containers.RepeatedCompositeFieldContainer[Waveform]
     z_phases_rad: _containers.ScalarMap[str, float]
     model: _job_pb2.Model
-    def __init__(self, waveforms: _Optional[_Iterable[_Union[Waveform, _Mapping]]] = ..., z_phases_rad: _Optional[_Mapping[str, float]] = ..., model: _Optional[_Union[_job_pb2.Model, _Mapping]] = ...) -> None: ...
+    duration_ns: float
+    basis: _job_pb2.Basis
+    def __init__(self, waveforms: _Optional[_Iterable[_Union[Waveform, _Mapping]]] = ..., z_phases_rad: _Optional[_Mapping[str, float]] = ..., model: _Optional[_Union[_job_pb2.Model, _Mapping]] = ..., duration_ns: _Optional[float] = ..., basis: _Optional[_Union[_job_pb2.Basis, str]] = ...) -> None: ...
 
 class Waveform(_message.Message):
     __slots__ = ("channel", "sample_rate_hz", "carrier_hz", "i", "q")

@@ -114,7 +114,7 @@ async fn a_later_pulse_takes_up_the_virtual_z_phase() {
     let desk =
         compiled(&pair(HDAWG), &format!("{gate}\nduration: 40 ns\ngoal: {{infidelity: 1e-6}}"));
     let mut bench = Bench::start(&desk, &[]).await;
-    bench.upload(&desk, 0);
+    assert_mentions(&bench.upload(&desk, 0).stdout, "virtual Z on q0");
     let mut pulse = bench.held().await.unwrap();
     let turn = Complex64::cis(-pulse.z_phases_rad["q0"]);
     let Waveform { i, q, .. } = &mut pulse.waveforms[0];

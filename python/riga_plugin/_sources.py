@@ -31,6 +31,8 @@ class JobText:
     """A job with its device inline, which can trace an error back to the job's file."""
 
     def __init__(self, job: JobSource, device: DeviceSource | None) -> None:
+        if isinstance(job, str) and "\n" in job:
+            raise InputError("this is text and no path: give a path, a dict or a Job", "job")
         self._file = _binary.argument(job) if isinstance(job, str | os.PathLike) else None
         self._device = None if device is None else device_data(device)
         if self._file is not None:
@@ -56,4 +58,9 @@ class JobText:
         replace = self._device is not None
         flags = _binary.flags(replace_device=replace, locate=locate)
         device = to_json(self._device).encode() if replace else b""
-        return _binary.run("bridge", "job", file, *flags, stdin=device).stdout
+        try:
+            return _binary.run("bridge", "job", file, *flags, stdin=device).stdout
+        except InputError as error:
+            if replace and error.file is None:
+                raise InputError(error.message, f"device.{error.field}".rstrip(".")) from None
+            raise

@@ -1,19 +1,21 @@
 """Imports the calibration files that a lab already has."""
 
+import os
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
 from . import _binary
 from ._binary import PathLike
 from .device import Device
+from .errors import InputError
 
 ByQubit = str | Mapping[str, str]
 
 
 def import_calibration(
-    *files: PathLike,
+    *files: PathLike | Iterable[PathLike],
     out: PathLike | None = None,
     force: bool = False,
     name: str | None = None,
@@ -36,6 +38,10 @@ def import_calibration(
     lack, as in ``anharmonicity={"q0": "-200 MHz"}`` or ``coupling={("q0", "q1"): "3 MHz"}``.
     With `out`, the commented device file is kept there.
     """
+    groups = ([file] if isinstance(file, str | os.PathLike) else file for file in files)
+    paths = [_binary.argument(path) for group in groups for path in group]
+    if not paths:
+        raise InputError("missing: give the calibration's files, or their folder", "files")
     with tempfile.TemporaryDirectory(prefix="riga-") as folder:
         device_file = Path(folder, "device.yaml") if out is None else _binary.argument(out)
         flags = _binary.flags(
@@ -55,7 +61,7 @@ def import_calibration(
             drive_strength=_each(drive_strength),
             coupling=_each({_pair(modes): value for modes, value in (coupling or {}).items()}),
         )
-        done = _binary.run("import", *map(_binary.argument, files), *flags)
+        done = _binary.run("import", *paths, *flags)
         _binary.pass_on_warnings(_binary.said(done).splitlines())
         return Device.load(device_file)
 

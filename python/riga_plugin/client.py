@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import operator
+from numbers import Integral, Real
 
 from . import _binary
 from ._access import Access
@@ -49,8 +49,10 @@ class Compiler(Connection):
             InputError: The job or the device has a mistake.
             VerificationError: The best pulse, which the error carries, did not pass.
         """
-        if seed is not None and operator.index(seed) not in _SEEDS:
+        if seed is not None and not (isinstance(seed, Integral) and int(seed) in _SEEDS):
             raise InputError("give a whole number, 0 or more", "seed")
+        if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+            raise InputError("give a number of seconds, 0 or more", "time_limit")
         source = JobText(job, device)
         request = compiler_pb2.CompileRequest(
             job_yaml=source.text,

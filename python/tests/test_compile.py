@@ -121,9 +121,14 @@ def test_a_mistake_in_a_file_names_the_line(compiler, tmp_path, old, new, file, 
 def test_bad_arguments_are_named(compiler, tmp_path):
     with pytest.raises(FileNotFoundError, match=r"absent\.yaml"):
         compiler.compile(tmp_path / "absent.yaml")
-    for field, value in [("seed", -1), ("time_limit", -1)]:
-        with pytest.raises(riga.InputError, match=field):
+    for field, value in [("seed", -1), ("seed", 1.5), ("time_limit", -1), ("time_limit", "3 s")]:
+        with pytest.raises(riga.InputError, match=f"^{field}: "):
             compiler.compile(RY90, **{field: value})
+    with pytest.raises(riga.InputError, match=r"^job: this is text"):
+        compiler.compile(RY90.read_text())
+    unitless = riga.Device.load(MANILA).updated({"modes.q0.frequency": 5})
+    with pytest.raises(riga.InputError, match=r"^device\.modes\[0\]\.frequency: "):
+        compiler.compile(RY90, device=unitless)
 
 
 def test_a_likely_mistake_is_a_warning(compiler):

@@ -19,8 +19,20 @@ def lab():
         yield mock
 
 
+def manual_snippet(index):
+    return (
+        (ROOT / "docs/python.md").read_text("utf-8").split("```python\n")[1 + index].split("```")[0]
+    )
+
+
+def test_the_manuals_typed_job_passes(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    exec(manual_snippet(1), {"riga": riga})
+    assert "robust infidelity" in capsys.readouterr().out
+
+
 def test_the_ten_lines_of_the_manual_put_an_sx_on_the_mock(tmp_path, monkeypatch, capsys):
-    code = (ROOT / "docs/python.md").read_text("utf-8").split("```python\n")[1].split("```")[0]
+    code = manual_snippet(0)
     assert len(code.splitlines()) <= 10
     assert (EXAMPLES / "ten_lines.py").read_text("utf-8").endswith(code)
     shutil.copy(EXAMPLES / "quantify_device.json", tmp_path)
@@ -49,7 +61,7 @@ def test_an_import_names_what_the_file_lacks_and_takes_it_as_a_keyword(tmp_path)
     assert [mode.anharmonicity for mode in device.modes] == ["-267.6 MHz", "-250 MHz"]
     assert (device.couplings[0].strength, device.channels[0].q_sign) == ("3 MHz", -1)
     assert riga.Device.load(tmp_path / "device.yaml") == device
-    assert len(riga.import_calibration(file, awg="qblox-qcm", qubits=["q0"]).modes) == 1
+    assert len(riga.import_calibration([file], awg="qblox-qcm", qubits=["q0"]).modes) == 1
 
 
 def test_the_device_holds_the_samples_and_shows_the_gates_populations(compiler, lab):

@@ -19,7 +19,7 @@ use crate::awg::Samples;
 use crate::error::InputError;
 use crate::linalg::Matrix;
 use crate::model::{System, Truncation, with_bare_frequencies};
-use crate::problem::{Basis, Gate, ModeState, Problem};
+use crate::problem::{Gate, ModeState, Problem};
 use crate::{Control, Error};
 
 /// Judges `waveforms`, one per channel and padded. `actual` is the same job on a newer calibration;
@@ -100,8 +100,8 @@ fn compare(verdict: &mut Verification, infidelity: f64, forbidden: f64, place: &
     }
 }
 
-/// Plays `waveforms` for `problem.duration` from the dressed state with the levels `initial`, and
-/// gives each dressed state's levels and population. The gate is ignored.
+/// Plays `waveforms` for `problem.duration` from the state with the levels `initial`, and gives
+/// each state's levels and population. Of the gate, only the basis counts.
 pub fn populations(
     problem: &Problem,
     waveforms: &[Samples],
@@ -119,7 +119,6 @@ pub fn populations(
         from: vec![state.clone()],
         to: vec![state],
         matrix: Matrix::identity(1, 1),
-        basis: Basis::Dressed,
         ..problem.gate
     };
     problem.modes.iter_mut().for_each(|mode| mode.spectator = false);

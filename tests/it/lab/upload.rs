@@ -46,6 +46,23 @@ async fn the_device_holds_the_verified_samples_and_measures_the_gates_population
     }
 }
 
+/// The coupling mixes a third of each bare state into the other, and goes on doing so in the padding.
+#[tokio::test]
+async fn a_gate_in_the_bare_basis_is_read_in_it_when_the_gate_ends() {
+    let device = "modes:
+  - {name: a, levels: 2, exact: true, frequency: 5 GHz}
+  - {name: b, levels: 2, exact: true, frequency: 5.02 GHz}
+couplings: [{kind: exchange, modes: [a, b], strength: 30 MHz}]
+awgs: [{name: awg, sample_rate: 1 GS/s, bits: 16, min_samples: 48}]
+channels: [{name: d, awg: awg, carrier: 5 GHz, drives: [{mode: a, strength: 200 MHz}]}]";
+    let job = "gate: {from: [{a: 0, b: 0}], to: [{b: 1}], basis: bare}\nduration: 40 ns";
+    let desk = compiled(device, job);
+    let mut bench = Bench::start(&desk, &[]).await;
+    let infidelity = bench.upload(&desk, 0).json()["infidelity"].as_f64().unwrap();
+    let found = bench.population(&[], &[0, 1]).await;
+    assert!((found - (1.0 - infidelity)).abs() < 2e-5, "{found}");
+}
+
 #[tokio::test]
 async fn a_drifted_device_receives_nothing_until_the_pulse_is_compiled_for_it() {
     let desk = quarter_turn();

@@ -36,11 +36,19 @@ impl Shelf {
         places.iter().filter_map(read).find(|bundle| bundle.contents(limits).is_ok())
     }
 
-    /// As [`put`](Self::put), but an undamaged bundle of the same job stays untouched.
+    /// Whether the entry's place has an undamaged bundle of the same job.
+    pub fn has_like(&self, name: &str, bundle: &Bundle, limits: &Limits) -> bool {
+        Bundle::read_with(&self.dir.join(name), limits)
+            .is_ok_and(|held| held.file(JOB) == bundle.file(JOB) && held.contents(limits).is_ok())
+    }
+
+    /// As [`put`](Self::put), but a like bundle stays untouched.
     pub fn keep(&self, name: &str, bundle: &Bundle, limits: &Limits) -> Result<(), Error> {
-        let is_current = Bundle::read_with(&self.dir.join(name), limits)
-            .is_ok_and(|held| held.file(JOB) == bundle.file(JOB) && held.contents(limits).is_ok());
-        if is_current { self.clear_outdated(name) } else { self.put(name, bundle) }
+        if self.has_like(name, bundle, limits) {
+            self.clear_outdated(name)
+        } else {
+            self.put(name, bundle)
+        }
     }
 
     /// Takes a bundle, or what is left of one, out of the place where a lab would look for it.

@@ -1,17 +1,20 @@
-//! `check`: finds the mistakes in a job or a device without compiling.
+//! `check`: finds the mistakes in a job, a device or a batch without compiling.
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use anyhow::ensure;
+
 use super::limits::LimitArgs;
 use super::{BAD_INPUT, remark, say};
-use crate::Error;
 use crate::spec::quantity::Time;
-use crate::spec::{Device, Job, JobOrDevice, Limits};
+use crate::spec::text::{Document, Node};
+use crate::spec::{Device, Job, Limits};
+use crate::{Error, batch};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Job or device files
+    /// Job, device or batch files
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -32,11 +35,27 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(code)
 }
 
-fn check(file: &Path, limits: &Limits) -> Result<String, Error> {
-    match JobOrDevice::load(file, limits)? {
-        JobOrDevice::Job(job) => check_job(&job, limits),
-        JobOrDevice::Device(device) => check_device(&device),
+/// Tells the kind of file by its `format` or, without one, by its keys.
+fn check(file: &Path, limits: &Limits) -> anyhow::Result<String> {
+    let source = Document::load(file, limits)?;
+    let format = source.root.get("format").and_then(Node::text);
+    let is = |kind, key| format.map_or(source.root.get(key).is_some(), |f| f.contains(kind));
+    if is("device", "modes") {
+        Ok(check_device(&Device::from_document(source)?)?)
+    } else if is("batch", "gates") {
+        check_batch(file, limits)
+    } else {
+        Ok(check_job(&Job::from_file(source, file, None, limits)?, limits)?)
     }
+}
+
+fn check_batch(file: &Path, limits: &Limits) -> anyhow::Result<String> {
+    let entries = batch::load(file, None, limits)?;
+    let mistake =
+        |entry: &batch::Entry| Some(format!("{}: {}", entry.name, entry.task.as_ref().err()?));
+    let mistakes: Vec<String> = entries.iter().filter_map(mistake).collect();
+    ensure!(mistakes.is_empty(), mistakes.join("\nerror: "));
+    Ok(format!("a batch of {} jobs", entries.len()))
 }
 
 fn check_job(job: &Job, limits: &Limits) -> Result<String, Error> {

@@ -88,7 +88,16 @@ impl Job {
         device: Option<Device>,
         limits: &Limits,
     ) -> Result<Self, Error> {
-        let source = Document::load(path, limits)?;
+        Self::from_file(Document::load(path, limits)?, path, device, limits)
+    }
+
+    /// The job in `source`, which was read from `path`.
+    pub(crate) fn from_file(
+        source: Document,
+        path: &Path,
+        device: Option<Device>,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
         expect_format(&source, JOB_FORMAT)?;
         let device = device.map_or_else(|| device_file(&source, path, limits), |d| Ok(Some(d)))?;
         Self::from_document(source, device)
@@ -156,27 +165,6 @@ impl Job {
             }
             _ => self.source.locate(error),
         }
-    }
-}
-
-/// A file that is a job or a device.
-pub(crate) enum JobOrDevice {
-    Job(Box<Job>),
-    Device(Box<Device>),
-}
-
-impl JobOrDevice {
-    /// Goes by `format` or, where that names neither, by the keys.
-    pub fn load(path: &Path, limits: &Limits) -> Result<Self, Error> {
-        let source = Document::load(path, limits)?;
-        let format = source.root.get("format").and_then(Node::text).unwrap_or_default();
-        let has_modes = source.root.get("modes").is_some();
-        if format.contains("device") || (has_modes && !format.contains("job")) {
-            return Ok(Self::Device(Device::from_document(source)?.into()));
-        }
-        expect_format(&source, JOB_FORMAT)?;
-        let device = device_file(&source, path, limits)?;
-        Ok(Self::Job(Job::from_document(source, device)?.into()))
     }
 }
 

@@ -22,7 +22,7 @@ pub(crate) mod text;
 pub use device::Device;
 pub use job::Job;
 pub use limits::Limits;
-pub(crate) use load::{JobOrDevice, device_file};
+pub(crate) use load::device_file;
 pub(crate) use presets::{Preset, VendorFormat};
 pub(crate) use resolve::{Resolved, sample_grid};
 

@@ -37,7 +37,7 @@ impl Document {
     pub fn parse(bytes: &[u8], file: Option<&str>, limits: &Limits) -> Result<Self, InputError> {
         let file = file.map(str::to_owned);
         let parsed = limits.admit_file(bytes.len() as u64).and_then(|()| decode(bytes));
-        match parsed.and_then(|text| parse::parse(&text, limits)) {
+        match parsed.and_then(|text| parse::parse(&text, file.is_some(), limits)) {
             Ok(root) => Ok(Self { file, root }),
             Err(error) => Err(InputError { file, ..error }),
         }

@@ -18,7 +18,8 @@ const LONGEST_KEY: usize = 1024;
 
 pub(super) const NO_BREAK_SPACES: [char; 3] = ['\u{a0}', '\u{2007}', '\u{202f}'];
 
-pub(super) fn parse(text: &str, limits: &Limits) -> Result<Node, InputError> {
+/// The tree of a text that `is_file`, or that a program sent: one line of those gets no numbers.
+pub(super) fn parse(text: &str, is_file: bool, limits: &Limits) -> Result<Node, InputError> {
     // Text pasted from a page or a document has no-break spaces where YAML needs plain ones.
     let text = &text.replace(NO_BREAK_SPACES, " ");
     limits.admit_yaml(values_by_punctuation(text), 0)?;
@@ -30,6 +31,7 @@ pub(super) fn parse(text: &str, limits: &Limits) -> Result<Node, InputError> {
         values: 0,
         deepest: 0,
         last_end: 0,
+        numbered: is_file || text.trim_end().contains('\n'),
         syntax_failed: false,
     };
     builder.document().or_else(|error| {
@@ -57,6 +59,7 @@ struct Builder<'a> {
     deepest: usize,
     /// Where the last event ended.
     last_end: usize,
+    numbered: bool,
     syntax_failed: bool,
 }
 
@@ -125,7 +128,7 @@ impl<'a> Builder<'a> {
             self.anchors.insert(anchor, Anchor { content: content.clone(), values, height });
         }
         self.deepest = self.deepest.max(deepest_before);
-        Ok(Node { line: Some(span.start.line()), content })
+        Ok(Node { line: self.numbered.then(|| span.start.line()), content })
     }
 
     fn count(&mut self, values: usize, depth: usize, span: Span) -> Result<(), InputError> {
@@ -158,7 +161,7 @@ impl<'a> Builder<'a> {
             let key = self.key(event, span, depth)?;
             let (event, value_span) = self.next()?;
             let value = self.node(event, value_span, depth + 1).map_err(|e| within(&key, e))?;
-            let value = Node { line: Some(span.start.line()), ..value };
+            let value = Node { line: self.numbered.then(|| span.start.line()), ..value };
 
             let follows_comma = span.start.index() == previous_end + 1;
             if follows_comma && value.is_null() && rejoin_decimal_comma(&mut entries, &key) {
@@ -167,7 +170,7 @@ impl<'a> Builder<'a> {
             if key == "<<" {
                 merged.extend(value.items().map_or_else(|| vec![value.clone()], <[_]>::to_vec));
             } else if let Some(first) = entries.insert(key.clone(), value) {
-                let first = first.line.unwrap_or_default();
+                let first = first.line.unwrap_or(1);
                 let message = format!("duplicate key, first given on line {first}: keep one");
                 return Err(within(&key, at(span, message)));
             }

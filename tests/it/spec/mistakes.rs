@@ -173,3 +173,18 @@ fn a_missing_or_wrong_device_file_is_named() {
     assert_says(&run, 2, &["job.yaml:2: device", "nowhere.yaml"]);
     assert_says(&check("job.yaml", JOB, JOB), 2, &["device.yaml:1: format", "this is a job"]);
 }
+
+#[test]
+fn each_job_of_a_batch_is_checked() {
+    let batch = "format: riga-batch/1\ndevice: device.yaml\ngates: [{name: sx, qubits: all, duration: 20 ns}]";
+    assert!(check("job.yaml", batch, DEVICE).stdout.contains("a batch of 2 jobs"));
+    let detuned = edited(DEVICE, "carrier: 5.2 GHz", "carrier: 8 GHz");
+    assert_says(&check("job.yaml", batch, detuned), 2, &["device.yaml:12: channels[1].carrier"]);
+}
+
+#[test]
+fn one_line_from_a_program_gets_no_line_number() {
+    let message = |text| riga_plugin::Job::parse(text).unwrap_err().to_string();
+    assert!(message("{\"duration\": 20}\n").starts_with("duration: "));
+    assert!(message("\nduration: 20").starts_with("line 2: duration: "));
+}

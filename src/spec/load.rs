@@ -113,7 +113,7 @@ impl Job {
         Self::from_document(Document::parse(bytes, file, limits)?, device)
     }
 
-    /// Never opens a file.
+    #[cfg(test)]
     pub(crate) fn from_value(value: serde_json::Value) -> Result<Self, Error> {
         Self::from_document(Document::from_value(&value), None)
     }

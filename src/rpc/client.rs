@@ -2,12 +2,14 @@
 
 use std::error::Error as _;
 use std::net::IpAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use tonic::service::interceptor::InterceptedService;
-use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Uri};
+use tonic::transport::{Channel, ClientTlsConfig, Endpoint, Uri};
 
 use super::token::{SendToken, Token};
+use super::trust::Trust;
 use crate::InputError;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
@@ -63,13 +65,7 @@ fn endpoint(address: &str, access: &ClientAccess) -> Result<Endpoint, InputError
         .http2_keep_alive_interval(PING_INTERVAL)
         .tcp_nodelay(true);
     if uses_tls {
-        let tls = ClientTlsConfig::new().domain_name(host).timeout(CONNECT_TIMEOUT);
-        let tls = match &access.authority {
-            Some(pem) => tls.ca_certificate(Certificate::from_pem(pem)),
-            None => tls.with_native_roots(),
-        };
-        let unusable = |error| format!("TLS cannot be set up: {}", root_cause(&error));
-        return endpoint.tls_config(tls).map_err(|error| InputError::new("", unusable(error)));
+        return with_tls(endpoint, host, access.authority.as_deref());
     }
     if access.token.is_some() && !access.allow_insecure && !is_loopback(&host) {
         let advice = format!(
@@ -79,6 +75,18 @@ fn endpoint(address: &str, access: &ClientAccess) -> Result<Endpoint, InputError
         return Err(InputError::new("", advice));
     }
     Ok(endpoint)
+}
+
+fn with_tls(endpoint: Endpoint, host: String, pem: Option<&[u8]>) -> Result<Endpoint, InputError> {
+    let tls = ClientTlsConfig::new().domain_name(host).timeout(CONNECT_TIMEOUT);
+    let configured = match pem.map(Trust::from_pem) {
+        None => endpoint.tls_config(tls.with_native_roots()),
+        Some(Some(trust)) => endpoint.tls_config_with_verifier(tls, Arc::new(trust)),
+        Some(None) => return Err(InputError::new("--tls-ca", "the file holds no PEM certificate")),
+    };
+    configured.map_err(|error| {
+        InputError::new("", format!("TLS cannot be set up: {}", root_cause(&error)))
+    })
 }
 
 fn is_loopback(host: &str) -> bool {

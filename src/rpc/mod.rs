@@ -7,6 +7,7 @@ mod host;
 mod pool;
 mod service;
 mod token;
+mod trust;
 mod typed;
 
 pub use call::Call;

@@ -1,5 +1,5 @@
 //! The load measurement of docs/server.md:
-//! `cargo test --release --test it fronts::load -- --ignored --nocapture`
+//! `cargo test --test it fronts::load -- --ignored --nocapture --test-threads 1`
 
 #![cfg(target_os = "linux")]
 
@@ -26,14 +26,8 @@ fn resident_megabytes(server: &Server) -> f64 {
 
 fn spread(mut times: Vec<Duration>) -> String {
     times.sort();
-    let at = |percent: usize| times[(times.len() - 1) * percent / 100];
-    format!(
-        "n = {}, median {:.1?}, 99th percentile {:.1?}, worst {:.1?}",
-        times.len(),
-        at(50),
-        at(99),
-        at(100)
-    )
+    let (count, median, worst) = (times.len(), times[times.len() / 2], times[times.len() - 1]);
+    format!("n = {count}, median {median:.1?}, worst {worst:.1?}")
 }
 
 /// Runs the jobs with these numbers, and gives the time to each reply.

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::replay::{Replay, distance};
+use super::replay::{Envelopes, Replay, distance};
 use crate::Error;
 use crate::awg::{Samples, resample};
 use crate::linalg::Matrix;
@@ -35,31 +35,39 @@ pub struct Budget {
     pub truncation: Option<f64>,
 }
 
-/// The infidelity at each rung, and the kernel's final states there. `finest` are those at
+/// The infidelity at each rung, and the cost of truncation. `finest` are the kernel's final states at
 /// verification's.
-pub fn ladder(replay: &Replay, finest: Matrix) -> Result<(Vec<Rung>, Vec<Matrix>), Error> {
+pub fn ladder(
+    replay: &Replay,
+    played: &Envelopes,
+    finest: &Matrix,
+) -> Result<(Vec<Rung>, Option<f64>), Error> {
     let calibrated = replay.calibration();
-    let (mut rungs, mut all) = (Vec::new(), Vec::new());
-    for (index, truncation) in replay.ladder.iter().enumerate() {
-        let verified = index == replay.verification;
-        let (infidelity, states) = if verified {
-            (replay.compiled.verification.infidelity, finest.clone())
-        } else {
-            let states = replay.start(&replay.problem, index, &replay.played).finish()?;
-            (calibrated(distance(&replay.outputs, &replay.anchored(&finest, &states))), states)
-        };
+    let (mut rungs, mut cost) = (Vec::new(), None);
+    for (index, truncation) in replay.plan.ladder.iter().enumerate() {
+        let verified = index == replay.plan.verification;
+        let mut infidelity = replay.compiled.verification.infidelity;
+        if !verified {
+            let states = replay.start(&replay.problem, index, played).finish()?;
+            infidelity = calibrated(distance(&replay.outputs, &replay.anchored(finest, &states)));
+            if index == 0 {
+                cost = Some(distance(&states, finest));
+            }
+        }
         rungs.push(Rung { levels: truncation.levels.clone(), infidelity, verified });
-        all.push(states);
     }
-    Ok((rungs, all))
+    Ok((rungs, cost))
 }
 
-/// `states` are the played pulse's at each rung.
-pub fn budget(replay: &mut Replay, states: &[Matrix]) -> Result<Budget, Error> {
+/// `played` are the kernel's final states for the delivered samples.
+pub fn budget(
+    replay: &mut Replay,
+    played: &Matrix,
+    truncation: Option<f64>,
+) -> Result<Budget, Error> {
     let (compiled, delivered) = (replay.compiled, replay.delivered());
-    let (played, verification) = (&states[replay.working], replay.verification);
     let mut gate = |values: &[Samples], filtered: bool| {
-        let envelopes = replay.envelopes(values, filtered);
+        let envelopes = replay.envelopes(values, filtered, replay.plan.working_grid);
         replay.play(&envelopes)
     };
 
@@ -89,6 +97,6 @@ pub fn budget(replay: &mut Replay, states: &[Matrix]) -> Result<Budget, Error> {
         hold,
         filter: filtered.then(|| distance(&held, played)),
         quantisation,
-        truncation: (verification > 0).then(|| distance(&states[0], &states[verification])),
+        truncation,
     })
 }

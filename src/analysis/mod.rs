@@ -4,6 +4,7 @@ mod budget;
 mod convergence;
 mod curve;
 mod gate;
+mod plan;
 mod populations;
 mod replay;
 mod sensitivity;
@@ -53,6 +54,8 @@ pub struct Method {
     /// The truncation of the sensitivities and the budget.
     pub levels: Vec<usize>,
     pub step_ns: f64,
+    /// The infidelity between the faster integrator's gate and verification's.
+    pub defect: f64,
     /// Rounding hides a cost below this.
     pub resolution: f64,
 }
@@ -62,19 +65,22 @@ pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error
     let system = System::new(&problem, &Truncation::verification(&problem));
     let mut replay = Replay::new(compiled, &problem, &system, control);
 
-    let (populations, finest) = populations::follow(&replay)?;
-    let (truncation, states) = budget::ladder(&replay, finest)?;
-    let nominal = &states[replay.working];
+    let delivered = replay.delivered();
+    let finely_played = replay.envelopes(&delivered, true, replay.plan.ladder_grid);
+    let (populations, finest) = populations::follow(&replay, &finely_played)?;
+    let (truncation, truncation_cost) = budget::ladder(&replay, &finely_played, &finest)?;
+    let played = replay.envelopes(&delivered, true, replay.plan.working_grid);
+    let nominal = replay.play(&played)?;
     Ok(Analysis {
-        method: replay.method(),
+        method: replay.method([&nominal, &finest]),
         convergence: convergence::descents(&compiled.history),
         signals: signals::signals(compiled),
         spectra: spectrum::spectra(compiled, &system, control)?,
         populations,
         gate: gate::block(&system, &compiled.achieved),
-        detuning: sensitivity::sweep(&replay, nominal, Drift::Detuning)?,
-        amplitude: sensitivity::sweep(&replay, nominal, Drift::Amplitude)?,
+        detuning: sensitivity::sweep(&replay, &played, &nominal, Drift::Detuning)?,
+        amplitude: sensitivity::sweep(&replay, &played, &nominal, Drift::Amplitude)?,
         truncation,
-        budget: budget::budget(&mut replay, &states)?,
+        budget: budget::budget(&mut replay, &nominal, truncation_cost)?,
     })
 }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::curve::Curve;
-use super::replay::Replay;
+use super::replay::{Envelopes, Replay};
 use crate::Error;
 use crate::linalg::Matrix;
 
@@ -20,16 +20,16 @@ pub struct Populations {
 }
 
 /// Also gives the run's final states.
-pub fn follow(replay: &Replay) -> Result<(Populations, Matrix), Error> {
-    let mut run = replay.start(&replay.problem, replay.verification, &replay.played);
+pub fn follow(replay: &Replay, played: &Envelopes) -> Result<(Populations, Matrix), Error> {
+    let mut run = replay.start(&replay.problem, replay.plan.verification, played);
     let outputs = run.system.space().import(&replay.space, &replay.outputs);
     let mut populations = Populations {
         forbidden: run.system.hamiltonian.forbidden.contains(&true).then(Curve::default),
         ..Populations::default()
     };
-    let (steps, moments) = (replay.grid.steps, MOMENTS.min(replay.grid.steps));
+    let (steps, moments) = (played.grid.steps, MOMENTS.min(played.grid.steps));
     for step in (0..=moments).map(|moment| moment * steps / moments) {
-        let (peak, time) = (run.advance(step)?, replay.grid.time(step, 0.0));
+        let (peak, time) = (run.advance(step)?, played.grid.time(step, 0.0));
         let states = run.states();
         let pairs = outputs.column_iter().zip(states.column_iter());
         let good: Vec<_> = pairs.map(|(f, y)| f.dotc(&y).norm_sqr().min(1.0)).collect();

@@ -9,56 +9,45 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::Method;
+use super::plan::Plan;
 use crate::awg::{Playback, Samples};
 use crate::compile::Compiled;
-use crate::dynamics::{Grid, Kernel, Penalty, Precision, Propagator, Slot, Wiring, longest_step};
+use crate::dynamics::{Grid, Kernel, Penalty, Precision, Propagator, Slot, Wiring};
 use crate::linalg::{Matrix, ZERO, scale_rows, sparse_product};
-use crate::model::{Hamiltonian, Space, System, Truncation, z_rotation};
+use crate::model::{Space, System, z_rotation};
 use crate::problem::Problem;
 use crate::refine::{Nodes, Sampling};
 use crate::{Control, Error};
 
 /// More inputs than this are stood in for by as many random combinations of them.
 const COMBINATIONS: usize = 16;
-/// Amplitudes × steps of a run that takes well under a millisecond, and of one that takes no time.
-const CHEAP_RUN: f64 = 1e5;
-const TRIFLING_RUN: f64 = 5e3;
-/// A compile of this many steps pays for each further design-sized run of work in every run here.
-const COMPILE_STEPS: f64 = 200.0;
-/// The robust range is swept this many times over.
-pub const ROBUST_SPAN: f64 = 2.0;
 
-/// Each channel's envelope at the grid's nodes.
-pub type Envelopes = Vec<Vec<Nodes>>;
+/// Each channel's envelope at the nodes of a grid.
+pub struct Envelopes {
+    pub grid: Grid,
+    nodes: Vec<Vec<Nodes>>,
+}
 
 pub struct Replay<'a> {
     pub compiled: &'a Compiled,
     /// With bare frequencies, and a stub for its gate: the states are kept here.
     pub problem: Problem,
-    /// Truncations from the design's upwards.
-    pub ladder: Vec<Truncation>,
-    /// The rung that is verification's, and the one that the many runs can afford.
-    pub verification: usize,
-    pub working: usize,
-    /// Whether runs are so cheap that their number does not matter.
-    pub trifling: bool,
-    /// The delivered samples under playback.
-    pub played: Envelopes,
+    pub plan: Plan,
     /// F and verification's final states, both before the Z phases, in the top rung's `space`.
     pub outputs: Matrix,
     pub verified: Matrix,
     pub space: Space,
-    pub grid: Grid,
     inputs: Matrix,
     system: &'a System,
     precision: Precision,
-    samplings: Vec<(Playback, Sampling)>,
+    samplings: Vec<((Playback, Grid), Sampling)>,
     control: &'a Control,
 }
 
 /// One run, which can be looked at on its way.
 pub struct Run<'a> {
     pub system: System,
+    grid: Grid,
     propagator: Propagator,
     drive: Vec<Complex64>,
     stride: usize,
@@ -80,27 +69,8 @@ impl<'a> Replay<'a> {
         problem.gate.matrix = Matrix::identity(1, 1);
 
         let columns = system.inputs.ncols().min(COMBINATIONS);
-        let work = |truncation: &Truncation, steps: usize| {
-            (truncation.levels.iter().product::<usize>() * columns * steps) as f64
-        };
-        let mut ladder = ladder(&problem);
-        let verification = ladder.len() - 1;
-        let mut steps = steps_for(&problem, &system.hamiltonian, columns);
-        let trifling = work(&ladder[verification], steps) <= TRIFLING_RUN;
-        if trifling {
-            let mut beyond = ladder[verification].clone();
-            for (levels, mode) in beyond.levels.iter_mut().zip(&problem.modes) {
-                *levels += usize::from(!mode.exact);
-            }
-            steps = 2 * steps_for(&problem, &Hamiltonian::new(&problem, &beyond), columns);
-            ladder.push(beyond);
-            ladder.dedup();
-        }
-        let earned = work(&ladder[0], steps) * compiled.history.len() as f64 / COMPILE_STEPS;
-        let affordable = |rung: &Truncation| work(rung, steps) <= CHEAP_RUN.max(earned);
-        let working = ladder[..=verification].iter().rposition(affordable).unwrap_or(0);
-
-        let space = Space::new(&ladder[ladder.len() - 1].levels);
+        let plan = Plan::new(&problem, columns, compiled.history.len());
+        let space = Space::new(&plan.ladder[plan.ladder.len() - 1].levels);
         let mixture = mixture(system.inputs.ncols());
         let kept = |states: &Matrix, z_phases: &[f64]| {
             let mixed = mixture.as_ref().map(|mixture| sparse_product(states, mixture));
@@ -109,36 +79,31 @@ impl<'a> Replay<'a> {
             scale_rows(&mut states, &undone);
             states
         };
-        let margins = problem.channels.iter().map(|channel| Playback::new(&channel.awg).margin());
-        let mut replay = Self {
+        Self {
             inputs: kept(&system.inputs, &vec![0.0; problem.modes.len()]),
             outputs: kept(&system.outputs, &problem.gate.z_phases),
             verified: kept(&compiled.achieved, &problem.gate.z_phases),
-            grid: Grid::new(problem.duration, steps, margins.fold(0.0, f64::max)),
             precision: Precision::for_goal(problem.goal.infidelity),
-            played: Vec::new(),
             samplings: Vec::new(),
             compiled,
             problem,
-            ladder,
-            verification,
-            working,
-            trifling,
+            plan,
             space,
             system,
             control,
-        };
-        replay.played = replay.envelopes(&replay.delivered(), true);
-        replay
+        }
     }
 
-    pub fn method(&self) -> Method {
+    /// `nominal` are the kernel's final states for the delivered samples, in each of its models.
+    pub fn method(&self, nominal: [&Matrix; 2]) -> Method {
         let inputs = self.system.inputs.ncols();
+        let [first, second] = nominal.map(|states| distance(states, &self.verified));
         Method {
             inputs,
             combinations: (inputs > COMBINATIONS).then_some(COMBINATIONS),
-            levels: self.ladder[self.working].levels.clone(),
-            step_ns: self.grid.step,
+            levels: self.plan.ladder[self.plan.working].levels.clone(),
+            step_ns: self.plan.working_grid.step,
+            defect: first.max(second),
             resolution: if self.precision == Precision::Single { 1e-10 } else { 1e-14 },
         }
     }
@@ -152,42 +117,42 @@ impl<'a> Replay<'a> {
     }
 
     /// Holds each channel's values for equal shares of the gate, behind its filter if `filtered`.
-    pub fn envelopes(&mut self, values: &[Samples], filtered: bool) -> Envelopes {
-        let mut envelopes = vec![vec![[ZERO; 3]; self.grid.steps]; values.len()];
-        let channels = self.problem.channels.iter().zip(values);
-        for ((channel, values), envelope) in channels.zip(&mut envelopes) {
+    pub fn envelopes(&mut self, values: &[Samples], filtered: bool, grid: Grid) -> Envelopes {
+        let mut nodes = vec![vec![[ZERO; 3]; grid.steps]; values.len()];
+        for ((channel, values), nodes) in self.problem.channels.iter().zip(values).zip(&mut nodes) {
             let sigma = if filtered { Playback::new(&channel.awg).sigma } else { 0.0 };
             let playback = Playback { rate: values.len() as f64 / self.problem.duration, sigma };
-            let known = self.samplings.iter().position(|(known, _)| *known == playback);
+            let known = self.samplings.iter().position(|(key, _)| *key == (playback, grid));
             let at = known.unwrap_or_else(|| {
-                self.samplings.push((playback, Sampling::new(playback, values.len(), &self.grid)));
+                let sampling = Sampling::new(playback, values.len(), &grid);
+                self.samplings.push(((playback, grid), sampling));
                 self.samplings.len() - 1
             });
-            self.samplings[at].1.play(values, envelope);
+            self.samplings[at].1.play(values, nodes);
         }
-        envelopes
+        Envelopes { grid, nodes }
     }
 
     /// Starts a run on `device`, at one rung of the ladder.
     pub fn start(&self, device: &Problem, rung: usize, envelopes: &Envelopes) -> Run<'_> {
-        let system = self.system.on(device, &self.ladder[rung]);
-        let wiring = Wiring::new(device, &system.hamiltonian, &self.grid);
+        let &Envelopes { grid, ref nodes } = envelopes;
+        let system = self.system.on(device, &self.plan.ladder[rung]);
+        let wiring = Wiring::new(device, &system.hamiltonian, &grid);
         let stride = wiring.stride();
-        let mut drive = vec![ZERO; stride * self.grid.steps];
+        let mut drive = vec![ZERO; stride * grid.steps];
         for (step, drive) in drive.chunks_mut(stride).enumerate() {
-            wiring.modulate(step, |channel, node| envelopes[channel][step][node], drive);
+            wiring.modulate(step, |channel, node| nodes[channel][step][node], drive);
         }
         let (inputs, kernel) = (&self.inputs, Kernel::new(self.precision, 0));
-        let mut propagator =
-            Propagator::new(&system.hamiltonian, &self.grid, inputs.ncols(), kernel);
+        let mut propagator = Propagator::new(&system.hamiltonian, &grid, inputs.ncols(), kernel);
         let inputs = system.space().import(&self.space, inputs);
-        propagator.load(Slot::State, &system.launch(inputs, self.grid.margin));
-        Run { system, propagator, drive, stride, done: 0, replay: self }
+        propagator.load(Slot::State, &system.launch(inputs, grid.margin));
+        Run { system, grid, propagator, drive, stride, done: 0, replay: self }
     }
 
     /// The final states on the calibrated device, at the working truncation.
     pub fn play(&self, envelopes: &Envelopes) -> Result<Matrix, Error> {
-        self.start(&self.problem, self.working, envelopes).finish()
+        self.start(&self.problem, self.plan.working, envelopes).finish()
     }
 
     /// Verification's states, changed as the kernel's change from `nominal` to `states`.
@@ -215,13 +180,13 @@ impl Run<'_> {
 
     /// The states now, in the gate's basis and frame.
     pub fn states(&mut self) -> Matrix {
-        self.system.duration = self.replay.grid.time(self.done, 0.0);
+        self.system.duration = self.grid.time(self.done, 0.0);
         self.system.land(self.propagator.read(Slot::State), 0.0)
     }
 
     /// The final gate states, in the replay's space.
     pub fn finish(mut self) -> Result<Matrix, Error> {
-        let Replay { grid, problem, space, .. } = self.replay;
+        let (Replay { problem, space, .. }, grid) = (self.replay, self.grid);
         self.advance(grid.steps)?;
         self.system.duration = problem.duration;
         let mut states = self.system.land(self.propagator.read(Slot::State), grid.margin);
@@ -241,28 +206,6 @@ pub fn distance(a: &Matrix, b: &Matrix) -> f64 {
 
 fn in_phase(states: &Matrix, with: &Matrix) -> Matrix {
     states * Complex64::cis(-with.dotc(states).arg())
-}
-
-/// The design's levels, verification's, and up to two truncations between them.
-fn ladder(problem: &Problem) -> Vec<Truncation> {
-    let rung = |third: usize| {
-        let modes = problem.modes.iter();
-        let levels = modes.map(|m| m.levels + (third * (m.verify_levels - m.levels)).div_ceil(3));
-        Truncation { levels: levels.collect(), ..Truncation::verification(problem) }
-    };
-    let mut ladder: Vec<_> = (0..=3).map(rung).collect();
-    ladder.dedup();
-    ladder
-}
-
-/// Steps across the gate that stay stable over the whole sweep of a robust range.
-fn steps_for(problem: &Problem, hamiltonian: &Hamiltonian, columns: usize) -> usize {
-    let mut driven = problem.clone();
-    let ranges = problem.robust.iter().flat_map(|robust| &robust.amplitude);
-    for (channel, range) in driven.channels.iter_mut().zip(ranges) {
-        channel.limit *= 1.0 + ROBUST_SPAN * range;
-    }
-    (problem.duration / longest_step(&driven, hamiltonian, columns)).ceil() as usize
 }
 
 /// V with seeded random phases, for which tr(V† M V) estimates the trace of any M.

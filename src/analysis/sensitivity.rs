@@ -8,7 +8,8 @@ use num_complex::Complex64;
 use serde::Serialize;
 
 use super::curve::Curve;
-use super::replay::{ROBUST_SPAN, Replay, distance};
+use super::plan::ROBUST_SPAN;
+use super::replay::{Envelopes, Replay, distance};
 use crate::Error;
 use crate::linalg::Matrix;
 use crate::model::Deviation;
@@ -40,7 +41,12 @@ pub struct Sensitivity {
 }
 
 /// `nominal` are the kernel's final states without any error.
-pub fn sweep(replay: &Replay, nominal: &Matrix, drift: Drift) -> Result<Sensitivity, Error> {
+pub fn sweep(
+    replay: &Replay,
+    played: &Envelopes,
+    nominal: &Matrix,
+    drift: Drift,
+) -> Result<Sensitivity, Error> {
     let problem = &replay.problem;
     let (count, ranges, widest) = match (drift, problem.robust.as_ref()) {
         (Drift::Detuning, robust) => {
@@ -59,7 +65,7 @@ pub fn sweep(replay: &Replay, nominal: &Matrix, drift: Drift) -> Result<Sensitiv
             Drift::Detuning => Deviation { detuning: errors, amplitude: Vec::new() },
             Drift::Amplitude => Deviation { detuning: Vec::new(), amplitude: errors },
         };
-        replay.start(&deviation.apply(problem), replay.working, &replay.played).finish()
+        replay.start(&deviation.apply(problem), replay.plan.working, played).finish()
     };
 
     let goal = problem.goal.infidelity;
@@ -70,7 +76,7 @@ pub fn sweep(replay: &Replay, nominal: &Matrix, drift: Drift) -> Result<Sensitiv
             let cost =
                 (GOALS * goal.max(replay.compiled.verification.infidelity)).min(LARGEST_COST);
             let span = pilot * (cost / distance(nominal, &states_at(pilot)?)).sqrt();
-            (round_down(span.min(widest)), if replay.trifling { 3 } else { 2 })
+            (round_down(span.min(widest)), if replay.plan.trifling { 3 } else { 2 })
         }
     };
     // Chebyshev's extrema, with zero among them.

@@ -8,7 +8,7 @@ use crate::awg::Playback;
 use crate::compile::Compiled;
 use crate::problem::Channel;
 
-const POINTS: usize = 600;
+const POINTS: usize = 800;
 /// The filtered signal is shown at this many points of a sample, while `POINTS` allows.
 const OVERSAMPLING: usize = 5;
 

@@ -7,6 +7,9 @@ use crate::Stage;
 use crate::analysis::{Analysis, Curve, Method, Rung, Sensitivity};
 use crate::compile::Compiled;
 
+/// A defect beyond which a change may be wrong by a third.
+const ROUGH: f64 = 0.03;
+
 pub fn sensitivity(compiled: &Compiled, analysis: &Analysis) -> String {
     let goal = compiled.problem.goal.infidelity;
     let range = |sweep: &Sensitivity| [-1.0, 1.0].map(|side| side * span(sweep));
@@ -53,7 +56,7 @@ fn swept(
     let direction = match &sweep.shares[..] {
         [_] => String::new(),
         shares if shares.iter().all(|&share| share == 1.0) => {
-            format!(" Every {subject} is off alike.")
+            format!(" All {subject}s are off together.")
         }
         _ => format!(
             " Each {subject} is off in proportion to its robust range; the axis is the widest's."
@@ -143,7 +146,7 @@ fn truncation(rungs: &[Rung], goal: f64) -> String {
 }
 
 pub fn method(analysis: &Analysis) -> String {
-    let Method { inputs, combinations, levels, .. } = &analysis.method;
+    let Method { inputs, combinations, levels, defect, .. } = &analysis.method;
     let mut text = format!(
         "The verdict and the achieved gate are verification's. <strong>The populations, the \
          sensitivities, the budget and the other truncations are estimates</strong>, from the \
@@ -156,6 +159,13 @@ pub fn method(analysis: &Analysis) -> String {
     );
     if let Some(count) = combinations {
         text += &format!(" {count} seeded random combinations stand in for the {inputs} inputs.");
+    }
+    if *defect > ROUGH {
+        text += &format!(
+            " <strong>Here the estimates are rough</strong>: the two integrators' gates differ by \
+             an infidelity of {}.",
+            figure(*defect)
+        );
     }
     html::section("method", "How these were made", &html::paragraph(&text))
 }

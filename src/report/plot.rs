@@ -78,8 +78,8 @@ impl Plot {
             let baseline = if y < TOP + LINE { y + LINE - 1.0 } else { y - 4.0 };
             self.labels += &format!(
                 "<path class=\"mark {class}\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>\
-                 <text class=\"label end {class}\" x=\"{}\" y=\"{baseline:.1}\">{label}</text>",
-                RIGHT - 4.0
+                 <text class=\"label {class}\" x=\"{}\" y=\"{baseline:.1}\">{label}</text>",
+                LEFT + 4.0
             );
         }
     }

@@ -43,22 +43,22 @@ fn facts(problem: &Problem, channel: &Channel, signal: &Signal) -> String {
         _ => "",
     };
     facts.push(format!("peak {} of a limit of {}{bound}", rounded(signal.peak, 3), signal.limit));
+    facts.extend((!limit_is_in_sight(signal)).then(|| "the limit is off the scale".into()));
+    facts.extend(signal.thinned.then(|| "thinned to the extremes".into()));
     facts.join(" · ")
 }
 
+fn limit_is_in_sight(signal: &Signal) -> bool {
+    signal.limit < LIMIT_IN_SIGHT * signal.peak || signal.peak == 0.0
+}
+
 fn samples(problem: &Problem, channel: &Channel, signal: &Signal) -> String {
-    let in_sight = signal.limit < LIMIT_IN_SIGHT * signal.peak || signal.peak == 0.0;
-    let reach = 1.15 * if in_sight { signal.limit } else { signal.peak };
+    let reach = 1.15 * if limit_is_in_sight(signal) { signal.limit } else { signal.peak };
     let times = signal.played.iter().flat_map(|curve| curve.points()).map(|(time, _)| time);
     let range =
         times.fold([0.0, problem.duration], |[low, high], time| [time.min(low), time.max(high)]);
-    let title = match (signal.thinned, in_sight) {
-        (false, true) => "Samples",
-        (false, false) => "Samples (the limit is off the scale)",
-        (true, true) => "Samples, thinned to their extremes",
-        (true, false) => "Samples, thinned to their extremes (the limit is off the scale)",
-    };
-    let mut plot = Plot::new(title, Axis::time(range), Axis::linear("full scale", [-reach, reach]));
+    let mut plot =
+        Plot::new("Samples", Axis::time(range), Axis::linear("full scale", [-reach, reach]));
     let held = if signal.thinned { Stroke::Line } else { Stroke::Held(channel.awg.rate.recip()) };
     let names = if channel.carrier.is_some() { ["I", "Q"] } else { ["signal", ""] };
     for (index, (curve, class)) in signal.samples.iter().zip(["blue", "orange"]).enumerate() {

@@ -13,6 +13,12 @@ pub fn section(compiled: &Compiled, analysis: &Analysis) -> String {
     } else {
         html::columns(&[convergence(compiled, analysis), stages(compiled)])
     };
+    if compiled.problem.robust.is_some() && !analysis.convergence.is_empty() {
+        body += &html::paragraph(
+            "Refinement's figures are the worst over its points of the robust range. RIGA's and \
+             verification's are those of the device as calibrated.",
+        );
+    }
     if !compiled.durations.is_empty() {
         body += &html::columns(&durations(compiled));
     }

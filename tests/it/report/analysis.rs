@@ -4,9 +4,11 @@ use std::f64::consts::{LN_2, PI};
 
 use nalgebra::Matrix2;
 use num_complex::Complex64;
+use riga_plugin::{CompileOptions, Job, compile};
 use serde_json::Value;
 
 use super::{IDLE, Lab, SPIN, TRANSMON, assert_near, compiled, numbers, points, rotation, samples};
+use crate::common::project;
 
 type Gate = Matrix2<Complex64>;
 
@@ -150,9 +152,21 @@ fn quantisation_costs_what_the_rounded_area_does() {
 fn thinning_a_long_waveform_keeps_its_extremes() {
     let pulse = compiled(&Lab::new(1, SPIN).job("x", 20_000, ""));
     let shown = points(&numbers(&pulse)["signals"][0]["samples"][0]);
-    assert!(shown.len() < 700);
+    assert!(shown.len() < 1000);
     for extreme in [f64::min, f64::max] {
         let found = shown.iter().map(|(_, value)| *value).reduce(extreme).unwrap();
         assert_near(found, samples(&pulse).iter().map(|x| x.re).reduce(extreme).unwrap(), 1e-5);
     }
+}
+
+/// The top levels of a strongly driven transmon oscillate far faster than any that the gate uses.
+#[test]
+fn estimates_stay_stable_at_verifications_truncation() {
+    let job = Job::load(project("examples/manila_cnot.yaml")).unwrap();
+    let pulse = compile(&job, &CompileOptions::default()).unwrap();
+    let (report, verdict) = (numbers(&pulse), &pulse.verification);
+    assert!(number(&report["method"]["defect"]) < 0.03);
+    assert!((number(&report["truncation"][2]["infidelity"]) - verdict.infidelity).abs() < 3e-5);
+    let forbidden = points(&report["populations"]["forbidden"]).into_iter().map(|(_, p)| p);
+    assert_near(forbidden.fold(0.0, f64::max), verdict.forbidden_population, 0.1);
 }

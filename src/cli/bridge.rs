@@ -126,12 +126,7 @@ fn shelve(shelf: &Shelf, action: Shelving, name: &str, limits: &Limits) -> Resul
         Shelving::Earlier => print_bundle(shelf.earlier(name, limits).unwrap_or_default(), None)?,
         Shelving::SetAside => shelf.set_aside(name)?,
         Shelving::Put => shelf.put(name, &given_bundle()?)?,
-        Shelving::Keep => {
-            let bundle = given_bundle()?;
-            if !shelf.has_like(name, &bundle, limits) {
-                shelf.put(name, &bundle)?;
-            }
-        }
+        Shelving::Keep => shelf.keep(name, &given_bundle()?, limits)?,
     }
     Ok(())
 }

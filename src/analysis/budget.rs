@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::replay::{Envelopes, Replay, distance};
+use super::replay::{Envelopes, Replay, VALUES_PER_STEP, distance};
 use crate::Error;
 use crate::awg::{Samples, resample};
 use crate::linalg::Matrix;
@@ -10,6 +10,8 @@ use crate::problem::Window;
 
 /// The smooth signal is stood in for by a spline held this many times as often.
 const OVERSAMPLING: usize = 3;
+/// A hold's droop goes as the square of its length, so the stand-in takes away this share of it.
+const SHOWN: f64 = 1.0 - 1.0 / (OVERSAMPLING * OVERSAMPLING) as f64;
 
 #[derive(Serialize)]
 pub struct Rung {
@@ -66,6 +68,7 @@ pub fn budget(
     truncation: Option<f64>,
 ) -> Result<Budget, Error> {
     let (compiled, delivered) = (replay.compiled, replay.delivered());
+    let resolved = VALUES_PER_STEP * replay.plan.working_grid.steps;
     let mut gate = |values: &[Samples], filtered: bool| {
         let envelopes = replay.envelopes(values, filtered, replay.plan.working_grid);
         replay.play(&envelopes)
@@ -74,13 +77,9 @@ pub fn budget(
     let filtered = compiled.problem.channels.iter().any(|channel| channel.awg.bandwidth.is_some());
     let held = if filtered { gate(&delivered, false)? } else { played.clone() };
     let vanishing = compiled.problem.pulse.window != Window::None;
-    let splines: Vec<_> = delivered
-        .iter()
-        .map(|values| resample(values, OVERSAMPLING * values.len(), vanishing))
-        .collect();
-    // A hold's droop goes as the square of its length, so the stand-in shows this share of it.
-    let shown = 1.0 - (OVERSAMPLING as f64).powi(-2);
-    let hold = (distance(&gate(&splines, false)?, &held) / (shown * shown)).min(1.0);
+    let smoothed: Vec<_> =
+        delivered.iter().map(|values| smoothed(values, vanishing, resolved)).collect();
+    let hold = (distance(&gate(&smoothed, false)?, &held) / (SHOWN * SHOWN)).min(1.0);
 
     let resampling = match &compiled.smooth {
         Some(smooth) => {
@@ -99,4 +98,17 @@ pub fn budget(
         quantisation,
         truncation,
     })
+}
+
+/// Values that, held, stand in for the spline through `samples`. Of more than are `resolved`, only
+/// the hold's droop is felt, and x − Δ²x/24 undoes that.
+fn smoothed(samples: &Samples, vanishing: bool, resolved: usize) -> Samples {
+    if samples.len() <= resolved {
+        return resample(samples, OVERSAMPLING * samples.len(), vanishing);
+    }
+    let mut sharpened = samples.clone();
+    for (value, around) in sharpened[1..].iter_mut().zip(samples.windows(3)) {
+        *value -= (around[0] - 2.0 * around[1] + around[2]) * (SHOWN / 24.0);
+    }
+    sharpened
 }

@@ -6,10 +6,10 @@ use crate::model::{Hamiltonian, Truncation};
 use crate::problem::Problem;
 
 /// Amplitudes × steps of a run that takes well under a millisecond, and of one that takes no time.
-const CHEAP_RUN: f64 = 1e5;
+const CHEAP_RUN: f64 = 3e4;
 const TRIFLING_RUN: f64 = 5e3;
 /// Each this many steps of a compile allow every run the work of one at the design's truncation.
-const COMPILE_STEPS: f64 = 400.0;
+const COMPILE_STEPS: f64 = 600.0;
 /// The most that any transition may turn in a step, in rad. Towards a whole turn the integrator
 /// takes it for a resonance, and blows up.
 const LARGEST_TURN: f64 = 3.3;
@@ -33,12 +33,16 @@ impl Plan {
     /// For runs of `columns` states, after a compile of `compile_steps`.
     pub fn new(problem: &Problem, columns: usize, compile_steps: usize) -> Self {
         let mut ladder = ladder(problem);
-        let verification = ladder.len() - 1;
         let mut steps: Vec<_> =
             ladder.iter().map(|rung| steps_for(problem, rung, columns)).collect();
-        let work = |rung: usize| {
-            (ladder[rung].levels.iter().product::<usize>() * columns * steps[rung]) as f64
-        };
+        let amplitudes =
+            |rung: &Truncation| (rung.levels.iter().product::<usize>() * columns) as f64;
+        if ladder.len() > 3 && amplitudes(&ladder[0]) * steps[0] as f64 > CHEAP_RUN {
+            ladder.remove(1);
+            steps.remove(1);
+        }
+        let verification = ladder.len() - 1;
+        let work = |rung: usize| amplitudes(&ladder[rung]) * steps[rung] as f64;
         let allowed = CHEAP_RUN.max(work(0) * compile_steps as f64 / COMPILE_STEPS);
         let working = (0..=verification).rfind(|&rung| work(rung) <= allowed).unwrap_or(0);
 

@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Method;
 use super::plan::Plan;
-use crate::awg::{Playback, Samples};
+use crate::awg::{Playback, Samples, hold};
 use crate::compile::Compiled;
 use crate::dynamics::{Grid, Kernel, Penalty, Precision, Propagator, Slot, Wiring};
 use crate::linalg::{Matrix, ZERO, scale_rows, sparse_product};
@@ -21,6 +21,8 @@ use crate::{Control, Error};
 
 /// More inputs than this are stood in for by as many random combinations of them.
 const COMBINATIONS: usize = 16;
+/// A step cannot tell more values than this from their means.
+pub const VALUES_PER_STEP: usize = 64;
 
 /// Each channel's envelope at the nodes of a grid.
 pub struct Envelopes {
@@ -120,6 +122,9 @@ impl<'a> Replay<'a> {
     pub fn envelopes(&mut self, values: &[Samples], filtered: bool, grid: Grid) -> Envelopes {
         let mut nodes = vec![vec![[ZERO; 3]; grid.steps]; values.len()];
         for ((channel, values), nodes) in self.problem.channels.iter().zip(values).zip(&mut nodes) {
+            let most = VALUES_PER_STEP * grid.steps;
+            let averaged = (values.len() > most).then(|| hold(values, most));
+            let values = averaged.as_ref().unwrap_or(values);
             let sigma = if filtered { Playback::new(&channel.awg).sigma } else { 0.0 };
             let playback = Playback { rate: values.len() as f64 / self.problem.duration, sigma };
             let known = self.samplings.iter().position(|(key, _)| *key == (playback, grid));

@@ -14,6 +14,8 @@ use crate::{Control, Error};
 
 /// The points on either side of zero.
 const POINTS: usize = 128;
+/// Up to this many samples are padded to twice their length, for a smoother curve.
+const PADDED: usize = 1 << 14;
 /// In dB.
 const FLOOR: f64 = -160.0;
 
@@ -51,7 +53,8 @@ pub fn spectra(
     let mut spectra = Vec::new();
     for (index, channel) in problem.channels.iter().enumerate() {
         let count = channel.awg.played(problem.duration);
-        let fft = planner.plan_fft_forward((2 * count).next_power_of_two().max(4 * POINTS));
+        let padded = if count <= PADDED { (2 * count).max(4 * POINTS) } else { count };
+        let fft = planner.plan_fft_forward(padded.next_power_of_two());
         let power = |samples: &mut dyn Iterator<Item = Complex64>| {
             control.check()?;
             let mut bins: Vec<_> = samples.take(count).map(|x| channel.mixed(x)).collect();

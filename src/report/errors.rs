@@ -5,7 +5,7 @@ use super::html::{self, figure};
 use super::plot::{Plot, Stroke};
 use crate::Stage;
 use crate::analysis::{Analysis, Curve, Method, Rung, Sensitivity};
-use crate::compile::Compiled;
+use crate::compile::{Compiled, StageFigure};
 
 /// A defect beyond which a change may be wrong by a third.
 const ROUGH: f64 = 0.03;
@@ -111,7 +111,8 @@ pub fn budget(compiled: &Compiled, analysis: &Analysis) -> String {
 }
 
 fn won_back(compiled: &Compiled) -> String {
-    let Some(at) = compiled.stages.iter().position(|figure| figure.stage == Stage::Refine) else {
+    let refined = |figure: &StageFigure| figure.stage == Stage::Refine && figure.steps > 0;
+    let Some(at) = compiled.stages.iter().position(refined) else {
         return "No refinement ran in this compile to win any of them back.".into();
     };
     let (before, after) = (&compiled.stages[at.saturating_sub(1)], &compiled.stages[at]);

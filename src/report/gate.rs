@@ -18,11 +18,11 @@ pub fn section(analysis: &Analysis) -> String {
     let (target, achieved) = (entries(&block.target), entries(&block.achieved));
     let difference: Vec<_> = achieved.iter().zip(&target).map(|(y, f)| y - f).collect();
     let largest = |entries: &[Complex64]| entries.iter().map(|z| z.norm()).fold(0.0, f64::max);
-    let (scale, miss) = (largest(&target).max(largest(&achieved)), largest(&difference));
+    let miss = largest(&difference);
     let modulus = |z: Complex64| format!("{:.1e}", z.norm()).replace('-', "−");
     let tables = [
-        matrix(block, "Target", &target, scale, complex),
-        matrix(block, "Achieved", &achieved, scale, complex),
+        matrix(block, "Target", &target, largest(&target), complex),
+        matrix(block, "Achieved", &achieved, largest(&achieved), complex),
         matrix(block, &format!("Difference, at most {}", figure(miss)), &difference, miss, modulus),
     ];
 

@@ -51,11 +51,16 @@ fn both_sensitivities_are_those_of_the_exact_propagator() {
     for rest in ["", "robust: {detuning: 1 MHz, amplitude: 3 %}"] {
         let pulse = compiled(&Lab::new(1, SPIN).job("x", 60, rest));
         let (report, samples) = (numbers(&pulse), samples(&pulse));
+        let check = |found: f64, detuning: f64, gain: f64| {
+            let exact = infidelity(&x_gate(), &played(&samples, detuning, gain));
+            // Verification's own figure is good to a share of the goal, 1e-3.
+            assert!((found - exact).abs() < 0.02 * exact + 5e-6, "{found:e} is not {exact:e}");
+        };
         for (detuning, found) in points(&report["detuning"]["infidelity"]) {
-            assert_near(found, infidelity(&x_gate(), &played(&samples, detuning, 1.0)), 0.03);
+            check(found, detuning, 1.0);
         }
         for (error, found) in points(&report["amplitude"]["infidelity"]) {
-            assert_near(found, infidelity(&x_gate(), &played(&samples, 0.0, 1.0 + error)), 0.03);
+            check(found, 0.0, 1.0 + error);
         }
         assert_eq!(
             report["amplitude"]["robust_range"].as_f64(),
@@ -85,7 +90,8 @@ fn a_truncations_estimate_is_what_a_verification_there_gives() {
     let lab = Lab::new(1, "levels: 2, anharmonicity: -100 MHz");
     let job = |extra: u32| {
         let verify = format!("verify: {{extra_levels: {extra}, forbidden_from: {{q0: 2}}}}");
-        let pulse = "pulse: {refine: false, max_steps: 1, forbidden_penalty: 0}";
+        let seed = "{period: 1 ms, amplitude: 0.8, coefficients: {d0: {b: [1]}}}";
+        let pulse = format!("pulse: {{refine: false, max_steps: 1, harmonics: {seed}}}");
         compiled(&lab.job("x", 12, &format!("{verify}\n{pulse}")))
     };
     let report = numbers(&job(3));
@@ -149,9 +155,11 @@ fn quantisation_costs_what_the_rounded_area_does() {
 }
 
 #[test]
-fn thinning_a_long_waveform_keeps_its_extremes() {
-    let pulse = compiled(&Lab::new(1, SPIN).job("x", 20_000, ""));
-    let shown = points(&numbers(&pulse)["signals"][0]["samples"][0]);
+fn a_long_waveform_keeps_its_extremes_and_its_gate() {
+    let pulse = compiled(&Lab::new(1, SPIN).job("x", 20_001, ""));
+    let report = numbers(&pulse);
+    assert!(number(&report["method"]["defect"]) < 1e-5);
+    let shown = points(&report["signals"][0]["samples"][0]);
     assert!(shown.len() < 1000);
     for extreme in [f64::min, f64::max] {
         let found = shown.iter().map(|(_, value)| *value).reduce(extreme).unwrap();
@@ -166,7 +174,8 @@ fn estimates_stay_stable_at_verifications_truncation() {
     let pulse = compile(&job, &CompileOptions::default()).unwrap();
     let (report, verdict) = (numbers(&pulse), &pulse.verification);
     assert!(number(&report["method"]["defect"]) < 0.03);
-    assert!((number(&report["truncation"][2]["infidelity"]) - verdict.infidelity).abs() < 3e-5);
+    let below = report["truncation"].as_array().unwrap().iter().nth_back(1).unwrap();
+    assert!((number(&below["infidelity"]) - verdict.infidelity).abs() < 3e-5);
     let forbidden = points(&report["populations"]["forbidden"]).into_iter().map(|(_, p)| p);
     assert_near(forbidden.fold(0.0, f64::max), verdict.forbidden_population, 0.1);
 }

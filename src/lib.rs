@@ -18,6 +18,8 @@ mod export;
 mod import;
 mod lanes;
 mod linalg;
+#[doc(hidden)]
+pub mod measure;
 mod model;
 mod problem;
 mod refine;
@@ -25,13 +27,11 @@ mod report;
 mod riga;
 mod rpc;
 mod spec;
+#[cfg(test)]
+mod testing;
 mod verify;
 
 pub use api::*;
 pub use control::{Control, Progress, Stage};
 pub use error::{Error, InputError};
 pub use verify::{RobustFigures, Verification};
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}

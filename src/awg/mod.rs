@@ -4,6 +4,8 @@ mod playback;
 mod quantise;
 mod spectrum;
 mod spline;
+#[cfg(test)]
+mod tests;
 
 pub use playback::Playback;
 pub use quantise::{Rounding, quantise};

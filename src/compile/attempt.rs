@@ -9,14 +9,17 @@ use crate::problem::Problem;
 use crate::refine::{Outcome, Refiner};
 use crate::riga::Riga;
 use crate::verify::{OUT_OF_BAND_GOAL, judge};
-use crate::{Error, Stage, Verification, tune};
+use crate::{Error, Stage, Verification};
 
 /// How often an attempt acts on a failed verification.
 const ROUNDS: usize = 10;
 /// A pass is taken at once only under this share of the goals, so that a simulation with errors of
 /// its own agrees.
 const COMFORT: f64 = 0.975;
-/// RIGA's steps when it is on its own.
+/// RIGA hands over at this infidelity, or once so many steps have cut it by less than this share.
+const HANDOVER: f64 = 0.03;
+const HANDOVER_STEPS: usize = 4;
+const HANDOVER_FALL: f64 = 0.12;
 const RIGA_STEPS: usize = 5000;
 
 pub struct Candidate {
@@ -39,6 +42,12 @@ impl Candidate {
         (v.infidelity.max(worst.0) / v.infidelity_goal)
             .max(v.forbidden_population.max(worst.1) / v.forbidden_population_goal)
             .max(v.out_of_band.unwrap_or(0.0) / OUT_OF_BAND_GOAL)
+    }
+
+    /// Whether `stage` met the goal for the infidelity in its own model.
+    pub fn reached(&self, stage: Stage) -> bool {
+        let goal = self.verification.infidelity_goal;
+        self.stages.iter().any(|figure| figure.stage == stage && figure.infidelity <= goal)
     }
 
     /// The channel that spends the largest share of the gate at its limit, if that is much.
@@ -72,21 +81,20 @@ impl<'a, 'j> Attempt<'a, 'j> {
     pub fn cold(mut self, seed_index: usize) -> Result<Candidate, Error> {
         let (problem, control) = (self.problem, self.journal.control);
         let mut riga = Riga::new(problem, self.systems[0], seed_index, control)?;
-        self.mark(Stage::Seed, 0, riga.infidelity());
+        self.mark(Stage::Seed, riga.infidelity());
         let mut history = vec![riga.infidelity()];
         if !problem.pulse.refine {
             return self.riga_alone(riga, history);
         }
         // Refinement takes over once RIGA has found the valley: from there it is the faster.
-        let (near, span) =
-            (tune("HANDOVER", 0.03).max(problem.goal.infidelity), tune("RSPAN", 4.0) as usize);
-        let slow = |history: &[f64]| fall(history, span) < tune("RFALL", 0.15);
-        let steps = problem.pulse.max_steps.unwrap_or(tune("RSTEPS", 100.0) as usize);
+        let near = HANDOVER.max(problem.goal.infidelity);
+        let slow = |history: &[f64]| fall(history, HANDOVER_STEPS) < HANDOVER_FALL;
+        let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
         self.shape(&mut riga, &mut history, steps, |history| {
             history[history.len() - 1] < near || slow(history)
         })?;
         let refiner = Refiner::new(problem, self.systems, &riga.samples(), true, control)?;
-        self.mark(Stage::Resample, 0, refiner.standing().infidelity);
+        self.mark(Stage::Resample, refiner.standing().infidelity);
         self.refine(refiner)
     }
 
@@ -100,7 +108,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
         }
         refiners.sort_by(|a, b| a.standing().cost.total_cmp(&b.standing().cost));
         let refiner = refiners.swap_remove(0);
-        self.mark(Stage::Seed, 0, refiner.standing().infidelity);
+        self.mark(Stage::Seed, refiner.standing().infidelity);
         self.refine(refiner)
     }
 
@@ -132,9 +140,11 @@ impl<'a, 'j> Attempt<'a, 'j> {
         let (problem, goal) = (self.problem, self.problem.goal);
         let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
         let mut aim = 0.95 * goal.infidelity;
-        for round in 1.. {
+        let mut round = 0;
+        loop {
+            round += 1;
             let done = |history: &[f64]| {
-                let (last, span) = (history[history.len() - 1], (history.len() / 3).max(50));
+                let (last, span) = (history[history.len() - 1], (history.len() / 3).max(200));
                 let left = (steps + 1 - history.len()).max(RIGA_STEPS) as f64;
                 last <= aim || fall(history, span) * left < (last / aim).ln() * span as f64
             };
@@ -155,13 +165,14 @@ impl<'a, 'j> Attempt<'a, 'j> {
             }
             aim = riga.infidelity() * (0.9 * goal.infidelity / verdict.infidelity).min(0.95);
         }
-        unreachable!("the last round returns")
     }
 
     fn refine(mut self, mut refiner: Refiner) -> Result<Candidate, Error> {
         let (problem, control) = (self.problem, self.journal.control);
         let mut best: Option<Candidate> = None;
-        for round in 1.. {
+        let mut round = 0;
+        loop {
+            round += 1;
             let outcome = refiner.run(
                 |step, infidelity| self.journal.record(Stage::Refine, step, infidelity),
                 control,
@@ -180,7 +191,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
                         (diffused, other, refiner.z_phases().to_vec());
                 }
             }
-            self.mark(Stage::Quantise, 0, infidelity);
+            self.mark(Stage::Quantise, infidelity);
 
             let candidate = self.deliver(samples, refiner.samples(), &z_phases)?;
             let worst = candidate.verification.robust.as_ref().map(|worst| Deviation {
@@ -195,7 +206,6 @@ impl<'a, 'j> Attempt<'a, 'j> {
             best = Some(leader);
             refiner.learn(worst, control)?;
         }
-        unreachable!("the last round returns")
     }
 
     /// Pads and verifies quantised samples.
@@ -210,16 +220,16 @@ impl<'a, 'j> Attempt<'a, 'j> {
         }
         let (verification, achieved) =
             judge(self.problem, self.systems[1], z_phases, &waveforms, self.journal.control)?;
-        self.mark(Stage::Verify, 0, verification.infidelity);
+        self.mark(Stage::Verify, verification.infidelity);
         let (stages, smooth) = (self.stages.clone(), self.smooth.clone());
         let (z_phases, unrounded) = (z_phases.to_vec(), Some(unrounded.to_vec()));
         Ok(Candidate { waveforms, z_phases, unrounded, verification, achieved, stages, smooth })
     }
 
     /// Ends a stage that has no steps of its own.
-    fn mark(&mut self, stage: Stage, steps: usize, infidelity: f64) {
-        self.journal.record(stage, steps, infidelity);
-        self.note(stage, steps, infidelity);
+    fn mark(&mut self, stage: Stage, infidelity: f64) {
+        self.journal.record(stage, 0, infidelity);
+        self.note(stage, 0, infidelity);
     }
 
     /// Sets a stage's figure, and drops those of the stages that followed it in an earlier round.

@@ -8,19 +8,15 @@ use crate::verify::OUT_OF_BAND_GOAL;
 /// The likeliest cause of `best`'s failure, with its mend.
 pub fn obstacle(problem: &Problem, best: &Candidate, attempts: usize) -> String {
     let (verdict, goal) = (&best.verification, problem.goal);
-    let figure = |stage| {
-        best.stages.iter().find(|figure| figure.stage == stage).map(|figure| figure.infidelity)
-    };
-    let reached = |stage| figure(stage).is_some_and(|infidelity| infidelity <= goal.infidelity);
     let accurate = verdict.infidelity <= goal.infidelity;
     let forbidden = verdict.forbidden_population / goal.forbidden_population;
 
-    if !problem.pulse.refine && reached(Stage::Riga) && !accurate {
+    if !problem.pulse.refine && best.reached(Stage::Riga) && !accurate {
         return "RIGA met the goal in its own model, but resampling, playback and the higher truncation \
                 undo that. Set `pulse.refine: true`"
             .into();
     }
-    if reached(Stage::Refine) && !reached(Stage::Quantise) {
+    if best.reached(Stage::Refine) && !best.reached(Stage::Quantise) {
         return "too few bits: the pulse meets the goal until it is rounded to the DAC's codes. Attenuate \
                 the line so that the pulse uses more of full scale, or loosen `goal.infidelity`"
             .into();

@@ -76,11 +76,10 @@ pub fn search(
     let mut repeats = 0;
     for start in starts {
         let spent = step_work * (journal.history.len() - first_step) as f64;
-        if best.verification.passed
-            || journal.control.is_interrupted()
-            || spent > MAX_WORK
-            || repeats >= 2
-        {
+        // Without refinement, what playback costs is much the same for every seed.
+        let futile = !problem.pulse.refine && best.reached(Stage::Riga) && best.excess() > 3.0;
+        let exhausted = spent > MAX_WORK || repeats >= 2 || futile;
+        if best.verification.passed || exhausted || journal.control.is_interrupted() {
             break;
         }
         let candidate = run(start, journal)?;

@@ -10,7 +10,7 @@ use crate::awg::{Samples, resample};
 use crate::linalg::ZERO;
 use crate::model::{System, Truncation};
 use crate::problem::{Channel, Problem, Window};
-use crate::verify::judge;
+use crate::verify::{Simulation, judge};
 use crate::{Control, Error, Stage};
 
 /// Whether every channel had as many samples, at the same rate, in the earlier problem.
@@ -53,6 +53,15 @@ pub fn unchanged(
     };
     let waveforms: Vec<_> = problem.channels.iter().map(padded).collect();
     let system = System::new(&problem, &Truncation::verification(&problem));
+    // Most drifts fail by far, and the coarsest run shows that at a fraction of a verdict's cost.
+    let rough = Simulation::new(&problem, &system, &waveforms).figures(
+        &problem.gate.z_phases,
+        0,
+        control,
+    )?;
+    if rough.infidelity > 2.0 * problem.goal.infidelity + 1e-4 {
+        return Ok(None);
+    }
     let (verification, achieved) =
         judge(&problem, &system, &problem.gate.z_phases, &waveforms, control)?;
     let stages =

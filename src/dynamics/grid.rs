@@ -6,7 +6,16 @@ use super::{Kernel, NODES};
 use crate::linalg::ZERO;
 use crate::model::{Hamiltonian, Port, PortKind};
 use crate::problem::Problem;
-use crate::tune;
+
+/// In rad a step, at most: a spin's rotation at the limit, and its precession from the couplings.
+const SPIN_ANGLE: f64 = 0.9;
+const SPIN_PHASE: f64 = 0.55;
+/// h·‖V‖ with every channel at its limit. The method is stable up to 2.8.
+const RUNGE_KUTTA_ANGLE: f64 = 2.0;
+/// The phase of a transition between allowed states, and of one into a forbidden state. The second
+/// is barely driven, and need only stay far from 2π, where it would alias to a resonance.
+const PHASE_WITHIN: f64 = 1.8;
+const PHASE_LEAVING: f64 = 3.4;
 
 /// Equal steps from −margin to T + margin.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,16 +42,13 @@ impl Grid {
 pub fn longest_step(problem: &Problem, hamiltonian: &Hamiltonian, columns: usize) -> f64 {
     let (within, leaving) = hamiltonian.fastest_rates(problem);
     let stable = if Kernel::splits(hamiltonian, columns) {
-        let angles =
+        let rates =
             hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, problem));
-        (tune("SPIN_ANGLE", 0.9) / angles.fold(0.0, f64::max)).min(tune("SPIN_RATE", 0.55) / within)
+        (SPIN_ANGLE / rates.fold(0.0, f64::max)).min(SPIN_PHASE / within)
     } else {
-        2.0 / hamiltonian.interaction_bound(problem)
+        RUNGE_KUTTA_ANGLE / hamiltonian.interaction_bound(problem)
     };
-    stable
-        .min(tune("WITHIN", 1.8) / within)
-        .min(tune("LEAVING", 3.4) / leaving)
-        .min(problem.duration / 16.0)
+    stable.min(PHASE_WITHIN / within).min(PHASE_LEAVING / leaving).min(problem.duration / 16.0)
 }
 
 /// The linear map from envelopes at a step's nodes to that step's drive, and its adjoint.

@@ -7,6 +7,8 @@ mod kernel;
 mod propagator;
 mod spins;
 mod stepper;
+#[cfg(test)]
+mod tests;
 
 pub use grid::{Grid, Wiring, longest_step};
 pub use kernel::{Kernel, Precision};

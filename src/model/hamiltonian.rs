@@ -94,6 +94,7 @@ impl Hamiltonian {
     /// Whether a step is a diagonal phase and one 2 × 2 rotation per mode.
     pub fn is_spin_register(&self) -> bool {
         self.space.levels().iter().all(|&levels| levels == 2)
+            && !self.ports.is_empty()
             && self.coupling.is_zero()
             && !self.forbidden.contains(&true)
             && self.ports.iter().all(|port| port.kind == PortKind::Rotating)

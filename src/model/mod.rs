@@ -9,6 +9,8 @@ mod robust;
 mod space;
 mod states;
 mod system;
+#[cfg(test)]
+mod tests;
 
 pub use eigen::Eigensystem;
 pub use fit::with_bare_frequencies;

@@ -19,7 +19,7 @@ const DECAY: f64 = 0.97;
 /// The share of its neighbour that a variable's power takes, in a pass from either side.
 const SMOOTHING: f64 = 0.8;
 /// The metric spans this range. A wider one draws the pulse towards the higher transitions.
-const METRIC_RANGE: f64 = 50.0;
+const METRIC_RANGE: f64 = 30.0;
 
 /// The estimate starts from a diagonal metric. Neighbouring variables are neighbouring frequencies,
 /// and the curvature is orders of magnitude larger on the device's transitions than between them.
@@ -69,7 +69,7 @@ impl Lbfgs {
         // Barzilai and Borwein's two lengths. The usual short one is too timid for these landscapes.
         let short = curvature / change.component_mul(&self.metric).dot(&change);
         let long = step.component_div(&self.metric).dot(&step) / curvature;
-        self.scale = short * (long / short).powf(crate::tune("BB", 0.75));
+        self.scale = short * (long / short).powf(0.75);
         if self.secants.len() == self.memory {
             self.secants.pop_front();
         }
@@ -90,7 +90,7 @@ impl Lbfgs {
         };
         smooth.iter_mut().for_each(&mut blend);
         smooth.iter_mut().rev().for_each(&mut blend);
-        let floor = smooth.max() / crate::tune("RANGE", METRIC_RANGE);
+        let floor = smooth.max() / METRIC_RANGE;
         self.metric = smooth.map(|power| floor / (floor + power));
     }
 

@@ -6,7 +6,7 @@ use super::sampling::Nodes;
 use crate::awg::Samples;
 use crate::dynamics::{Exposure, Grid, Kernel, Penalty, Propagator, Slot, Wiring};
 use crate::linalg::{Matrix, ZERO, scale_rows};
-use crate::model::{System, Truncation, z_rotation};
+use crate::model::{System, z_rotation};
 use crate::problem::Problem;
 use crate::verify::Simulation;
 use crate::{Control, Error};
@@ -47,16 +47,8 @@ pub struct Truth {
 }
 
 impl Member {
-    /// `problem` is the member's own, and `nominal` the calibrated device's fine and cheap systems.
-    pub fn new(
-        problem: Problem,
-        nominal: [&System; 2],
-        truncation: &Truncation,
-        grid: &Grid,
-        kernel: Kernel,
-    ) -> Self {
-        let fine = nominal[0].on(&problem, &Truncation::verification(&problem));
-        let system = nominal[1].on(&problem, truncation);
+    /// `problem` is the member's own, with its cheap and its fine system.
+    pub fn new(problem: Problem, [system, fine]: [System; 2], grid: &Grid, kernel: Kernel) -> Self {
         let wiring = Wiring::new(&problem, &system.hamiltonian, grid);
         let drive = vec![ZERO; wiring.stride() * grid.steps];
         Self {

@@ -10,13 +10,14 @@ use crate::linalg::ZERO;
 use crate::model::{Deviation, System, Truncation, best_z_phases};
 use crate::problem::Problem;
 use crate::verify::OUT_OF_BAND_GOAL;
-use crate::{Control, Error, tune};
+use crate::{Control, Error};
 
 /// What all members may spend on storing their sweeps. Beyond it they integrate back.
 const TAPE_BYTES: usize = 48 << 20;
 /// The shares of their goals up to which forbidden population and energy out of band cost nothing.
 const FREE_POPULATION: f64 = 0.4;
 const FREE_ENERGY: f64 = 0.5;
+const FORBIDDEN_WEIGHT: f64 = 20.0;
 
 /// How closely the cheap model follows verification's.
 #[derive(Clone, Debug)]
@@ -27,16 +28,13 @@ pub struct Resolution {
 }
 
 impl Resolution {
-    /// The design truncation, with steps that divide a sample or hold a whole number of them.
+    /// The design truncation, with steps that divide a sample, unless they can be much longer.
     pub fn first(problem: &Problem, system: &System) -> Self {
         let longest = longest_step(problem, &system.hamiltonian, system.inputs.ncols());
         let needed = (problem.duration / longest).ceil() as usize;
         let samples = problem.most_samples();
-        let steps = if tune("COMM", 1.0) > 0.0 && 3 * needed > 2 * samples {
-            needed.next_multiple_of(samples)
-        } else {
-            needed
-        };
+        let steps =
+            if 3 * needed > 2 * samples { needed.next_multiple_of(samples) } else { needed };
         Self { truncation: Truncation::design(problem), steps }
     }
 }
@@ -95,24 +93,27 @@ impl<'a> Objective<'a> {
         });
 
         let cheap = System::new(problem, &resolution.truncation);
-        let devices = std::iter::once(problem.clone())
-            .chain(deviations.iter().map(|point| point.apply(problem)));
         let count = 1 + deviations.len();
         let kernel = Kernel::new(Precision::for_goal(problem.goal.infidelity), TAPE_BYTES / count);
-        let member = |device| {
-            let mut member =
-                Member::new(device, [fine, &cheap], &resolution.truncation, &grid, kernel);
-            member.weight /= count as f64;
-            member
-        };
+        let deviating = deviations.iter().map(|point| {
+            let device = point.apply(problem);
+            let systems = [
+                cheap.on(&device, &resolution.truncation),
+                fine.on(&device, &Truncation::verification(&device)),
+            ];
+            Member::new(device, systems, &grid, kernel)
+        });
+        let mut members: Vec<_> = deviating.collect();
+        members.insert(0, Member::new(problem.clone(), [cheap, fine.clone()], &grid, kernel));
+        members.iter_mut().for_each(|member| member.weight /= count as f64);
         Self {
             problem,
-            members: devices.map(member).collect(),
+            members,
             envelopes: vec![vec![[ZERO; 3]; grid.steps]; samplings.len()],
             bands: bands.collect(),
             by_samples: counts.map(|count| vec![ZERO; count]).collect(),
             z_phases: problem.gate.z_phases.clone(),
-            forbidden_weight: tune("MU", 10.0),
+            forbidden_weight: FORBIDDEN_WEIGHT,
             band_weight: 1.0,
             samplings,
             resolution,
@@ -215,7 +216,7 @@ impl<'a> Objective<'a> {
         let weight = self.forbidden_weight * (goal.infidelity / goal.forbidden_population).sqrt();
         Penalty {
             weight: weight / self.grid.steps as f64,
-            free: tune("FREE", FREE_POPULATION) * goal.forbidden_population,
+            free: FREE_POPULATION * goal.forbidden_population,
         }
     }
 }

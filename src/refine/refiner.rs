@@ -1,24 +1,30 @@
 //! Refinement's loop: descend, and from time to time correct the cheap model by the fine one.
 
+use super::band::band;
 use super::lbfgs::{Lbfgs, Vector};
 use super::objective::{Objective, Resolution, Standing};
-use super::shape::{Shape, band};
+use super::shape::Shape;
 use crate::awg::Samples;
 use crate::model::{Deviation, System, Truncation};
 use crate::problem::Problem;
 use crate::riga::channel_strengths;
 use crate::verify::OUT_OF_BAND_GOAL;
-use crate::{Control, Error, tune};
+use crate::{Control, Error};
 
 const MEMORY: usize = 60;
 const MAX_STEPS: usize = 4000;
+/// The steps that are always worth taking, if they would reach the goal.
+const PATIENCE: f64 = 1000.0;
 /// The share of each goal at which descent stops: room for quantisation and the model's last error.
 const AIM: f64 = 0.9;
-/// The cheap model is corrected each time the infidelity has fallen by this factor, from `NEAR` down.
+/// The cheap model is corrected each time the infidelity has fallen by this factor, from `NEAR` down,
+/// and at the latest after so many steps.
 const ANCHOR_FALL: f64 = 8.0;
+const ANCHOR_AGE: usize = 50;
 const NEAR: f64 = 0.03;
 /// A defect that is too large to correct: the cheap model's gradients are then wrong as well.
 const LARGE_DEFECT: f64 = 0.02;
+const MAX_SETBACKS: usize = 2;
 /// The steps between changes of the penalties' or the members' weights.
 const SETTLING: usize = 10;
 
@@ -74,8 +80,7 @@ impl<'a> Refiner<'a> {
         let strengths = channel_strengths(problem, design);
         let shape = |(index, samples): (usize, &Samples)| {
             // What the grid cannot resolve, the cheap model cannot judge.
-            let band = band(problem, &design.hamiltonian, index)
-                .min(tune("GRIDBAND", 0.4) / objective.grid.step);
+            let band = band(problem, design, index).min(0.4 / objective.grid.step);
             let mut shape = Shape::new(problem, index, band, strengths[index], samples);
             if rough {
                 shape.smooth_base();
@@ -87,7 +92,7 @@ impl<'a> Refiner<'a> {
         let samples = expand(&mut shapes, &x);
         Ok(Self {
             standing: objective.evaluate(&samples, control)?,
-            lbfgs: Lbfgs::new(tune("MEMORY", MEMORY as f64) as usize, x.len()),
+            lbfgs: Lbfgs::new(MEMORY, x.len()),
             gradient: None,
             swept: true,
             aim: AIM,
@@ -151,13 +156,9 @@ impl<'a> Refiner<'a> {
             if accurate && confined && narrow {
                 return Ok(Outcome::Reached);
             }
-            if infidelity * ANCHOR_FALL < anchored
-                || (infidelity < NEAR && age >= tune("AGE", 100.0) as usize)
-            {
+            if infidelity * ANCHOR_FALL < anchored || (infidelity < NEAR && age >= ANCHOR_AGE) {
                 self.anchor(control)?;
-            } else if settled
-                && lag > self.aim.max(infidelity / goal.infidelity / tune("RAISE", 3.0))
-            {
+            } else if settled && lag > self.aim.max(infidelity / goal.infidelity / 3.0) {
                 self.objective.forbidden_weight *= if confined { 1.0 } else { 2.0 };
                 self.objective.band_weight *= if narrow { 1.0 } else { 2.0 };
                 self.reweighted = self.steps();
@@ -237,7 +238,7 @@ impl<'a> Refiner<'a> {
         if self.standing.infidelity > NEAR {
             return Ok(false);
         }
-        self.setbacks = usize::MAX / 2;
+        self.setbacks = MAX_SETBACKS;
         self.anchor(control)?;
         self.descend(control)
     }
@@ -267,7 +268,7 @@ impl<'a> Refiner<'a> {
 
     /// Corrects the cheap model at the current samples. Where that no longer serves, it first makes
     /// the model finer, by whichever of a halved step and more levels removes more of its defect.
-    pub fn anchor(&mut self, control: &Control) -> Result<(), Error> {
+    fn anchor(&mut self, control: &Control) -> Result<(), Error> {
         let before = self.standing.infidelity;
         self.refresh(control)?;
         let truths = self.objective.truths(&self.samples, self.halvings, control)?;
@@ -277,19 +278,7 @@ impl<'a> Refiner<'a> {
         self.setbacks += usize::from(self.standing.infidelity > (1.1 * before).max(goal));
         let escaped =
             self.objective.members.iter().any(|member| member.escaped > 0.2 * goal.max(before));
-        if tune("TRACE", 0.0) > 0.0 {
-            eprintln!(
-                "  anchor step {} {:.2e} -> {:.2e} defect {:.1e} forb {:.2e} mu {} {:?}",
-                self.steps(),
-                before,
-                self.standing.infidelity,
-                defect,
-                self.standing.forbidden_population,
-                self.objective.forbidden_weight,
-                self.objective.resolution
-            );
-        }
-        if defect > LARGE_DEFECT || self.setbacks >= 2 || escaped {
+        if defect > LARGE_DEFECT || self.setbacks >= MAX_SETBACKS || escaped {
             self.setbacks = 0;
             let mut best = 0.7 * defect;
             for resolution in self.finer_resolutions() {
@@ -336,14 +325,14 @@ impl<'a> Refiner<'a> {
     /// Whether the pace of the last third of the steps would need many times as many again.
     fn is_stalled(&self) -> bool {
         let steps = self.steps();
-        let span = (steps / 3).max(tune("SPAN", 20.0) as usize);
+        let span = (steps / 3).max(20);
         let Some(earlier) = steps.checked_sub(span) else { return false };
         let pace = (self.progress[steps] - self.progress[earlier]) / span as f64;
         let goal = self.problem.goal;
         let excess = (self.standing.infidelity / goal.infidelity)
             .max(self.standing.forbidden_population / goal.forbidden_population);
         let distance = (excess / self.aim).ln().max(0.05);
-        steps >= MAX_STEPS || distance > pace * (tune("PATIENCE", 1000.0) + 5.0 * steps as f64)
+        steps >= MAX_STEPS || distance > pace * (PATIENCE + 5.0 * steps as f64)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Whatever x is, the update is band-limited, vanishes with the window, and stays within the limit.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -10,9 +10,7 @@ use rustfft::{Fft, FftPlanner};
 
 use crate::awg::Samples;
 use crate::linalg::ZERO;
-use crate::model::{Hamiltonian, PortKind};
 use crate::problem::{Bound, Channel, Problem, Window};
-use crate::tune;
 
 /// Up to this share of the limit, the limiter changes nothing.
 const KNEE: f64 = 0.75;
@@ -35,23 +33,6 @@ pub struct Shape {
     unlimited: Samples,
 }
 
-/// The frequency, in GHz, up to which a channel's envelope may change: past every transition that it
-/// drives, and otherwise under a quarter of its rate.
-pub fn band(problem: &Problem, hamiltonian: &Hamiltonian, index: usize) -> f64 {
-    let channel = &problem.channels[index];
-    let mut reach = 0.0_f64;
-    for port in
-        hamiltonian.ports.iter().filter(|port| port.lines.iter().any(|line| line.0 == index))
-    {
-        let frequency = problem.modes[port.mode].frequency;
-        let transition = if port.kind == PortKind::Number { 0.0 } else { frequency };
-        reach = reach.max((transition - channel.carrier.unwrap_or(0.0)).abs());
-    }
-    let smooth = tune("BAND", 0.22) * channel.awg.rate;
-    let wanted = smooth.max(1.5 * reach + 2.0 / problem.duration);
-    problem.pulse.bandwidth.map_or(wanted, |edge| 1.2 * edge).min(0.6 * channel.awg.rate)
-}
-
 impl Shape {
     /// Starts at `samples`. `strength` is the channel's, in rad/ns.
     pub fn new(
@@ -71,9 +52,10 @@ impl Shape {
             (share < 1.0).then(|| (bin, (FRAC_PI_2 * (3.0 * share - 2.0).max(0.0)).cos()))
         };
         let window = problem.pulse.window.centres(count);
+        // The mildest power of the window that still pins the ends: the gate is short of time there.
         let power = match problem.pulse.window {
             Window::None => 1.0,
-            _ => (EDGE.ln() / window[0].min(0.5).ln()).clamp(tune("TAPER", 0.3), 1.0),
+            _ => (EDGE.ln() / window[0].min(0.5).ln()).clamp(0.3, 1.0),
         };
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
         let base: Samples = samples.iter().map(|&sample| unlimit(&channel, sample)).collect();

@@ -9,7 +9,9 @@ use crate::model::{System, best_z_phases, z_rotation};
 use crate::problem::{GlobalPhase, GoalStrategy, Lyapunov, Problem};
 
 /// Up to this many inputs, clamping costs little beside a step's propagation.
-const CLAMPED_COLUMNS: usize = 8;
+const CLAMPED_COLUMNS: usize = 32;
+/// A step that leaves this share of the infidelity is taken to be near a critical point.
+const STUCK: f64 = 0.995;
 
 /// The switched path's goals lie at most α apart, and the furthest within β is taken. Critical and
 /// singular points lie at distances of 2 and more, and α < β < 2.
@@ -66,8 +68,13 @@ impl Path {
     }
 
     /// The furthest goal within reach, never an earlier one than before; none once that is F.
-    fn next(&mut self, states: &Matrix) -> Option<Matrix> {
-        let goal = |q: usize| self.rotation.apply(|angle| angle * q as f64 / self.length as f64);
+    fn next(&mut self, states: &Matrix, phase: GlobalPhase) -> Option<Matrix> {
+        let goal = |q: usize| {
+let goal = self.rotation.apply(|angle| angle * q as f64 / self.length as f64);
+// No drive may be able to follow the path's determinant, so each goal's phase is free too.
+let turn = if phase == GlobalPhase::Free { goal.dotc(states).arg() } else { 0.0 };
+goal * Complex64::cis(turn)
+};
         let within = |&q: &usize| (goal(q) - states).norm() <= PATH_REACH;
         self.reached = (self.reached + 1..=self.length).rev().find(within).unwrap_or(self.reached);
         (self.reached < self.length).then(|| goal(self.reached))
@@ -76,7 +83,10 @@ impl Path {
 
 pub struct Goal<'a> {
     system: &'a System,
-    strategy: GoalStrategy,
+    /// Without one, the goal is F, which is the faster, and is clamped only to leave a critical point.
+    strategy: Option<GoalStrategy>,
+    /// The last two infidelities met.
+    recent: [f64; 2],
     global_phase: GlobalPhase,
     free_modes: Vec<bool>,
     pub z_phases: Vec<f64>,
@@ -86,14 +96,14 @@ pub struct Goal<'a> {
 }
 
 impl<'a> Goal<'a> {
-    pub fn new(problem: &Problem, system: &'a System) -> Self {
-        let small =
-            system.inputs.ncols() <= crate::tune("CLAMPED", CLAMPED_COLUMNS as f64) as usize;
+    /// Every other `attempt` clamps throughout, which takes another way to the gate.
+    pub fn new(problem: &Problem, system: &'a System, attempt: usize) -> Self {
         let singular = problem.pulse.lyapunov == Lyapunov::Cayley;
-        let default = if small || singular { GoalStrategy::Clamped } else { GoalStrategy::Fixed };
+        let clamps = singular || (attempt % 2 == 1 && system.inputs.ncols() <= CLAMPED_COLUMNS);
         Self {
             system,
-            strategy: problem.pulse.goal_strategy.unwrap_or(default),
+            strategy: problem.pulse.goal_strategy.or(clamps.then_some(GoalStrategy::Clamped)),
+            recent: [f64::INFINITY; 2],
             global_phase: problem.pulse.global_phase,
             free_modes: problem.free_z_modes(),
             z_phases: problem.gate.z_phases.clone(),
@@ -117,12 +127,18 @@ impl<'a> Goal<'a> {
         if self.global_phase == GlobalPhase::Free {
             self.target *= Complex64::cis(overlap.arg());
         }
-        1.0 - overlap.norm_sqr()
+        self.recent = [self.recent[1], 1.0 - overlap.norm_sqr()];
+        self.recent[1]
     }
 
     /// G for the states last met.
     pub fn next(&mut self, states: &Matrix) -> Matrix {
-        match self.strategy {
+        let stuck = self.recent[1] > STUCK * self.recent[0] && states.ncols() <= CLAMPED_COLUMNS;
+        match self.strategy.unwrap_or(if stuck {
+            GoalStrategy::Clamped
+        } else {
+            GoalStrategy::Fixed
+        }) {
             // Nearer than this, no angle can reach π/4.
             GoalStrategy::Clamped
                 if (states - &self.target).norm_squared() > 1.0 - FRAC_PI_4.cos() =>
@@ -132,7 +148,7 @@ impl<'a> Goal<'a> {
             }
             GoalStrategy::Switched => {
                 let path = self.path.get_or_insert_with(|| Path::new(states, &self.target));
-                path.next(states).unwrap_or_else(|| self.target.clone())
+                path.next(states, self.global_phase).unwrap_or_else(|| self.target.clone())
             }
             GoalStrategy::Fixed | GoalStrategy::Clamped => self.target.clone(),
         }

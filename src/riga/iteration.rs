@@ -15,6 +15,9 @@ use crate::model::System;
 use crate::problem::{Feedback, Lyapunov, Problem, Window};
 use crate::{Control, Error};
 
+#[cfg(test)]
+mod tests;
+
 pub struct Riga<'a> {
     problem: &'a Problem,
     system: &'a System,
@@ -66,7 +69,7 @@ impl<'a> Riga<'a> {
                 system.inputs.ncols(),
                 kernel,
             ),
-            goal: Goal::new(problem, system),
+            goal: Goal::new(problem, system, attempt),
             window: positions.iter().map(|&position| problem.pulse.window.at(position)).collect(),
             gains: tuning::gains(problem, system, &strengths, &timeline),
             forbidden_penalty: tuning::forbidden_penalty(problem, system),

@@ -8,9 +8,11 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::awg::Samples;
 use crate::problem::Problem;
-use crate::tune;
 
 const HARMONICS: usize = 4;
+/// The angle, in rad, by which each channel's seed turns the states, attempt by attempt. Large seeds
+/// end in rough pulses, and small ones start on a plateau.
+const ANGLES: [f64; 8] = [1.3, 0.5, 2.5, 1.0, 0.25, 4.0, 0.7, 2.0];
 /// The share of the limit that a seed of our own choosing may use.
 const HEADROOM: f64 = 0.7;
 
@@ -24,10 +26,9 @@ pub fn seed(
     let (harmonics, duration) = (&problem.pulse.harmonics, problem.duration);
     let mut rng = ChaCha8Rng::seed_from_u64(problem.pulse.seed);
     rng.set_stream(attempt as u64);
-    let count = harmonics.count.unwrap_or(tune("HARMONICS", HARMONICS as f64) as usize);
-    let period = harmonics.period.unwrap_or(tune("PERIOD", 2.0) * duration);
-    // Large seeds end in rough pulses, so only a later attempt looks further afield.
-    let angle = tune("ANGLE", 1.0) * [1.0, 2.0, 4.0, 0.5][attempt % 4];
+    let count = harmonics.count.unwrap_or(HARMONICS);
+    let period = harmonics.period.unwrap_or(2.0 * duration);
+    let angle = ANGLES[attempt % ANGLES.len()];
 
     let channels = problem.channels.iter().zip(strengths).enumerate();
     channels

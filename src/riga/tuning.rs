@@ -6,9 +6,10 @@ use crate::dynamics::{Grid, longest_step};
 use crate::linalg::Matrix;
 use crate::model::{PortKind, System};
 use crate::problem::{Feedback, Lyapunov, Problem};
-use crate::tune;
 
 const MIN_INTERVALS: usize = 32;
+/// The share of the error along S Y that one interval's feedback may take out.
+const STABLE_SHARE: f64 = 0.7;
 
 /// How fast each channel moves the gate's states at full scale: ‖S Y‖ / √n̄, in rad/ns.
 pub fn channel_strengths(problem: &Problem, system: &System) -> Vec<f64> {
@@ -41,11 +42,11 @@ pub fn timeline(problem: &Problem, system: &System) -> Timeline {
     let longest = longest_step(problem, &system.hamiltonian, system.inputs.ncols());
     let needed = |step: f64| (problem.duration / step).ceil() as usize;
     let (intervals, steps) = if pulse.refine {
-        let steps = needed(longest * tune("RIGA_COARSE", 1.0)).max(MIN_INTERVALS);
+        let steps = needed(longest).max(MIN_INTERVALS);
         (steps, steps)
     } else {
         // Nothing will correct RIGA's pulse, so it is worked out on the samples' grid, and finely.
-        (problem.most_samples(), needed(longest / tune("ALONE", 3.0)))
+        (problem.most_samples(), needed(longest / 3.0))
     };
     let intervals = pulse.intervals.unwrap_or(intervals);
     let grid = Grid::new(problem.duration, steps.next_multiple_of(intervals), 0.0);
@@ -53,7 +54,7 @@ pub fn timeline(problem: &Problem, system: &System) -> Timeline {
 }
 
 /// K for each channel, in ns. The feedback takes out the error along S Y at the rate K·n̄·strength².
-/// That rate is set to meet each of the gate's conditions once within T, and kept stable on the
+/// That rate is set by the gate's conditions for each control, and kept stable on the
 /// grid. An open loop does not see its own corrections, so it may make them only once.
 pub fn gains(
     problem: &Problem,
@@ -66,12 +67,12 @@ pub fn gains(
     let controls: usize =
         problem.channels.iter().map(|c| 1 + usize::from(c.carrier.is_some())).sum();
     let conditions = columns * (2.0 * rows - columns);
-    let stable = tune("KAPPA_CAP", 0.7) * timeline.intervals as f64;
+    // A high gain finds the valley soonest; a low one lets momentum carry on along it.
+    let pace = if pulse.refine { 2.0 } else { 0.4 };
+    let stable = STABLE_SHARE * timeline.intervals as f64;
     let rate = match pulse.feedback {
-        Feedback::ClosedLoop => {
-            (tune("KAPPA", 3.0) * conditions / controls as f64).max(2.0).min(stable)
-        }
-        Feedback::OpenLoop => tune("OPEN", 1.0),
+        Feedback::ClosedLoop => (pace * conditions / controls as f64).max(2.0).min(stable),
+        Feedback::OpenLoop => 1.0,
     } / problem.duration;
     let slope = if pulse.lyapunov == Lyapunov::Cayley { CAYLEY_SLOPE } else { 1.0 };
     let gain = |strength: &f64| rate / (slope * columns * strength * strength);
@@ -84,6 +85,6 @@ pub fn forbidden_penalty(problem: &Problem, system: &System) -> f64 {
     if !system.hamiltonian.forbidden.contains(&true) {
         return 0.0;
     }
-    let matched = tune("GAMMA", 3.0) * problem.goal.infidelity / problem.goal.forbidden_population;
+    let matched = 3.0 * problem.goal.infidelity / problem.goal.forbidden_population;
     problem.pulse.forbidden_penalty.unwrap_or(matched.min(30.0))
 }

@@ -8,6 +8,8 @@ mod lindblad;
 mod samples;
 mod simulation;
 mod splitting;
+#[cfg(test)]
+mod tests;
 mod verdict;
 
 pub use figures::Figures;

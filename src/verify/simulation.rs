@@ -12,7 +12,7 @@ use crate::lanes::Buffer;
 use crate::linalg::{Matrix, ZERO};
 use crate::model::{Hamiltonian, System};
 use crate::problem::Problem;
-use crate::{Control, Error, tune};
+use crate::{Control, Error};
 
 /// The steps whose drive is worked out together and then applied to one tile after another.
 const BATCH: usize = 512;
@@ -88,6 +88,11 @@ impl<'a> Simulation<'a> {
     /// The longest step, in ns, after `halvings`.
     pub fn step(&self, halvings: u32) -> f64 {
         self.steps(halvings).map(|(_, length)| length).fold(0.0, f64::max)
+    }
+
+    /// The integrator's stages in a step.
+    pub fn stages(&self) -> usize {
+        for_hamiltonian(&self.system.hamiltonian, self.arch).nodes().len()
     }
 
     /// Takes gate states through the pulse.
@@ -172,10 +177,10 @@ impl<'a> Simulation<'a> {
                 }
             }
             let advance = |(tile, peak): &mut (Buffer<f64>, f64)| {
-                for (&(_, length), drive) in
-                    batch.iter().zip(drive.chunks(drive.len() / batch.len()))
-                {
+                let stride = drive.len() / batch.len();
+                for (index, &(_, length)) in batch.iter().enumerate() {
                     control.check()?;
+                    let drive = &drive[index * stride..][..stride];
                     *peak = peak.max(integrator.step(tile, length, &turns[&key(length)], drive));
                 }
                 Ok::<_, Error>(())
@@ -239,10 +244,7 @@ fn base_step(
     } else {
         hamiltonian.interaction_bound(&driven)
     };
-    let step = (tune("V_WITHIN", 2.0) / within)
-        .min(3.5 / leaving)
-        .min(2.0 / strength)
-        .min(problem.duration / 8.0);
+    let step = (2.0 / within).min(3.5 / leaving).min(2.0 / strength).min(problem.duration / 8.0);
     let filtered = playbacks.iter().filter(|playback| playback.sigma > 0.0);
     filtered.map(|playback| (2.5 * playback.sigma).max(step / 8.0)).fold(step, f64::min)
 }

@@ -1,6 +1,6 @@
 # The paper's cat-code Hadamard, by RIGA alone with its settings.
 format: riga-job/1
-device: ../../calibrations/cavity_transmon.yaml
+device: ../../calibrations/cavity_transmon_paper.yaml
 gate:
   name: h
   from: [{transmon: 0}, {transmon: 1}]

@@ -1,0 +1,69 @@
+"""Running the binary under a stopwatch, and printing Markdown tables."""
+
+import json
+import os
+import subprocess
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+# Every timed bundle stays here, to be checked by any other simulator.
+OUT = ROOT / "out" / "benchmark"
+BINARY = os.environ.get("RIGA_PLUGIN_BINARY", str(ROOT / "target/release/riga-plugin"))
+SEEDS = range(5)
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    stdout: str
+
+
+def timed(command: Iterable[object], cores: int = 1, must_pass: bool = True) -> Run:
+    """Wall time and peak resident memory of a whole process, on the first `cores` cores."""
+    words = [str(word) for word in command]
+    allowed = sorted(os.sched_getaffinity(0))
+    # These hold OpenBLAS to old kernels on some machines, which would slow the peers.
+    env = {name: value for name, value in os.environ.items() if not name.startswith("OPENBLAS_")}
+    os.sched_setaffinity(0, allowed[:cores])
+    start = time.perf_counter()
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True, env=env) as process:
+        assert process.stdout is not None
+        stdout = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+    os.sched_setaffinity(0, allowed)
+    if status != 0 and must_pass:
+        raise SystemExit(f"failed: {' '.join(words)}\n{stdout}")
+    return Run(seconds, usage.ru_maxrss / 1024, stdout)
+
+
+def compile_job(job: Path, out: Path, *flags: object, cores: int = 1, must_pass: bool = True) -> Run:
+    return timed([BINARY, "compile", job, "--out", out, "--force", *flags], cores, must_pass)
+
+
+def manifest(bundle: Path) -> Any:
+    return json.loads((bundle / "manifest.json").read_text())
+
+
+def stages(bundle: Path) -> dict[str, Any]:
+    return {stage["stage"]: stage for stage in manifest(bundle)["stages"]}
+
+
+def duration(seconds: float) -> str:
+    return f"{1e3 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def header(*titles: str) -> None:
+    print()
+    row(*titles)
+    print("|---" * len(titles) + "|")

@@ -16,7 +16,7 @@ def main(names: list[str]) -> None:
         figures = [riga["infidelity"], verdict["infidelity"], verdict["forbidden_population"]]
         row(
             f"`{name}`",
-            ATTEMPTS,
+            max(descent["attempt"] for descent in report["convergence"]),
             riga["steps"],
             *(f"{figure:.2e}" for figure in figures),
             duration(run.seconds),

@@ -147,23 +147,29 @@ impl<S: Stepper + ?Sized> Propagator<S> {
         })
     }
 
-    /// Runs `work` on every tile, and then sums their feedback for the step with the drive `next`.
-    pub fn track(
-        &mut self,
-        work: impl Fn(&mut S) + Sync,
-        next: Option<&[Complex64]>,
-        feedback: &mut [Complex64],
-    ) -> Result<(), Error> {
-        let stride = self.stride;
-        self.each(self.rows * self.columns >= PARALLEL_WORK, |tile| {
-            work(tile.stepper.as_mut());
-            if let Some(drive) = next {
-                tile.stepper.feedback(drive, &mut tile.derivative[..stride]);
+    /// One forward step for each of `moves`: a slot, its drive, and what survives of its forbidden
+    /// amplitudes.
+    pub fn advance(&mut self, moves: &[(Slot, &[Complex64], f64)], control: &Control) -> Result<(), Error> {
+        self.each(self.step_is_parallel(), |tile| {
+            for &(slot, drive, survival) in moves {
+                tile.stepper.advance(slot, drive, survival);
             }
+            control.check()
+        })
+    }
+
+    /// See [`Stepper::feedback`].
+    pub fn feedback(&mut self, drive: &[Complex64], derivative: &mut [Complex64]) -> Result<(), Error> {
+        self.each(self.step_is_parallel(), |tile| {
+            tile.stepper.feedback(drive, &mut tile.derivative[..drive.len()]);
             Ok(())
         })?;
-        self.sum_derivatives(feedback);
+        self.sum_derivatives(derivative);
         Ok(())
+    }
+
+    fn step_is_parallel(&self) -> bool {
+        self.rows * self.columns >= PARALLEL_WORK
     }
 
     fn sweep_is_parallel(&self) -> bool {

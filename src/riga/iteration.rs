@@ -113,7 +113,7 @@ impl<'a> Riga<'a> {
         self.watched_step(|_| {}, control)
     }
 
-    /// A step that shows `watch` the state and the reference after each step of the grid.
+    /// A step that shows `watch` the state and the reference after each interval.
     fn watched_step(
         &mut self,
         watch: impl FnMut(&Propagator<dyn Stepper>),
@@ -149,7 +149,7 @@ impl<'a> Riga<'a> {
 
     /// Integrates the reference back from `goal`. The forward pass recomputes it in place of storing
     /// it, but that undoes the penalty's decay and so grows errors: it starts afresh from the states
-    /// kept here, with their steps, the earliest last.
+    /// kept here, with their intervals, the earliest last.
     fn rewind(
         &mut self,
         goal: &Matrix,
@@ -158,10 +158,11 @@ impl<'a> Riga<'a> {
     ) -> Result<Vec<(usize, Matrix)>, Error> {
         let (stride, survival) = (self.wiring.stride(), self.survival());
         let segments = if survival < 1.0 { 8 + self.forbidden_penalty as usize } else { 1 };
-        let steps = self.timeline.grid.steps.div_ceil(segments);
+        let intervals = self.timeline.intervals.div_ceil(segments);
+let length = intervals * self.timeline.substeps() * stride;
         let mut checkpoints = Vec::new();
         self.propagator.load(Slot::Reference, goal);
-        for (segment, drive) in drive.chunks(steps * stride).enumerate().rev() {
+        for (segment, drive) in drive.chunks(length).enumerate().rev() {
             self.propagator.traverse(
                 Slot::Reference,
                 Direction::Backward,
@@ -170,7 +171,7 @@ impl<'a> Riga<'a> {
                 control,
             )?;
             if segment > 0 {
-                checkpoints.push((segment * steps, self.propagator.read(Slot::Reference)));
+                checkpoints.push((segment * intervals, self.propagator.read(Slot::Reference)));
             }
         }
         Ok(checkpoints)
@@ -186,45 +187,37 @@ impl<'a> Riga<'a> {
         control: &Control,
     ) -> Result<(), Error> {
         let (stride, survival, timeline) = (self.wiring.stride(), self.survival(), self.timeline);
-        let (substeps, closed) =
-            (timeline.substeps(), self.problem.pulse.feedback == Feedback::ClosedLoop);
-        // A closed loop decides as an interval begins. An open one takes the interval's mean.
-        let sensed = if closed { 1 } else { substeps };
-        let cayley = self.problem.pulse.lyapunov == Lyapunov::Cayley;
-        let sense = |step: usize| {
-            reference.chunks(stride).nth(step).filter(|_| !cayley && step % substeps < sensed)
-        };
-        let (mut derivative, mut drive) = (vec![ZERO; stride], vec![ZERO; stride]);
-        let mut feedback = vec![ZERO; self.pulse.len()];
+        let (substeps, closed) = (timeline.substeps(), self.problem.pulse.feedback == Feedback::ClosedLoop);
+        // A value held for several steps needs their mean feedback, or fast transitions alias. The
+        // interval is then rehearsed under ū, and a closed loop goes through it again.
+        let rehearses = !closed || (substeps > 1 && !timeline.has_knots());
+        let (mut drive, mut feedback) = (vec![ZERO; stride], vec![ZERO; self.pulse.len()]);
         let unchanged = self.pulse.clone();
         self.propagator.load(Slot::State, &self.system.launch(self.system.inputs.clone(), 0.0));
-        self.propagator.track(|_| {}, sense(0), &mut derivative)?;
-        for (step, followed) in reference.chunks(stride).enumerate() {
-            control.check()?;
-            if step % substeps < sensed {
-                if cayley {
-                    self.sense_cayley(followed, &mut derivative)?;
+        for (interval, reference) in reference.chunks(substeps * stride).enumerate() {
+            let steps = (interval * substeps..).zip(reference.chunks(stride));
+            let start = (rehearses && closed).then(|| self.propagator.read(Slot::State));
+            feedback.fill(ZERO);
+            for (step, followed) in steps.clone().take(if rehearses { substeps } else { 1 }) {
+                self.sense(followed, &mut drive)?;
+                let span = timeline.grid.step * if rehearses { substeps as f64 } else { 1.0 };
+                self.wiring.demodulate(step, &drive, |channel, _, part| feedback[channel] += part / span);
+                if rehearses {
+                    let moves = [(Slot::State, followed, survival), (Slot::Reference, followed, survival.recip())];
+                    self.propagator.advance(&moves, control)?;
                 }
-                let weight = 1.0 / (sensed as f64 * timeline.grid.step);
-                self.wiring.demodulate(step, &derivative, |channel, _, part| {
-                    feedback[channel] += part * weight
-                });
             }
-            if step % substeps + 1 == sensed {
-                self.record(step / substeps, &unchanged, &feedback);
-                feedback.fill(ZERO);
+            self.record(interval, &unchanged, &feedback);
+            if let Some(start) = start {
+                self.propagator.load(Slot::State, &start);
             }
-            self.wiring.modulate(
-                step,
-                |channel, node| timeline.value(&self.pulse[channel], step, node),
-                &mut drive,
-            );
-            let advance = |tile: &mut (dyn Stepper + 'static)| {
-                tile.advance(Slot::State, if closed { &drive } else { followed }, survival);
-                tile.advance(Slot::Reference, followed, survival.recip());
-            };
-            self.propagator.track(advance, sense(step + 1), &mut derivative)?;
-            if let Some((_, states)) = checkpoints.pop_if(|(at, _)| *at == step + 1) {
+            for (step, followed) in steps.filter(|_| closed) {
+                let value = |channel: usize, node| timeline.value(&self.pulse[channel], step, node);
+                self.wiring.modulate(step, value, &mut drive);
+                let moves = [(Slot::State, &drive[..], survival), (Slot::Reference, followed, survival.recip())];
+                self.propagator.advance(&moves[..if rehearses { 1 } else { 2 }], control)?;
+            }
+            if let Some((_, states)) = checkpoints.pop_if(|(at, _)| *at == interval + 1) {
                 self.propagator.load(Slot::Reference, &states);
             }
             watch(&self.propagator);
@@ -242,15 +235,15 @@ impl<'a> Riga<'a> {
         }
     }
 
-    fn sense_cayley(
-        &mut self,
-        drive: &[Complex64],
-        derivative: &mut [Complex64],
-    ) -> Result<(), Error> {
+    /// The Lyapunov function's feedback in the coming step, whose reference drive is `drive`.
+    fn sense(&mut self, drive: &[Complex64], derivative: &mut [Complex64]) -> Result<(), Error> {
+        if self.problem.pulse.lyapunov == Lyapunov::PartialTrace {
+            return self.propagator.feedback(drive, derivative);
+        }
         let reference = self.propagator.read(Slot::Reference);
-        self.propagator
-            .load(Slot::Reference, &cayley_costate(&reference, &self.propagator.read(Slot::State)));
-        self.propagator.track(|_| {}, Some(drive), derivative)?;
+        let costate = cayley_costate(&reference, &self.propagator.read(Slot::State));
+        self.propagator.load(Slot::Reference, &costate);
+        self.propagator.feedback(drive, derivative)?;
         self.propagator.load(Slot::Reference, &reference);
         Ok(())
     }

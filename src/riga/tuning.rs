@@ -46,7 +46,7 @@ pub fn timeline(problem: &Problem, system: &System) -> Timeline {
         (steps, steps)
     } else {
         // Nothing will correct RIGA's pulse, so it is worked out on the samples' grid, and finely.
-        (problem.most_samples(), needed(longest / 3.0))
+        (problem.most_samples(), needed(longest / 2.0))
     };
     let intervals = pulse.intervals.unwrap_or(intervals);
     let grid = Grid::new(problem.duration, steps.next_multiple_of(intervals), 0.0);

@@ -20,7 +20,7 @@ struct Formula {
 const FOURTH_ORDER: Formula = {
     const XI: f64 = 0.178_617_895_844_809_1;
     const LAMBDA: f64 = -0.212_341_831_062_605_4;
-    const CHI: f64 = -0.066_264_582_669_818_49;
+    const CHI: f64 = -0.066_264_582_669_818_5;
     Formula {
         drifts: &[XI, CHI, 1.0 - 2.0 * (CHI + XI), CHI, XI],
         kicks: &[0.5 - LAMBDA, LAMBDA, LAMBDA, 0.5 - LAMBDA],

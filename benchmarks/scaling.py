@@ -1,4 +1,4 @@
-"""Times what a lab meets besides one cold compile: latency, drift, a whole chip, cores and length."""
+"""Times what a lab meets besides a cold compile: latency, drift, cores, length and a whole chip."""
 
 import shutil
 import time
@@ -6,9 +6,21 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from timing import BINARY, EXAMPLES, OUT, ROOT, SEEDS, compile_job, duration, header, row, stages, timed
 
 import riga_plugin as riga
+from timing import (
+    BINARY,
+    EXAMPLES,
+    OUT,
+    ROOT,
+    SEEDS,
+    compile_job,
+    duration,
+    header,
+    row,
+    stages,
+    timed,
+)
 
 
 def edited(source: Path, name: str, *changes: tuple[str, str]) -> Path:
@@ -33,9 +45,14 @@ def over_grpc() -> None:
 
 
 def warm_start() -> None:
-    header("`manila_cnot` after 100 kHz and 1 % on q0", "Cold", "Warm", "Ratio", "Change of the pulse")
+    header(
+        "`manila_cnot` after 100 kHz and 1 % on q0", "Cold", "Warm", "Ratio", "Change of the pulse"
+    )
     job, manila = EXAMPLES / "manila_cnot.yaml", ROOT / "calibrations/manila.yaml"
-    for title, moved in [("The carrier follows", "4.962356 GHz"), ("The carrier stays", "frequency: 4.962356 GHz")]:
+    for title, moved in [
+        ("The carrier follows", "4.962356 GHz"),
+        ("The carrier stays", "frequency: 4.962356 GHz"),
+    ]:
         shift = (moved, moved.replace("356", "456"))
         device = edited(manila, "drifted.yaml", shift, ("151.788", "153.306"))
         cold, warm, changes = [], [], []
@@ -44,17 +61,29 @@ def warm_start() -> None:
             compile_job(job, OUT / "before", "--seed", seed)
             cold.append(compile_job(job, OUT / "cold", *flags).seconds)
             warm.append(compile_job(job, OUT / "warm", *flags, "--from", OUT / "before").seconds)
-            old, new = (np.array(list(riga.Pulse.load(OUT / d).waveforms.values())) for d in ["before", "warm"])
+            old, new = (
+                np.array(list(riga.Pulse.load(OUT / d).waveforms.values()))
+                for d in ["before", "warm"]
+            )
             changes.append(float(np.linalg.norm(new - old) / np.linalg.norm(old)))
         ratio = f"{median(warm) / median(cold):.2f}"
-        row(title, duration(median(cold)), duration(median(warm)), ratio, f"{100 * median(changes):.1f} %")
+        row(
+            title,
+            duration(median(cold)),
+            duration(median(warm)),
+            ratio,
+            f"{100 * median(changes):.1f} %",
+        )
 
 
 def two_cores() -> None:
     header("Job", "One core", "Two cores", "Gain")
     for name in ["manila_ry90", "chain3", "chain5", "cat", "chain6", "chain7", "chain8", "chain9"]:
         job = EXAMPLES / f"{name}.yaml"
-        pairs = [[compile_job(job, OUT / "cores", "--seed", seed, cores=n).seconds for n in (1, 2)] for seed in SEEDS]
+        pairs = [
+            [compile_job(job, OUT / "cores", "--seed", seed, cores=n).seconds for n in (1, 2)]
+            for seed in SEEDS
+        ]
         one, two = (median(times) for times in zip(*pairs, strict=True))
         row(f"`{name}`", duration(one), duration(two), f"{one / two:.2f} ×")
 
@@ -66,7 +95,8 @@ def growth() -> None:
         seed = "coefficients: {cavity_drive: {a: [1], b: [1]}, transmon_drive: {a: [1], b: [1]}}"
         runs = []
         for steps in (1, 101):
-            pulse = f"pulse: {{refine: false, max_steps: {steps}, harmonics: {{amplitude: 0.01, {seed}}}}}"
+            harmonics = f"harmonics: {{amplitude: 0.01, {seed}}}"
+            pulse = f"pulse: {{refine: false, max_steps: {steps}, {harmonics}}}"
             settings = f"duration: {length}\ngoal: {{infidelity: 1.0e-4}}\n{pulse}"
             job = edited(EXAMPLES / "cat.yaml", "long.yaml", ("duration: 1.1 us", settings))
             runs.append(compile_job(job, OUT / "long", must_pass=False))
@@ -79,9 +109,14 @@ def growth() -> None:
 def large_jobs() -> None:
     header("On two cores", "Time")
     shutil.rmtree(OUT / "batch", ignore_errors=True)
-    batch = timed([BINARY, "batch", EXAMPLES / "batch/manila.yaml", "--out", OUT / "batch"], cores=2)
+    batch = timed(
+        [BINARY, "batch", EXAMPLES / "batch/manila.yaml", "--out", OUT / "batch"], cores=2
+    )
     row("`batch/manila`: 14 gates", duration(batch.seconds))
-    row("`toffoli`", duration(compile_job(EXAMPLES / "toffoli.yaml", OUT / "toffoli", cores=2).seconds))
+    row(
+        "`toffoli`",
+        duration(compile_job(EXAMPLES / "toffoli.yaml", OUT / "toffoli", cores=2).seconds),
+    )
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ ALONE = ["bell", "cnot", "manila_ry90", "manila_cnot", "chain7", "chain8", "chai
 
 
 def peer_median(script: str, problem: str, cap: float) -> float:
-    """Median seconds to 1e-3, without imports or JIT; infinite if most seeds need more than `cap`."""
+    """Median seconds to 1e-3, without imports or JIT; infinite if most seeds exceed `cap`."""
     times: list[float] = []
     for seed in SEEDS:
         command = [sys.executable, ROOT / "benchmarks/peers" / script, problem]
@@ -41,7 +41,14 @@ def main(names: list[str]) -> None:
             shown = duration(qtrl) if math.isfinite(qtrl) else f"over {duration(cap)}"
             peers = [duration(jax), shown, f"{min(jax, qtrl) / ours:.0f} ×"]
         slowest, memory = max(run.seconds for run in runs), max(run.megabytes for run in runs)
-        row(f"`{name}`", duration(ours), duration(slowest), f"{memory:.0f} MB", duration(checks), *peers)
+        row(
+            f"`{name}`",
+            duration(ours),
+            duration(slowest),
+            f"{memory:.0f} MB",
+            duration(checks),
+            *peers,
+        )
 
 
 if __name__ == "__main__":

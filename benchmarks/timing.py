@@ -43,7 +43,9 @@ def timed(command: Iterable[object], cores: int = 1, must_pass: bool = True) -> 
     return Run(seconds, usage.ru_maxrss / 1024, stdout)
 
 
-def compile_job(job: Path, out: Path, *flags: object, cores: int = 1, must_pass: bool = True) -> Run:
+def compile_job(
+    job: Path, out: Path, *flags: object, cores: int = 1, must_pass: bool = True
+) -> Run:
     return timed([BINARY, "compile", job, "--out", out, "--force", *flags], cores, must_pass)
 
 

@@ -1,7 +1,5 @@
 //! A pulse compiler for quantum labs: from a calibrated device and a gate to verified AWG waveforms.
 
-#![allow(dead_code, unused_imports)]
-
 mod analysis;
 mod api;
 mod awg;

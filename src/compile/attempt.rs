@@ -21,6 +21,9 @@ const HANDOVER: f64 = 0.03;
 const HANDOVER_STEPS: usize = 4;
 const HANDOVER_FALL: f64 = 0.12;
 const RIGA_STEPS: usize = 5000;
+/// The highest γ·T that RIGA is raised to, and the steps that it then takes before the next verdict.
+const MAX_PENALTY: f64 = 100.0;
+const PENALTY_STEPS: usize = 50;
 
 pub struct Candidate {
     /// Quantised and padded.
@@ -139,31 +142,36 @@ impl<'a, 'j> Attempt<'a, 'j> {
     fn riga_alone(mut self, mut riga: Riga, mut history: Vec<f64>) -> Result<Candidate, Error> {
         let (problem, goal) = (self.problem, self.problem.goal);
         let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
-        let mut aim = 0.95 * goal.infidelity;
+        let (mut aim, mut at_least) = (0.95 * goal.infidelity, 0);
         let mut round = 0;
         loop {
             round += 1;
             let done = |history: &[f64]| {
                 let (last, span) = (history[history.len() - 1], (history.len() / 3).max(200));
                 let left = (steps + 1 - history.len()).max(RIGA_STEPS) as f64;
-                last <= aim || fall(history, span) * left < (last / aim).ln() * span as f64
+                let stalled = fall(history, span) * left < (last / aim).ln() * span as f64;
+                history.len() > at_least && (last <= aim || stalled)
             };
             self.shape(&mut riga, &mut history, steps, done)?;
             let samples = quantised(problem, &riga.samples(), Rounding::Nearest);
             let candidate = self.deliver(samples, &riga.samples(), riga.z_phases())?;
             let verdict = &candidate.verification;
-            let close = riga.infidelity() <= aim && verdict.infidelity < 3.0 * goal.infidelity;
+            let exposed = verdict.forbidden_population > COMFORT * goal.forbidden_population;
+            let mendable =
+                riga.infidelity() <= aim && (exposed || verdict.infidelity < 3.0 * goal.infidelity);
             if candidate.excess() <= COMFORT
-                || !close
-                || round == ROUNDS / 2
+                || !mendable
+                || round == ROUNDS
                 || problem.robust.is_some()
             {
                 return Ok(candidate);
             }
-            if verdict.forbidden_population > COMFORT * goal.forbidden_population {
-                riga.forbidden_penalty = (2.0 * riga.forbidden_penalty).max(1.0);
+            if exposed {
+                riga.forbidden_penalty = (3.0 * riga.forbidden_penalty).clamp(1.0, MAX_PENALTY);
+                at_least = history.len() + PENALTY_STEPS;
+            } else {
+                aim = riga.infidelity() * (0.9 * goal.infidelity / verdict.infidelity).min(0.95);
             }
-            aim = riga.infidelity() * (0.9 * goal.infidelity / verdict.infidelity).min(0.95);
         }
     }
 

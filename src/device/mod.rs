@@ -9,7 +9,7 @@ mod upload;
 
 pub use drift::{Change, Drift};
 pub use mock::Mock;
-pub use remote::{Remote, RemoteError};
+pub use remote::Remote;
 pub use upload::upload;
 
 use crate::InputError;

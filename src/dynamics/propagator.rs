@@ -149,7 +149,11 @@ impl<S: Stepper + ?Sized> Propagator<S> {
 
     /// One forward step for each of `moves`: a slot, its drive, and what survives of its forbidden
     /// amplitudes.
-    pub fn advance(&mut self, moves: &[(Slot, &[Complex64], f64)], control: &Control) -> Result<(), Error> {
+    pub fn advance(
+        &mut self,
+        moves: &[(Slot, &[Complex64], f64)],
+        control: &Control,
+    ) -> Result<(), Error> {
         self.each(self.step_is_parallel(), |tile| {
             for &(slot, drive, survival) in moves {
                 tile.stepper.advance(slot, drive, survival);
@@ -159,7 +163,11 @@ impl<S: Stepper + ?Sized> Propagator<S> {
     }
 
     /// See [`Stepper::feedback`].
-    pub fn feedback(&mut self, drive: &[Complex64], derivative: &mut [Complex64]) -> Result<(), Error> {
+    pub fn feedback(
+        &mut self,
+        drive: &[Complex64],
+        derivative: &mut [Complex64],
+    ) -> Result<(), Error> {
         self.each(self.step_is_parallel(), |tile| {
             tile.stepper.feedback(drive, &mut tile.derivative[..drive.len()]);
             Ok(())

@@ -70,11 +70,11 @@ impl Path {
     /// The furthest goal within reach, never an earlier one than before; none once that is F.
     fn next(&mut self, states: &Matrix, phase: GlobalPhase) -> Option<Matrix> {
         let goal = |q: usize| {
-let goal = self.rotation.apply(|angle| angle * q as f64 / self.length as f64);
-// No drive may be able to follow the path's determinant, so each goal's phase is free too.
-let turn = if phase == GlobalPhase::Free { goal.dotc(states).arg() } else { 0.0 };
-goal * Complex64::cis(turn)
-};
+            let goal = self.rotation.apply(|angle| angle * q as f64 / self.length as f64);
+            // No drive may be able to follow the path's determinant, so each goal's phase is free too.
+            let turn = if phase == GlobalPhase::Free { goal.dotc(states).arg() } else { 0.0 };
+            goal * Complex64::cis(turn)
+        };
         let within = |&q: &usize| (goal(q) - states).norm() <= PATH_REACH;
         self.reached = (self.reached + 1..=self.length).rev().find(within).unwrap_or(self.reached);
         (self.reached < self.length).then(|| goal(self.reached))

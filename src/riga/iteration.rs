@@ -33,11 +33,13 @@ pub struct Riga<'a> {
     seed: Vec<Samples>,
     pulse: Vec<Samples>,
     previous: Vec<Samples>,
-    /// The steps since the infidelity last rose, which set the momentum.
+    /// The steps since the cost last rose, which set the momentum.
     streak: usize,
     /// The pulse's final gate states Y_f.
     states: Matrix,
     infidelity: f64,
+    /// What the steps lower: the infidelity with the population that the penalty took.
+    cost: f64,
 }
 
 impl<'a> Riga<'a> {
@@ -79,13 +81,14 @@ impl<'a> Riga<'a> {
             streak: 0,
             states: Matrix::zeros(0, 0),
             infidelity: 1.0,
+            cost: 1.0,
         };
         riga.replay(control)?;
         riga.arrive();
         Ok(riga)
     }
 
-    /// Of the current pulse, with the population lost to the penalty counted as error.
+    /// Of the current pulse.
     pub fn infidelity(&self) -> f64 {
         self.infidelity
     }
@@ -128,9 +131,9 @@ impl<'a> Riga<'a> {
         if self.problem.pulse.feedback == Feedback::OpenLoop || self.timeline.has_knots() {
             self.replay(control)?;
         }
-        let before = self.infidelity;
+        let before = self.cost;
         self.arrive();
-        self.streak = if self.infidelity < before { self.streak + 1 } else { 0 };
+        self.streak = if self.cost < before { self.streak + 1 } else { 0 };
         Ok(())
     }
 
@@ -159,7 +162,7 @@ impl<'a> Riga<'a> {
         let (stride, survival) = (self.wiring.stride(), self.survival());
         let segments = if survival < 1.0 { 8 + self.forbidden_penalty as usize } else { 1 };
         let intervals = self.timeline.intervals.div_ceil(segments);
-let length = intervals * self.timeline.substeps() * stride;
+        let length = intervals * self.timeline.substeps() * stride;
         let mut checkpoints = Vec::new();
         self.propagator.load(Slot::Reference, goal);
         for (segment, drive) in drive.chunks(length).enumerate().rev() {
@@ -187,7 +190,8 @@ let length = intervals * self.timeline.substeps() * stride;
         control: &Control,
     ) -> Result<(), Error> {
         let (stride, survival, timeline) = (self.wiring.stride(), self.survival(), self.timeline);
-        let (substeps, closed) = (timeline.substeps(), self.problem.pulse.feedback == Feedback::ClosedLoop);
+        let (substeps, closed) =
+            (timeline.substeps(), self.problem.pulse.feedback == Feedback::ClosedLoop);
         // A value held for several steps needs their mean feedback, or fast transitions alias. The
         // interval is then rehearsed under ū, and a closed loop goes through it again.
         let rehearses = !closed || (substeps > 1 && !timeline.has_knots());
@@ -201,9 +205,13 @@ let length = intervals * self.timeline.substeps() * stride;
             for (step, followed) in steps.clone().take(if rehearses { substeps } else { 1 }) {
                 self.sense(followed, &mut drive)?;
                 let span = timeline.grid.step * if rehearses { substeps as f64 } else { 1.0 };
-                self.wiring.demodulate(step, &drive, |channel, _, part| feedback[channel] += part / span);
+                self.wiring
+                    .demodulate(step, &drive, |channel, _, part| feedback[channel] += part / span);
                 if rehearses {
-                    let moves = [(Slot::State, followed, survival), (Slot::Reference, followed, survival.recip())];
+                    let moves = [
+                        (Slot::State, followed, survival),
+                        (Slot::Reference, followed, survival.recip()),
+                    ];
                     self.propagator.advance(&moves, control)?;
                 }
             }
@@ -214,7 +222,10 @@ let length = intervals * self.timeline.substeps() * stride;
             for (step, followed) in steps.filter(|_| closed) {
                 let value = |channel: usize, node| timeline.value(&self.pulse[channel], step, node);
                 self.wiring.modulate(step, value, &mut drive);
-                let moves = [(Slot::State, &drive[..], survival), (Slot::Reference, followed, survival.recip())];
+                let moves = [
+                    (Slot::State, &drive[..], survival),
+                    (Slot::Reference, followed, survival.recip()),
+                ];
                 self.propagator.advance(&moves[..if rehearses { 1 } else { 2 }], control)?;
             }
             if let Some((_, states)) = checkpoints.pop_if(|(at, _)| *at == interval + 1) {
@@ -227,8 +238,9 @@ let length = intervals * self.timeline.substeps() * stride;
 
     /// Sets an interval's value to ū + ũ. Its far knot, if any, gets the same ũ until its own is known.
     fn record(&mut self, interval: usize, reference: &[Samples], feedback: &[Complex64]) {
-        for at in interval..=interval + usize::from(self.timeline.has_knots()) {
-            for (index, channel) in self.problem.channels.iter().enumerate() {
+        let values = interval..=interval + usize::from(self.timeline.has_knots());
+        for (index, channel) in self.problem.channels.iter().enumerate() {
+            for at in values.clone() {
                 let update = feedback[index] * self.gains[index] * self.window[at];
                 self.pulse[index][at] = saturate(channel, reference[index][at], update);
             }
@@ -257,7 +269,9 @@ let length = intervals * self.timeline.substeps() * stride;
 
     fn arrive(&mut self) {
         self.states = self.system.land(self.propagator.read(Slot::State), 0.0);
-        self.infidelity = self.goal.meet(&self.states);
+        self.cost = self.goal.meet(&self.states);
+        let kept = self.states.norm_squared() / self.states.ncols() as f64;
+        self.infidelity = 1.0 - (1.0 - self.cost) / kept;
     }
 
     /// What a step leaves of a forbidden amplitude.

@@ -79,12 +79,12 @@ pub fn gains(
     strengths.iter().map(|strength| pulse.gain.unwrap_or(gain(strength))).collect()
 }
 
-/// γ·T, where forbidden population decays at the rate γ: a mean population of a third of its goal
-/// then costs as much as the infidelity may be.
+/// γ·T, where forbidden population decays at the rate γ. With equal goals, a mean population of a
+/// third of its goal costs as much as the infidelity may be.
 pub fn forbidden_penalty(problem: &Problem, system: &System) -> f64 {
     if !system.hamiltonian.forbidden.contains(&true) {
         return 0.0;
     }
-    let matched = 3.0 * problem.goal.infidelity / problem.goal.forbidden_population;
+    let matched = 3.0 * (problem.goal.infidelity / problem.goal.forbidden_population).sqrt();
     problem.pulse.forbidden_penalty.unwrap_or(matched.min(30.0))
 }

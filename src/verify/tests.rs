@@ -29,12 +29,11 @@ fn both_integrators_match_dense_exponentials_on_every_instruction_set() {
         let (hamiltonian, inputs) =
             (&system.hamiltonian, random_states(system.inputs.nrows(), 9, 1));
         let mut exact = system.launch(inputs.clone(), 0.0);
-        for k in 0..count {
-            let w: Vec<_> = hamiltonian
-                .ports
-                .iter()
-                .map(|port| port.coefficient(|c| waveforms[c][k]))
-                .collect();
+        for held in
+            (0..count).map(|k| waveforms.iter().map(|samples| samples[k]).collect::<Vec<_>>())
+        {
+            let w: Vec<_> =
+                hamiltonian.ports.iter().map(|port| port.coefficient(|c| held[c])).collect();
             exact = exponential(hamiltonian, &w, frame, problem.duration / count as f64, &exact);
         }
         let exact = system.land(to_lab(hamiltonian, frame, problem.duration, exact), 0.0);
@@ -79,7 +78,8 @@ fn the_frame_stays_as_compiled_when_the_qubit_moves() {
 #[test]
 fn samples_that_the_awg_cannot_play_fail_with_the_reason() {
     let problem = problem(QUBIT, "gate: {name: sx, modes: [q]}\nduration: 10 ns");
-    let faults: [(fn(&mut Samples), &str); 6] = [
+    type Spoil = fn(&mut Samples);
+    let faults: [(Spoil, &str); 6] = [
         (|samples| samples[3].im = 1.0, "sample 3 (row 4) is over the limit"),
         (|samples| samples[3].re = 0.5, "no code of the 16-bit DAC"),
         (|samples| samples[3].re = f64::NAN, "not a finite number"),

@@ -1,7 +1,5 @@
 //! Running the binary as a user does.
 
-#![allow(dead_code)]
-
 mod desk;
 
 use std::fs;

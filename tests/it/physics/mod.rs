@@ -13,7 +13,8 @@ use crate::common::{Desk, project};
 /// A desk with an example as its job.
 pub fn example(name: &str) -> Desk {
     let text = fs::read_to_string(project(&format!("examples/{name}.yaml"))).unwrap();
-    let desk = Desk::with_job(&text.replace("../../calibrations/", "").replace("../calibrations/", ""));
+    let desk =
+        Desk::with_job(&text.replace("../../calibrations/", "").replace("../calibrations/", ""));
     for entry in fs::read_dir(project("calibrations")).unwrap().map(Result::unwrap) {
         desk.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
     }
@@ -42,6 +43,7 @@ fn peak(samples: &[Complex64]) -> f64 {
 /// The steps of a stage in the bundle `out`, and its infidelity, if it ran.
 pub fn stage(desk: &Desk, name: &str) -> Option<(u64, f64)> {
     let manifest = desk.manifest();
-    let stage = manifest["stages"].as_array().unwrap().iter().find(|stage| stage["stage"] == name)?;
+    let stage =
+        manifest["stages"].as_array().unwrap().iter().find(|stage| stage["stage"] == name)?;
     Some((stage["steps"].as_u64().unwrap(), stage["infidelity"].as_f64().unwrap()))
 }

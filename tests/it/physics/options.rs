@@ -12,7 +12,9 @@ fn a_robust_pulse_holds_off_the_verifications_grid_where_a_plain_one_does_not() 
     desk.write("plain.yaml", plain);
     desk.expect(0, "compile plain.yaml --from out --out robust");
     desk.expect(0, "compile plain.yaml --out plain");
-    let moved = manila().replace("frequency: 4.962356 GHz", "frequency: 4.962787 GHz").replace("151.788", "149.1");
+    let moved = manila()
+        .replace("frequency: 4.962356 GHz", "frequency: 4.962787 GHz")
+        .replace("151.788", "149.1");
     desk.write("moved.yaml", moved);
     assert!(waveforms(desk.files("out")) == waveforms(desk.files("robust")));
     desk.expect(0, "verify robust --device moved.yaml");
@@ -24,11 +26,15 @@ fn a_warm_start_after_a_drift_is_short_and_stays_close() {
     let desk = example("manila_cnot");
     desk.expect(0, "compile job.yaml --out out");
     let (old, cold_steps) = (played(&desk).concat(), stage(&desk, "refine").unwrap().0);
-    desk.write("manila.yaml", manila().replace("4.962356 GHz", "4.962456 GHz").replace("151.788", "153.306"));
+    desk.write(
+        "manila.yaml",
+        manila().replace("4.962356 GHz", "4.962456 GHz").replace("151.788", "153.306"),
+    );
     desk.expect(1, "verify out --device manila.yaml");
     desk.expect(0, "compile job.yaml --from out --out out --force");
     assert!(3 * stage(&desk, "refine").unwrap().0 < cold_steps && stage(&desk, "riga").is_none());
-    let change: f64 = old.iter().zip(played(&desk).concat()).map(|(old, new)| (old - new).norm_sqr()).sum();
+    let change: f64 =
+        old.iter().zip(played(&desk).concat()).map(|(old, new)| (old - new).norm_sqr()).sum();
     assert!(change < 0.01 * old.iter().map(Complex64::norm_sqr).sum::<f64>());
 }
 
@@ -49,7 +55,9 @@ fn the_shortest_gate_lies_one_sample_above_a_failure_and_above_the_speed_limit()
     let manifest = desk.manifest();
     let duration = manifest["duration_ns"].as_f64().unwrap();
     let below = manifest["durations_tried"].as_array().unwrap().iter();
-    let failed = below.filter(|tried| tried["passed"] == false).map(|tried| tried["duration_ns"].as_f64().unwrap());
+    let failed = below
+        .filter(|tried| tried["passed"] == false)
+        .map(|tried| tried["duration_ns"].as_f64().unwrap());
     assert!((duration - failed.fold(0.0, f64::max) - 1.0 / 2.4).abs() < 1e-9);
     // A square π pulse at full scale takes 1 / (2 · 151.788 MHz).
     assert!(3.29 < duration && duration < 8.0, "{duration}");

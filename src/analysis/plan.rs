@@ -25,8 +25,8 @@ pub struct Plan {
     /// The rung that the many runs can afford, and its own grid.
     pub working: usize,
     pub working_grid: Grid,
-    /// Whether runs are so cheap that their number does not matter.
-    pub trifling: bool,
+    /// The runs on either side of zero for a sensitivity.
+    pub sweep_runs: i32,
 }
 
 impl Plan {
@@ -47,6 +47,7 @@ impl Plan {
         let working = (0..=verification).rfind(|&rung| work(rung) <= allowed).unwrap_or(0);
 
         let trifling = work(verification) <= TRIFLING_RUN;
+        let sweep_runs = 1 + i32::from(work(working) <= allowed) + i32::from(trifling);
         if trifling && problem.modes.iter().any(|mode| !mode.exact) {
             let mut beyond = ladder[verification].clone();
             for (levels, mode) in beyond.levels.iter_mut().zip(&problem.modes) {
@@ -59,7 +60,7 @@ impl Plan {
         let (margin, fineness) = (margins.fold(0.0, f64::max), if trifling { 2 } else { 1 });
         let grid = |rung: usize| Grid::new(problem.duration, fineness * steps[rung], margin);
         let (ladder_grid, working_grid) = (grid(ladder.len() - 1), grid(working));
-        Self { ladder, ladder_grid, verification, working, working_grid, trifling }
+        Self { ladder, ladder_grid, verification, working, working_grid, sweep_runs }
     }
 }
 

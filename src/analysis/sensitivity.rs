@@ -76,7 +76,7 @@ pub fn sweep(
             let cost =
                 (GOALS * goal.max(replay.compiled.verification.infidelity)).min(LARGEST_COST);
             let span = pilot * (cost / distance(nominal, &states_at(pilot)?)).sqrt();
-            (round_down(span.min(widest)), if replay.plan.trifling { 3 } else { 2 })
+            (round_down(span.min(widest)), replay.plan.sweep_runs)
         }
     };
     // Chebyshev's extrema, with zero among them.

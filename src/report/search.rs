@@ -79,7 +79,7 @@ fn durations(compiled: &Compiled) -> [String; 2] {
     let values = tried.iter().map(|attempt| attempt.infidelity).chain([goal]);
     let mut plot = Plot::new(
         "Durations tried",
-        Axis::time([0.0, 1.05 * longest]),
+        Axis::time([0.0, 1.05 * longest]).compressed_beyond(compiled.problem.duration),
         Axis::logarithmic("infidelity", values, 12.0),
     );
     let word = |passed: bool| if passed { "passed" } else { "failed" };

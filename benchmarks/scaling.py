@@ -76,6 +76,17 @@ def warm_start() -> None:
         )
 
 
+def report_cost() -> None:
+    """A compile that keeps its samples is a verification, the report and the bundle."""
+    header("Job", "The report and the bundle")
+    for name in ["manila_ry90", "manila_cnot", "cnot_ideal", "cat", "chain6", "chain8"]:
+        job, bundle = EXAMPLES / f"{name}.yaml", OUT / "kept"
+        compile_job(job, bundle)
+        kept = min(compile_job(job, bundle, "--from", bundle).seconds for _ in SEEDS)
+        checked = min(timed([BINARY, "verify", bundle]).seconds for _ in SEEDS)
+        row(f"`{name}`", duration(kept - checked))
+
+
 def two_cores() -> None:
     header("Job", "One core", "Two cores", "Gain")
     for name in ["manila_ry90", "chain3", "chain5", "cat", "chain6", "chain7", "chain8", "chain9"]:
@@ -121,5 +132,5 @@ def large_jobs() -> None:
 
 if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)
-    for table in (over_grpc, warm_start, two_cores, growth, large_jobs):
+    for table in (over_grpc, warm_start, report_cost, two_cores, growth, large_jobs):
         table()

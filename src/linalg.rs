@@ -4,9 +4,13 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::DMatrix;
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 /// Column-major; a block of states has one state per column.
 pub type Matrix = DMatrix<Complex64>;
+
+/// The amplitudes from which one pass over a block is worth a second thread.
+pub const LARGE_BLOCK: usize = 1 << 14;
 
 pub const I: Complex64 = Complex64::I;
 pub const ZERO: Complex64 = Complex64::ZERO;
@@ -20,11 +24,10 @@ fn nonzeros(a: &Matrix) -> Vec<(usize, usize, Complex64)> {
 pub fn sparse_product(a: &Matrix, b: &Matrix) -> Matrix {
     let entries = nonzeros(a);
     let mut product = Matrix::zeros(a.nrows(), b.ncols());
-    for (mut out, column) in product.column_iter_mut().zip(b.column_iter()) {
-        for &(row, inner, value) in &entries {
-            out[row] += value * column[inner];
-        }
-    }
+    map_columns(&mut product, |index, out| {
+        let column = column_of(b, index);
+        entries.iter().for_each(|&(row, inner, value)| out[row] += value * column[inner]);
+    });
     product
 }
 
@@ -42,11 +45,30 @@ pub fn dense_product(a: &Matrix, b: &Matrix) -> Matrix {
 
 /// Multiplies row i by `factors[i]`.
 pub fn scale_rows(states: &mut Matrix, factors: &[Complex64]) {
-    for column in states.as_mut_slice().chunks_exact_mut(factors.len()) {
-        for (value, factor) in column.iter_mut().zip(factors) {
-            *value *= factor;
-        }
+    if factors.iter().any(|factor| *factor != Complex64::ONE) {
+        map_columns(states, |_, column| {
+            column.iter_mut().zip(factors).for_each(|(value, factor)| *value *= factor);
+        });
     }
+}
+
+/// `work(index, column)` for each column, in order. A large block is spread over threads.
+pub fn map_columns<R: Send>(
+    states: &mut Matrix,
+    work: impl Fn(usize, &mut [Complex64]) -> R + Sync,
+) -> Vec<R> {
+    let (rows, large) = (states.nrows().max(1), states.len() >= LARGE_BLOCK);
+    let work = |(index, column)| work(index, column);
+    if large && rayon::current_num_threads() > 1 {
+        states.as_mut_slice().par_chunks_mut(rows).enumerate().map(work).collect()
+    } else {
+        states.as_mut_slice().chunks_mut(rows).enumerate().map(work).collect()
+    }
+}
+
+/// Column `index` of a block.
+pub fn column_of(states: &Matrix, index: usize) -> &[Complex64] {
+    &states.as_slice()[index * states.nrows()..][..states.nrows()]
 }
 
 /// The matrix with orthonormal columns that is closest to `a`.

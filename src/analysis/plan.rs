@@ -10,9 +10,6 @@ const CHEAP_RUN: f64 = 3e4;
 const TRIFLING_RUN: f64 = 5e3;
 /// Each this many steps of a compile allow every run the work of one at the design's truncation.
 const COMPILE_STEPS: f64 = 600.0;
-/// The most that any transition may turn in a step, in rad. Towards a whole turn the integrator
-/// takes it for a resonance, and blows up.
-const LARGEST_TURN: f64 = 3.3;
 /// The robust range is swept this many times over.
 pub const ROBUST_SPAN: f64 = 2.0;
 
@@ -76,17 +73,13 @@ fn ladder(problem: &Problem) -> Vec<Truncation> {
     ladder
 }
 
-/// Steps across the gate that stay stable among the forbidden levels too, and over the whole sweep
-/// of a robust range.
+/// Steps across the gate that stay stable over the whole sweep of a robust range.
 fn steps_for(problem: &Problem, truncation: &Truncation, columns: usize) -> usize {
     let mut driven = problem.clone();
     let ranges = problem.robust.iter().flat_map(|robust| &robust.amplitude);
     for (channel, range) in driven.channels.iter_mut().zip(ranges) {
         channel.limit *= 1.0 + ROBUST_SPAN * range;
     }
-    let mut hamiltonian = Hamiltonian::new(problem, truncation);
-    let longest = longest_step(&driven, &hamiltonian, columns);
-    hamiltonian.forbidden.fill(false);
-    let (fastest, _) = hamiltonian.fastest_rates(problem);
-    (problem.duration / longest.min(LARGEST_TURN / fastest)).ceil() as usize
+    let longest = longest_step(&driven, &Hamiltonian::new(problem, truncation), columns);
+    (problem.duration / longest).ceil() as usize
 }

@@ -1,6 +1,7 @@
 //! What an AWG puts on the line: held samples behind a zero-phase Gaussian low-pass.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2, TAU};
+use std::sync::LazyLock;
 
 use num_complex::Complex64;
 
@@ -8,6 +9,31 @@ use crate::problem::Awg;
 
 /// The filter's tails are followed for this many σ; 2e-8 of a step lies beyond.
 const REACH: f64 = 5.5;
+
+/// Table entries to a σ. Cubic interpolation between them is good to 2e-9.
+const DENSITY: f64 = 32.0;
+
+/// The normal distribution Φ from −REACH to REACH, with its slope per entry.
+static NORMAL_TABLE: LazyLock<Vec<(f64, f64)>> = LazyLock::new(|| {
+    let entry = |k: usize| {
+        let x = k as f64 / DENSITY - REACH;
+        (0.5 * libm::erfc(-x * FRAC_1_SQRT_2), (-0.5 * x * x).exp() / (TAU.sqrt() * DENSITY))
+    };
+    (0..=(2.0 * REACH * DENSITY) as usize).map(entry).collect()
+});
+
+fn normal_distribution(table: &[(f64, f64)], x: f64) -> f64 {
+    let place = (x + REACH) * DENSITY;
+    let index = place as usize;
+    match table.get(index..index.saturating_add(2)) {
+        _ if place <= 0.0 => 0.0,
+        Some(&[(a, da), (b, db)]) => {
+            let (s, rise) = (place - index as f64, b - a);
+            a + s * (da + s * (3.0 * rise - 2.0 * da - db + s * (da + db - 2.0 * rise)))
+        }
+        _ => 1.0,
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Playback {
@@ -41,11 +67,9 @@ impl Playback {
         let first = ((time - self.margin()) * self.rate).floor().max(0.0) as usize;
         let end = (((time + self.margin()) * self.rate).ceil().max(0.0) as usize).min(count);
         // The filtered unit step that starts at edge k.
-        let step = |k: usize| match (time - k as f64 / self.rate) / self.sigma {
-            x if x >= REACH => 1.0,
-            x if x <= -REACH => 0.0,
-            x => 0.5 * libm::erfc(-x * FRAC_1_SQRT_2),
-        };
+        let table = &*NORMAL_TABLE;
+        let step =
+            |k: usize| normal_distribution(table, (time - k as f64 / self.rate) / self.sigma);
         let mut rise = step(first);
         for k in first..end {
             let fall = step(k + 1);

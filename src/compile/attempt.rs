@@ -1,6 +1,6 @@
 //! One way through the pipeline, from a seed or from earlier samples to a verdict.
 
-use super::search::Journal;
+use super::search::{Effort, Journal};
 use super::{SmoothPulses, StageFigure, WarmStart, warm};
 use crate::awg::{Rounding, Samples, quantise};
 use crate::linalg::{Matrix, ZERO};
@@ -67,6 +67,7 @@ pub struct Attempt<'a, 'j> {
     problem: &'a Problem,
     /// At the design truncation, and at verification's.
     systems: [&'a System; 2],
+    effort: Effort,
     journal: &'a mut Journal<'j>,
     stages: Vec<StageFigure>,
     smooth: Option<SmoothPulses>,
@@ -76,9 +77,10 @@ impl<'a, 'j> Attempt<'a, 'j> {
     pub fn new(
         problem: &'a Problem,
         systems: [&'a System; 2],
+        effort: Effort,
         journal: &'a mut Journal<'j>,
     ) -> Self {
-        Self { problem, systems, journal, stages: Vec::new(), smooth: None }
+        Self { problem, systems, effort, journal, stages: Vec::new(), smooth: None }
     }
 
     pub fn cold(mut self, seed_index: usize) -> Result<Candidate, Error> {
@@ -177,6 +179,9 @@ impl<'a, 'j> Attempt<'a, 'j> {
 
     fn refine(mut self, mut refiner: Refiner) -> Result<Candidate, Error> {
         let (problem, control) = (self.problem, self.journal.control);
+        if self.effort == Effort::Probe {
+            refiner.patience = 0.2;
+        }
         let mut best: Option<Candidate> = None;
         let mut round = 0;
         loop {
@@ -250,10 +255,15 @@ impl<'a, 'j> Attempt<'a, 'j> {
     }
 }
 
-/// ln of the factor by which the best infidelity fell over the last `span` steps.
+/// ln of the factor by which the best odds I / (1 − I) fell over the last `span` steps. Near I = 1,
+/// that shows the overlap's growth.
 fn fall(history: &[f64], span: usize) -> f64 {
-    let best = |values: &[f64]| values.iter().copied().fold(f64::INFINITY, f64::min);
-    (best(&history[..history.len().saturating_sub(span)]) / best(history)).ln()
+    let Some(earlier) = history.len().checked_sub(span).filter(|&count| count > 0) else {
+        return f64::INFINITY;
+    };
+    let best = |values: &[f64]| values.iter().copied().fold(1.0 - f64::EPSILON, f64::min);
+    let odds = |infidelity: f64| infidelity / (1.0 - infidelity);
+    (odds(best(&history[..earlier])) / odds(best(history))).ln()
 }
 
 fn quantised(problem: &Problem, samples: &[Samples], rounding: Rounding) -> Vec<Samples> {

@@ -1,5 +1,7 @@
 //! What stands in the way of a gate that did not pass.
 
+use std::f64::consts::PI;
+
 use super::attempt::Candidate;
 use crate::Stage;
 use crate::problem::{Problem, Window};
@@ -9,6 +11,8 @@ use crate::verify::OUT_OF_BAND_GOAL;
 pub fn obstacle(problem: &Problem, best: &Candidate, attempts: usize) -> String {
     let (verdict, goal) = (&best.verification, problem.goal);
     let accurate = verdict.infidelity <= goal.infidelity;
+    let accurate_everywhere =
+        verdict.robust.as_ref().is_none_or(|worst| worst.infidelity <= goal.infidelity);
     let forbidden = verdict.forbidden_population / goal.forbidden_population;
 
     if !problem.pulse.refine && best.reached(Stage::Riga) && !accurate {
@@ -20,6 +24,12 @@ pub fn obstacle(problem: &Problem, best: &Candidate, attempts: usize) -> String 
         return "too few bits: the pulse meets the goal until it is rounded to the DAC's codes. Attenuate \
                 the line so that the pulse uses more of full scale, or loosen `goal.infidelity`"
             .into();
+    }
+    if let Some(mode) = undriven_drifter(problem).filter(|_| !accurate_everywhere) {
+        return format!(
+            "no channel drives {mode}, so no pulse can undo its detuning. Give `robust.detuning` for each \
+             of the other modes alone, or add its channel to `model.channels`"
+        );
     }
     if let Some((index, share)) = best.saturated(problem) {
         let window = if problem.pulse.window == Window::Hann {
@@ -49,4 +59,18 @@ pub fn obstacle(problem: &Problem, best: &Candidate, attempts: usize) -> String 
         "the gate is probably too short for the device's couplings and bandwidth: the infidelity stopped \
          falling in {tries}. Lengthen `duration`{narrower}, or loosen `goal.infidelity`"
     )
+}
+
+/// A spectator whose detuning alone, with no pulse to echo it, misses the goal.
+fn undriven_drifter(problem: &Problem) -> Option<&str> {
+    let driven = |m: usize| {
+        problem.channels.iter().any(|channel| channel.drives.first().is_some_and(|d| d.mode == m))
+    };
+    let modes = problem.modes.iter().zip(&problem.robust.as_ref()?.detuning).enumerate();
+    let mut drifting = modes.filter(|&(m, (mode, detuning))| {
+        mode.spectator
+            && !driven(m)
+            && (PI * detuning * problem.duration).powi(2) > problem.goal.infidelity
+    });
+    drifting.next().map(|(_, (mode, _))| mode.name.as_str())
 }

@@ -66,7 +66,7 @@ pub fn search(
     let mut starts = warm.map(Start::Warm).into_iter().chain((0..seeds).map(Start::Seed));
     let run = |start: Start, journal: &mut Journal| {
         journal.attempt += 1;
-        let attempt = Attempt::new(problem, [&design, &fine], journal);
+        let attempt = Attempt::new(problem, [&design, &fine], effort, journal);
         match start {
             Start::Warm(warm) => attempt.warm(warm),
             Start::Seed(index) => attempt.cold(index),

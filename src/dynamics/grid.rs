@@ -12,10 +12,10 @@ const SPIN_ANGLE: f64 = 0.9;
 const SPIN_PHASE: f64 = 0.55;
 /// h·‖V‖ with every channel at its limit. The method is stable up to 2.8.
 const RUNGE_KUTTA_ANGLE: f64 = 2.0;
-/// The phase of a transition between allowed states, and of one into a forbidden state. The second
+/// The phase of a transition between allowed states, and of one to a forbidden state. The second
 /// is barely driven, and need only stay far from 2π, where it would alias to a resonance.
 const PHASE_WITHIN: f64 = 1.8;
-const PHASE_LEAVING: f64 = 3.4;
+const PHASE_FORBIDDEN: f64 = 3.4;
 
 /// Equal steps from −margin to T + margin.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,7 +40,7 @@ impl Grid {
 
 /// The longest step that still follows the dynamics. What error it leaves, refinement measures.
 pub fn longest_step(problem: &Problem, hamiltonian: &Hamiltonian, columns: usize) -> f64 {
-    let (within, leaving) = hamiltonian.fastest_rates(problem);
+    let [within, _, any] = hamiltonian.fastest_rates(problem);
     let stable = if Kernel::splits(hamiltonian, columns) {
         let rates =
             hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, problem));
@@ -48,7 +48,7 @@ pub fn longest_step(problem: &Problem, hamiltonian: &Hamiltonian, columns: usize
     } else {
         RUNGE_KUTTA_ANGLE / hamiltonian.interaction_bound(problem)
     };
-    stable.min(PHASE_WITHIN / within).min(PHASE_LEAVING / leaving).min(problem.duration / 16.0)
+    stable.min(PHASE_WITHIN / within).min(PHASE_FORBIDDEN / any).min(problem.duration / 16.0)
 }
 
 /// The linear map from envelopes at a step's nodes to that step's drive, and its adjoint.

@@ -6,13 +6,11 @@ use rayon::prelude::*;
 
 use super::cayley::Cayley;
 use super::{Differentiable, Direction, Exposure, Grid, Kernel, NODES, Penalty, Slot, Stepper};
-use crate::linalg::{Matrix, ZERO};
+use crate::linalg::{LARGE_BLOCK, Matrix, ZERO};
 use crate::model::Hamiltonian;
 use crate::{Control, Error};
 
-/// Amplitudes times steps below which handing work to another thread costs more than it saves.
-const PARALLEL_WORK: usize = 1 << 14;
-/// A sweep wakes threads that have gone to sleep, which takes longer than keeping them busy.
+/// Amplitudes times steps from which a sweep is worth waking the other threads.
 const PARALLEL_SWEEP: usize = 1 << 17;
 
 struct Tile<S: ?Sized> {
@@ -109,17 +107,23 @@ impl<S: Stepper + ?Sized> Propagator<S> {
     }
 
     pub fn load(&mut self, slot: Slot, states: &Matrix) {
-        let parts = states.as_slice().chunks(self.width * self.rows);
-        self.tiles
-            .iter_mut()
-            .zip(parts)
-            .for_each(|(tile, columns)| tile.stepper.load(slot, columns));
+        let (span, states) = (self.width * self.rows, states.as_slice());
+        let load = |(tile, part): (&mut Tile<S>, &[Complex64])| tile.stepper.load(slot, part);
+        if self.step_is_parallel() {
+            self.tiles.par_iter_mut().zip(states.par_chunks(span)).for_each(load);
+        } else {
+            self.tiles.iter_mut().zip(states.chunks(span)).for_each(load);
+        }
     }
 
     pub fn read(&self, slot: Slot) -> Matrix {
-        let mut states = Matrix::zeros(self.rows, self.columns);
-        let parts = states.as_mut_slice().chunks_mut(self.width * self.rows);
-        self.tiles.iter().zip(parts).for_each(|(tile, columns)| tile.stepper.read(slot, columns));
+        let (span, mut states) = (self.width * self.rows, Matrix::zeros(self.rows, self.columns));
+        let read = |(tile, part): (&Tile<S>, &mut [Complex64])| tile.stepper.read(slot, part);
+        if self.step_is_parallel() {
+            self.tiles.par_iter().zip(states.as_mut_slice().par_chunks_mut(span)).for_each(read);
+        } else {
+            self.tiles.iter().zip(states.as_mut_slice().chunks_mut(span)).for_each(read);
+        }
         states
     }
 
@@ -176,12 +180,16 @@ impl<S: Stepper + ?Sized> Propagator<S> {
         Ok(())
     }
 
+    fn can_spread(&self) -> bool {
+        self.tiles.len() > 1 && rayon::current_num_threads() > 1
+    }
+
     fn step_is_parallel(&self) -> bool {
-        self.rows * self.columns >= PARALLEL_WORK
+        self.rows * self.columns >= LARGE_BLOCK && self.can_spread()
     }
 
     fn sweep_is_parallel(&self) -> bool {
-        self.rows * self.columns * self.steps >= PARALLEL_SWEEP
+        self.rows * self.columns * self.steps >= PARALLEL_SWEEP && self.can_spread()
     }
 
     fn each(
@@ -189,7 +197,7 @@ impl<S: Stepper + ?Sized> Propagator<S> {
         parallel: bool,
         work: impl Fn(&mut Tile<S>) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
-        if parallel && self.tiles.len() > 1 && rayon::current_num_threads() > 1 {
+        if parallel {
             self.tiles.par_iter_mut().try_for_each(&work)
         } else {
             self.tiles.iter_mut().try_for_each(work)

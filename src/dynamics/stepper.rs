@@ -50,7 +50,7 @@ pub struct Exposure {
 
 /// A *step's drive* is the coefficient w of each port at each node, node by node; a sweep's drive is
 /// one step's after another. Derivatives have the same layout, as ∂/∂Re w + i ∂/∂Im w.
-pub trait Stepper: Send {
+pub trait Stepper: Send + Sync {
     /// Sets a slot from lab states, column by column.
     fn load(&mut self, slot: Slot, columns: &[Complex64]);
 

@@ -101,15 +101,15 @@ impl Hamiltonian {
     }
 
     /// The fastest oscillation, in rad/ns, that is left in the picture of the diagonal: among the
-    /// transitions between allowed states, and among those that start from one.
-    pub fn fastest_rates(&self, problem: &Problem) -> (f64, f64) {
-        let (mut within, mut leaving) = (0.0_f64, 0.0_f64);
+    /// transitions between allowed states, among those that start from one, and among all.
+    pub fn fastest_rates(&self, problem: &Problem) -> [f64; 3] {
+        let mut rates = [0.0_f64; 3];
         let mut note = |row: usize, column: usize, rate: f64| {
-            match (self.forbidden[row], self.forbidden[column]) {
-                (false, false) => within = within.max(rate.abs()),
-                (true, true) => {}
-                _ => leaving = leaving.max(rate.abs()),
-            };
+            let forbidden_ends =
+                usize::from(self.forbidden[row]) + usize::from(self.forbidden[column]);
+            rates[forbidden_ends..]
+                .iter_mut()
+                .for_each(|fastest| *fastest = fastest.max(rate.abs()));
         };
         for (row, column, _) in self.coupling.entries() {
             note(row, column, self.energies[column] - self.energies[row]);
@@ -125,7 +125,7 @@ impl Hamiltonian {
                 }
             }
         }
-        (within, within.max(leaving))
+        rates
     }
 
     /// The largest |w| that the channels' limits allow on `port`.

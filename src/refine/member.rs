@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::sampling::Nodes;
 use crate::awg::Samples;
 use crate::dynamics::{Exposure, Grid, Kernel, Penalty, Propagator, Slot, Wiring};
-use crate::linalg::{Matrix, ZERO, scale_rows};
+use crate::linalg::{Matrix, ZERO, column_of, map_columns, scale_rows};
 use crate::model::{System, z_rotation};
 use crate::problem::Problem;
 use crate::verify::Simulation;
@@ -96,15 +96,21 @@ impl Member {
     /// Applies the Z phases and the best global phase, and measures the error.
     pub fn align(&mut self, z_phases: &[f64]) {
         self.rotation = align(&self.system, &mut self.states, z_phases, &self.target);
-        let misses = self.states.iter().zip(&self.target).map(|(y, f)| (y - f).norm_sqr());
-        self.error = misses.sum::<f64>() / self.states.ncols() as f64;
+        let misses = map_columns(&mut self.states, |index, column| {
+            let pairs = column.iter().zip(column_of(&self.target, index));
+            pairs.map(|(y, f)| (y - f).norm_sqr()).sum::<f64>()
+        });
+        self.error = misses.iter().sum::<f64>() / misses.len() as f64;
     }
 
     /// Works out the derivative of error + exposure.cost / n̄ at the last sweep. Since the costate is
     /// the residual, the derivative's own errors shrink with the error.
     pub fn differentiate(&mut self, penalty: Penalty, control: &Control) -> Result<(), Error> {
-        let mut residual = &self.states - &self.target;
-        scale_rows(&mut residual, &self.rotation.iter().map(Complex64::conj).collect::<Vec<_>>());
+        let mut residual = self.states.clone();
+        map_columns(&mut residual, |index, column| {
+            let wanted = column_of(&self.target, index).iter().zip(&self.rotation);
+            column.iter_mut().zip(wanted).for_each(|(y, (f, turn))| *y = (*y - f) * turn.conj());
+        });
         self.propagator.load(Slot::Reference, &self.system.unland(residual, self.margin));
         let penalty = self.own(penalty);
         self.propagator.gradient(&self.drive, penalty, &mut self.derivative, control)
@@ -128,8 +134,11 @@ impl Member {
         control: &Control,
     ) -> Result<Truth, Error> {
         let fine = &self.fine;
-        let evolution =
-            Simulation::new(&self.problem, fine, samples).run(&fine.inputs, halvings, control)?;
+        let evolution = Simulation::new(&self.problem, fine, samples).run_stably(
+            &fine.inputs,
+            halvings,
+            control,
+        )?;
         let mut states = evolution.states;
         align(fine, &mut states, z_phases, &fine.outputs);
         Ok(Truth {
@@ -167,7 +176,10 @@ fn align(
 ) -> Vec<Complex64> {
     let rotation = z_rotation(system.space(), z_phases);
     scale_rows(states, &rotation);
-    let phase = Complex64::cis(-target.dotc(states).arg());
-    *states *= phase;
+    let overlaps = map_columns(states, |index, column| {
+        column.iter().zip(column_of(target, index)).map(|(y, f)| f.conj() * y).sum::<Complex64>()
+    });
+    let phase = Complex64::cis(-overlaps.iter().sum::<Complex64>().arg());
+    scale_rows(states, &vec![phase; rotation.len()]);
     rotation.iter().map(|turn| turn * phase).collect()
 }

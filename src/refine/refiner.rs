@@ -1,18 +1,20 @@
 //! Refinement's loop: descend, and from time to time correct the cheap model by the fine one.
 
+mod correction;
+
 use super::band::band;
 use super::lbfgs::{Lbfgs, Vector};
 use super::objective::{Objective, Resolution, Standing};
 use super::shape::Shape;
 use crate::awg::Samples;
-use crate::model::{Deviation, System, Truncation};
+use crate::model::{Deviation, System};
 use crate::problem::Problem;
 use crate::riga::channel_strengths;
 use crate::verify::OUT_OF_BAND_GOAL;
 use crate::{Control, Error};
 
 const MEMORY: usize = 60;
-const MAX_STEPS: usize = 4000;
+const MAX_STEPS: f64 = 4000.0;
 /// The steps that are always worth taking, if they would reach the goal.
 const PATIENCE: f64 = 1000.0;
 /// The share of each goal at which descent stops: room for quantisation and the model's last error.
@@ -22,8 +24,7 @@ const AIM: f64 = 0.9;
 const ANCHOR_FALL: f64 = 8.0;
 const ANCHOR_AGE: usize = 50;
 const NEAR: f64 = 0.03;
-/// A defect that is too large to correct: the cheap model's gradients are then wrong as well.
-const LARGE_DEFECT: f64 = 0.02;
+/// The corrections that may undo progress before the cheap model is made finer.
 const MAX_SETBACKS: usize = 2;
 /// The steps between changes of the penalties' or the members' weights.
 const SETTLING: usize = 10;
@@ -62,6 +63,8 @@ pub struct Refiner<'a> {
     /// How often the fine model's step is halved.
     halvings: u32,
     reweighted: usize,
+    /// The share of the usual steps that it may take.
+    pub patience: f64,
 }
 
 impl<'a> Refiner<'a> {
@@ -101,6 +104,7 @@ impl<'a> Refiner<'a> {
             setbacks: 0,
             halvings: 0,
             reweighted: 0,
+            patience: 1.0,
             problem,
             fine,
             deviations,
@@ -178,29 +182,6 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    /// Acts on a failed verification, whose worst robust point was `worst`.
-    pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
-        if let Some(point) = worst.filter(|point| !self.deviations.contains(point)) {
-            self.deviations.push(point);
-            self.objective = self.rebuilt(self.objective.resolution.clone());
-        }
-        let believed = self.standing.infidelity;
-        self.anchor(control)?;
-        let goal = self.problem.goal;
-        if self.standing.infidelity <= self.aim * goal.infidelity
-            && self.standing.forbidden_population <= self.aim * goal.forbidden_population
-        {
-            // The correction does not show the failure: it is too coarse, or quantisation is the cause.
-            self.halvings = (self.halvings + 1).min(2);
-            self.aim *= 0.8;
-            self.anchor(control)?;
-        } else {
-            // The model will err again on the way back, though by less.
-            self.aim *= (believed / self.standing.infidelity).sqrt().clamp(0.9, 1.0);
-        }
-        Ok(())
-    }
-
     /// One quasi-Newton step with backtracking; false if none lowers the cost.
     fn descend(&mut self, control: &Control) -> Result<bool, Error> {
         let gradient = match self.gradient.take() {
@@ -266,73 +247,19 @@ impl<'a> Refiner<'a> {
         Ok(())
     }
 
-    /// Corrects the cheap model at the current samples. Where that no longer serves, it first makes
-    /// the model finer, by whichever of a halved step and more levels removes more of its defect.
-    fn anchor(&mut self, control: &Control) -> Result<(), Error> {
-        let before = self.standing.infidelity;
-        self.refresh(control)?;
-        let truths = self.objective.truths(&self.samples, self.halvings, control)?;
-        let defect = self.objective.anchor(&truths);
-        self.refresh(control)?;
-        let goal = self.problem.goal.infidelity;
-        self.setbacks += usize::from(self.standing.infidelity > (1.1 * before).max(goal));
-        let escaped =
-            self.objective.members.iter().any(|member| member.escaped > 0.2 * goal.max(before));
-        if defect > LARGE_DEFECT || self.setbacks >= MAX_SETBACKS || escaped {
-            self.setbacks = 0;
-            let mut best = 0.7 * defect;
-            for resolution in self.finer_resolutions() {
-                let mut objective = self.rebuilt(resolution);
-                objective.evaluate(&self.samples, control)?;
-                let defect = objective.anchor(&truths);
-                if defect < best {
-                    (best, self.objective) = (defect, objective);
-                }
-            }
-            self.refresh(control)?;
-        }
-        self.anchored = (self.standing.infidelity, self.steps());
-        Ok(())
-    }
-
-    fn finer_resolutions(&self) -> Vec<Resolution> {
-        let Resolution { truncation, steps } = self.objective.resolution.clone();
-        let finest = Truncation::verification(self.problem);
-        let levels =
-            truncation.levels.iter().zip(&finest.levels).map(|(now, most)| (now + 1).min(*most));
-        let wider = Truncation { levels: levels.collect(), ..truncation };
-        let exact = Truncation { approximation: finest.approximation, ..truncation.clone() };
-        let others = [wider, exact].into_iter().filter(|other| *other != truncation);
-        let mut resolutions: Vec<_> = others
-            .map(|truncation| {
-                let needed =
-                    Resolution::first(self.problem, &System::new(self.problem, &truncation)).steps;
-                Resolution { truncation, steps: steps.max(needed) }
-            })
-            .collect();
-        resolutions.push(Resolution { truncation, steps: 2 * steps });
-        resolutions
-    }
-
-    fn rebuilt(&self, resolution: Resolution) -> Objective<'a> {
-        let mut objective = Objective::new(self.problem, self.fine, &self.deviations, resolution);
-        objective.z_phases.clone_from(&self.objective.z_phases);
-        objective.forbidden_weight = self.objective.forbidden_weight;
-        objective.band_weight = self.objective.band_weight;
-        objective
-    }
-
-    /// Whether the pace of the last third of the steps would need many times as many again.
+    /// Whether the pace of the last third of the steps would need many times as many again. Far
+    /// from the goal it looks further back, since an entangling gate starts on a plateau.
     fn is_stalled(&self) -> bool {
         let steps = self.steps();
-        let span = (steps / 3).max(20);
+        let span = (steps / 3).max(if self.standing.infidelity > NEAR { 50 } else { 20 });
         let Some(earlier) = steps.checked_sub(span) else { return false };
         let pace = (self.progress[steps] - self.progress[earlier]) / span as f64;
         let goal = self.problem.goal;
         let excess = (self.standing.infidelity / goal.infidelity)
             .max(self.standing.forbidden_population / goal.forbidden_population);
         let distance = (excess / self.aim).ln().max(0.05);
-        steps >= MAX_STEPS || distance > pace * (PATIENCE + 5.0 * steps as f64)
+        let allowed = self.patience * (PATIENCE + 5.0 * steps as f64);
+        steps as f64 >= self.patience * MAX_STEPS || distance > pace * allowed
     }
 }
 

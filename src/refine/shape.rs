@@ -14,8 +14,10 @@ use crate::problem::{Bound, Channel, Problem, Window};
 
 /// Up to this share of the limit, the limiter changes nothing.
 const KNEE: f64 = 0.75;
-/// The taper at the first and last sample is at most this.
+/// The taper at the first and last sample is at most this; or the second, under a band limit, which
+/// needs a broad pulse.
 const EDGE: f64 = 0.008;
+const NARROW_BAND_EDGE: f64 = 0.03;
 
 pub struct Shape {
     channel: Channel,
@@ -52,10 +54,11 @@ impl Shape {
             (share < 1.0).then(|| (bin, (FRAC_PI_2 * (3.0 * share - 2.0).max(0.0)).cos()))
         };
         let window = problem.pulse.window.centres(count);
+        let edge = if problem.pulse.bandwidth.is_some() { NARROW_BAND_EDGE } else { EDGE };
         // The mildest power of the window that still pins the ends: the gate is short of time there.
         let power = match problem.pulse.window {
             Window::None => 1.0,
-            _ => (EDGE.ln() / window[0].min(0.5).ln()).clamp(0.3, 1.0),
+            _ => (edge.ln() / window[0].min(0.5).ln()).clamp(0.3, 1.0),
         };
         let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
         let base: Samples = samples.iter().map(|&sample| unlimit(&channel, sample)).collect();

@@ -10,7 +10,7 @@ use crate::awg::Samples;
 use crate::problem::Problem;
 
 const HARMONICS: usize = 4;
-/// The angle, in rad, by which each channel's seed turns the states, attempt by attempt. Large seeds
+/// The angle, in rad, by which each of up to two channels turns the states, attempt by attempt. Large seeds
 /// end in rough pulses, and small ones start on a plateau.
 const ANGLES: [f64; 8] = [1.3, 0.5, 2.5, 1.0, 0.25, 4.0, 0.7, 2.0];
 /// The share of the limit that a seed of our own choosing may use.
@@ -28,7 +28,8 @@ pub fn seed(
     rng.set_stream(attempt as u64);
     let count = harmonics.count.unwrap_or(HARMONICS);
     let period = harmonics.period.unwrap_or(2.0 * duration);
-    let angle = ANGLES[attempt % ANGLES.len()];
+    let angle =
+        ANGLES[attempt % ANGLES.len()] * (2.0 / problem.channels.len() as f64).sqrt().min(1.0);
 
     let channels = problem.channels.iter().zip(strengths).enumerate();
     channels

@@ -3,18 +3,17 @@
 use rayon::prelude::*;
 
 use super::lindblad::Decoherence;
+use super::simulation::MAX_HALVINGS;
 use super::{Evolution, RobustFigures, Simulation};
 use crate::linalg::{Matrix, scale_rows};
 use crate::model::{Deviation, Truncation, z_rotation};
 use crate::problem::Robust;
 use crate::{Control, Error};
 
-const MAX_HALVINGS: u32 = 7;
 /// How far a halving may move each figure, as a share of the figure or of its goal if that is larger.
 /// What error is left is a third of the change at second order, and a thirtieth at fifth.
-const INFIDELITY_CHANGE: f64 = 0.02;
-/// The peak is looked for at the ends of steps, which converges more slowly.
-const FORBIDDEN_CHANGE: f64 = 0.03;
+const INFIDELITY_CHANGE: f64 = 0.03;
+const FORBIDDEN_CHANGE: f64 = 0.05;
 /// Rounding makes smaller changes meaningless.
 const ROUNDING: f64 = 1e-12;
 
@@ -33,7 +32,7 @@ impl Simulation<'_> {
         halvings: u32,
         control: &Control,
     ) -> Result<Figures, Error> {
-        Ok(self.measure(&mut self.run(&self.system.inputs, halvings, control)?, z_phases))
+        Ok(self.measure(&mut self.run_stably(&self.system.inputs, halvings, control)?, z_phases))
     }
 
     /// Applies the Z phases to the evolution's states, and gives its figures.
@@ -68,19 +67,21 @@ pub fn settle(
     control: &Control,
 ) -> Result<Settled, Error> {
     let (goal, inputs) = (simulation.problem.goal, &simulation.system.inputs);
-    let mut evolution = match decoherence {
+    let (mut evolution, first) = match decoherence {
         Some(decoherence) => decoherence.run(inputs, control)?,
-        None => simulation.run(inputs, 0, control)?,
+        None => (simulation.run(inputs, 0, control)?, 0),
     };
     let mut coarse = simulation.measure(&mut evolution, z_phases);
-    let mut halvings = 1;
+    let mut halvings = first + 1;
     loop {
+        let was_stable = evolution.stable;
         evolution = simulation.run(inputs, halvings, control)?;
         let figures = simulation.measure(&mut evolution, z_phases);
         let change = (figures.infidelity - coarse.infidelity).abs();
         let forbidden = figures.forbidden_population;
-        let converged = change
-            <= ROUNDING + INFIDELITY_CHANGE * figures.infidelity.max(goal.infidelity)
+        let converged = was_stable
+            && evolution.stable
+            && change <= ROUNDING + INFIDELITY_CHANGE * figures.infidelity.max(goal.infidelity)
             && (forbidden - coarse.forbidden_population).abs()
                 <= FORBIDDEN_CHANGE * forbidden.max(goal.forbidden_population);
         if converged || halvings == MAX_HALVINGS {

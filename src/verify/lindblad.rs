@@ -7,7 +7,7 @@
 use nalgebra::DVector;
 use num_complex::Complex64;
 
-use super::simulation::Watcher;
+use super::simulation::{MAX_HALVINGS, Watcher};
 use super::{Evolution, Simulation, Verification};
 use crate::linalg::{Matrix, ZERO, scale_rows, sparse_adjoint_product};
 use crate::model::{Operator, System, z_rotation};
@@ -76,8 +76,24 @@ impl<'a> Decoherence<'a> {
         Some(Self { simulation, collapses, count, moments: Vec::new() })
     }
 
-    /// Takes gate states through the pulse at the base step, as [`Simulation::run`] does.
-    pub fn run(&mut self, states: &Matrix, control: &Control) -> Result<Evolution, Error> {
+    /// Takes gate states through the pulse at the longest stable step, and gives its halvings too.
+    pub fn run(&mut self, states: &Matrix, control: &Control) -> Result<(Evolution, u32), Error> {
+        let mut halvings = 0;
+        loop {
+            let evolution = self.watch(states, halvings, control)?;
+            if evolution.stable || halvings == MAX_HALVINGS - 1 {
+                return Ok((evolution, halvings));
+            }
+            halvings += 1;
+        }
+    }
+
+    fn watch(
+        &mut self,
+        states: &Matrix,
+        halvings: u32,
+        control: &Control,
+    ) -> Result<Evolution, Error> {
         let first = self.moment(0.0, &self.simulation.system.launch(states.clone(), 0.0));
         let mut moments = vec![first];
         let mut see = |time: f64, states: &Matrix| {
@@ -86,7 +102,7 @@ impl<'a> Decoherence<'a> {
             }
         };
         let watcher = Watcher { count: self.count, see: &mut see };
-        let evolution = self.simulation.watch(states, 0, Some(watcher), control)?;
+        let evolution = self.simulation.watch(states, halvings, Some(watcher), control)?;
         self.moments = moments;
         Ok(evolution)
     }
@@ -110,7 +126,7 @@ impl<'a> Decoherence<'a> {
         if cost.error.abs() > ONE_JUMP && 2 * inputs <= MAX_TRACKED {
             cost = self.all_orders(&overlaps, control)?;
             if rough(&cost) && inputs < rows.min(MAX_TRACKED) {
-                let mut states = self.run(&widened(system), control)?.states;
+                let mut states = self.run(&widened(system), control)?.0.states;
                 scale_rows(&mut states, &z_rotation(system.space(), z_phases));
                 cost =
                     self.all_orders(&sparse_adjoint_product(&system.outputs, &states), control)?;

@@ -5,6 +5,7 @@ mod dormand_prince;
 mod figures;
 mod integrator;
 mod lindblad;
+mod peak;
 mod samples;
 mod simulation;
 mod splitting;
@@ -126,7 +127,7 @@ pub fn populations(
     problem.modes.iter_mut().for_each(|mode| mode.spectator = false);
     let system = System::new(&problem, &Truncation::verification(&problem));
     let simulation = Simulation::new(&problem, &system, waveforms);
-    let states = simulation.run(&system.inputs, 2, control)?.states.normalize();
+    let states = simulation.run_stably(&system.inputs, 2, control)?.states.normalize();
     let labelled = states.iter().enumerate();
     Ok(labelled
         .map(|(index, amplitude)| (system.space().label(index), amplitude.norm_sqr()))

@@ -7,6 +7,7 @@ use pulp::Arch;
 use rayon::prelude::*;
 
 use super::integrator::{Integrator, for_hamiltonian};
+use super::peak::Peak;
 use crate::awg::{Playback, Samples};
 use crate::lanes::Buffer;
 use crate::linalg::{Matrix, ZERO};
@@ -18,6 +19,7 @@ use crate::{Control, Error};
 const BATCH: usize = 512;
 /// Amplitudes times steps in a batch from which its tiles are spread over threads.
 const PARALLEL_WORK: usize = 1 << 16;
+pub const MAX_HALVINGS: u32 = 7;
 const NORM_DRIFT: f64 = 0.01;
 /// Times closer than this share of the gate are the same.
 const SAME_TIME: f64 = 1e-12;
@@ -39,6 +41,8 @@ pub struct Evolution {
     /// As gate states.
     pub states: Matrix,
     pub forbidden_population: f64,
+    /// Whether the step was short enough for the states to keep their norm.
+    pub stable: bool,
 }
 
 /// Gets the time and the lab states at about `count` moments, the last of them the end.
@@ -105,6 +109,22 @@ impl<'a> Simulation<'a> {
         self.watch(inputs, halvings, None, control)
     }
 
+    /// As `run`, with further halvings if that is not stable.
+    pub fn run_stably(
+        &self,
+        inputs: &Matrix,
+        mut halvings: u32,
+        control: &Control,
+    ) -> Result<Evolution, Error> {
+        loop {
+            let evolution = self.run(inputs, halvings, control)?;
+            if evolution.stable || halvings >= MAX_HALVINGS {
+                return Ok(evolution);
+            }
+            halvings += 1;
+        }
+    }
+
     pub fn watch(
         &self,
         inputs: &Matrix,
@@ -117,14 +137,21 @@ impl<'a> Simulation<'a> {
         let integrator = for_hamiltonian(hamiltonian, self.arch);
         let forbidden_population =
             self.integrate(integrator.as_ref(), &mut states, halvings, watcher, control)?;
+        let mut stable = true;
         // The evolution is unitary, so a small change of norm is the integrator's and is taken out.
         for (mut state, input) in states.column_iter_mut().zip(inputs.column_iter()) {
             let drift = state.norm() / input.norm();
             if (drift - 1.0).abs() < NORM_DRIFT {
                 state.unscale_mut(drift);
+            } else {
+                stable = false;
             }
         }
-        Ok(Evolution { states: self.system.land(states, self.margin), forbidden_population })
+        Ok(Evolution {
+            states: self.system.land(states, self.margin),
+            forbidden_population,
+            stable,
+        })
     }
 
     /// Each step's start and length.
@@ -147,9 +174,12 @@ impl<'a> Simulation<'a> {
         control: &Control,
     ) -> Result<f64, Error> {
         let (ports, span) = (&self.system.hamiltonian.ports, integrator.width() * states.nrows());
-        let mut tiles: Vec<_> =
-            states.as_slice().chunks(span).map(|part| (integrator.tile(part), 0.0)).collect();
-        let read = |tiles: &[(Buffer<f64>, f64)], states: &mut Matrix| {
+        let mut tiles: Vec<_> = states
+            .as_slice()
+            .chunks(span)
+            .map(|part| (integrator.tile(part), Peak::default()))
+            .collect();
+        let read = |tiles: &[(Buffer<f64>, Peak)], states: &mut Matrix| {
             let parts = states.as_mut_slice().chunks_mut(span);
             tiles.iter().zip(parts).for_each(|((tile, _), part)| integrator.read(tile, part));
         };
@@ -176,12 +206,12 @@ impl<'a> Simulation<'a> {
                     );
                 }
             }
-            let advance = |(tile, peak): &mut (Buffer<f64>, f64)| {
+            let advance = |(tile, peak): &mut (Buffer<f64>, Peak)| {
                 let stride = drive.len() / batch.len();
                 for (index, &(_, length)) in batch.iter().enumerate() {
                     control.check()?;
                     let drive = &drive[index * stride..][..stride];
-                    *peak = peak.max(integrator.step(tile, length, &turns[&key(length)], drive));
+                    peak.see(length, integrator.step(tile, length, &turns[&key(length)], drive));
                 }
                 Ok::<_, Error>(())
             };
@@ -196,7 +226,7 @@ impl<'a> Simulation<'a> {
             }
         }
         read(&tiles, states);
-        Ok(tiles.iter().map(|(_, peak)| *peak).fold(0.0, f64::max))
+        Ok(tiles.iter().map(|(_, peak)| peak.highest).fold(0.0, f64::max))
     }
 
     /// Each channel's (I + iQ) e^{2πi·carrier·t}.
@@ -236,7 +266,7 @@ fn base_step(
     for (channel, samples) in driven.channels.iter_mut().zip(waveforms) {
         channel.limit = samples.iter().map(|&sample| channel.size(sample)).fold(0.0, f64::max);
     }
-    let (within, leaving) = hamiltonian.fastest_rates(problem);
+    let [within, leaving, _] = hamiltonian.fastest_rates(problem);
     let strength = if hamiltonian.is_spin_register() {
         let angles =
             hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, &driven));

@@ -108,3 +108,13 @@ fn a_device_that_nothing_drives_any_more_still_gets_a_verdict() {
         verify(&compiled, Some(&unplugged), &square(Complex64::ONE), &Control::default()).unwrap();
     assert!((verdict.infidelity - 0.5).abs() < 1e-12);
 }
+
+#[test]
+fn a_peak_between_steps_is_found() {
+    let mut peak = peak::Peak::default();
+    for k in 1..6 {
+        peak.see(0.6, (0.6 * f64::from(k) - 1.5).cos());
+    }
+    // The highest value seen is cos 0.3 = 0.955.
+    assert!((peak.highest - 1.0).abs() < 0.004, "{peak:?}");
+}

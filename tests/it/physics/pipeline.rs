@@ -93,6 +93,12 @@ fn a_failure_names_what_stands_in_the_way() {
     for (job, reason) in [
         (on_manila(uncoupled), "too short"),
         (
+            on_manila(&format!(
+                "{x}duration: 20 ns\nmodel: {{spectators: [q1]}}\nrobust: {{detuning: 1 MHz}}\n"
+            )),
+            "no channel drives q1",
+        ),
+        (
             on_manila(&format!("{x}duration: 10 ns\nmodel: {{levels: {{q0: 3}}}}\n")),
             "too few levels",
         ),

@@ -77,8 +77,8 @@ def warm_start() -> None:
 
 
 def report_cost() -> None:
-    """A compile that keeps its samples is a verification, the report and the bundle."""
-    header("Job", "The report and the bundle")
+    """A compile that keeps its samples adds a rough run, report and bundle to `verify`."""
+    header("Job", "The report and the bundle, at most")
     for name in ["manila_ry90", "manila_cnot", "cnot_ideal", "cat", "chain6", "chain8"]:
         job, bundle = EXAMPLES / f"{name}.yaml", OUT / "kept"
         compile_job(job, bundle)
@@ -100,8 +100,8 @@ def two_cores() -> None:
 
 
 def growth() -> None:
-    header("`cat`, by 100 of RIGA's steps", "A step", "Memory", "Memory of a whole compile")
-    for length in ["1.1 us", "11 us", "110 us"]:
+    header("`cat`, by 100 of RIGA's steps", "A step", "Memory of a whole compile")
+    for length in ["1.1 us", "11 us"]:
         # A goal out of reach, and one explicit seed, make the steps count the same at each length.
         seed = "coefficients: {cavity_drive: {a: [1], b: [1]}, transmon_drive: {a: [1], b: [1]}}"
         runs = []
@@ -114,7 +114,7 @@ def growth() -> None:
         step = (runs[1].seconds - runs[0].seconds) / (stages(OUT / "long")["riga"]["steps"] - 1)
         job = edited(EXAMPLES / "cat.yaml", "long.yaml", ("1.1 us", length))
         whole = compile_job(job, OUT / "long", "--time-limit", 10, must_pass=False)
-        row(length, duration(step), f"{runs[1].megabytes:.0f} MB", f"{whole.megabytes:.0f} MB")
+        row(length, duration(step), f"{whole.megabytes:.0f} MB")
 
 
 def large_jobs() -> None:

@@ -13,9 +13,9 @@ use crate::spec::number::shown;
 use crate::spec::text::{Content, Document, Node, suggest};
 use crate::{Device, Error, InputError, Job, Limits};
 
-const FORMAT: &str = "riga-batch/1";
+pub const FORMAT: &str = "riga-batch/1";
 /// The keys of a job that a gate may set, and that the file may set for all its gates.
-const JOB_KEYS: [&str; 6] = ["duration", "model", "goal", "robust", "pulse", "verify"];
+pub const JOB_KEYS: [&str; 6] = ["duration", "model", "goal", "robust", "pulse", "verify"];
 
 /// One job before it is read: which gate it comes from, and on which modes.
 struct Request {

@@ -4,10 +4,12 @@
 mod file;
 mod plan;
 mod run;
+mod schema;
 mod shelf;
 mod targets;
 
 pub use file::load;
 pub use plan::{Entry, to_json};
 pub use run::{Outcome, Runner, Status};
+pub use schema::schema;
 pub use shelf::Shelf;

@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use super::say;
+use crate::batch;
 use crate::spec::{Device, Job};
 
 #[derive(clap::Args)]
@@ -15,13 +16,15 @@ pub struct Args {
 enum Kind {
     Device,
     Job,
+    Batch,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let settings = schemars::generate::SchemaSettings::draft07();
+    let generator = schemars::generate::SchemaSettings::draft07().into_generator();
     let schema = match args.kind {
-        Kind::Device => settings.into_generator().into_root_schema_for::<Device>(),
-        Kind::Job => settings.into_generator().into_root_schema_for::<Job>(),
+        Kind::Device => generator.into_root_schema_for::<Device>(),
+        Kind::Job => generator.into_root_schema_for::<Job>(),
+        Kind::Batch => batch::schema(generator.into_root_schema_for::<Job>().into()).try_into()?,
     };
     say(&serde_json::to_string_pretty(&schema)?);
     Ok(ExitCode::SUCCESS)

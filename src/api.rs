@@ -5,6 +5,8 @@ pub(crate) mod throttle;
 
 use std::num::NonZero;
 
+use threads::run_job;
+
 pub use crate::bundle::Bundle;
 use crate::bundle::{Audit, Order};
 use crate::compile::DurationTried;
@@ -18,7 +20,7 @@ use crate::{Control, Error, Verification};
 pub struct CompileOptions {
     /// Start from this bundle's samples. If they still pass, they come back unchanged.
     pub warm_start: Option<Bundle>,
-    /// By default the current rayon pool's. The samples do not depend on it.
+    /// The most threads to use; by default the current rayon pool's. The samples do not depend on it.
     pub threads: Option<NonZero<usize>>,
     /// The largest job to accept.
     pub limits: Limits,
@@ -32,7 +34,7 @@ pub struct CompileOptions {
 pub struct VerifyOptions {
     /// A newer calibration to judge the samples on, at the bundle's own carriers, rates and frame.
     pub device: Option<Device>,
-    /// By default the current rayon pool's.
+    /// The most threads to use; by default the current rayon pool's.
     pub threads: Option<NonZero<usize>>,
     /// The largest job to accept.
     pub limits: Limits,
@@ -78,10 +80,9 @@ pub struct Compilation {
 /// [`Error::Input`] for a mistake in the job, a damaged warm start or a job beyond the limits;
 /// [`Error::Cancelled`] after [`Control::cancel`].
 pub fn compile(job: &Job, options: &CompileOptions) -> Result<Compilation, Error> {
-    threads::on_threads(options.threads, || {
-        Order::new(job.clone(), options.warm_start.as_ref(), &options.limits)?
-            .compile(&options.control)
-    })
+    let CompileOptions { warm_start, threads, limits, control } = options;
+    let order = Order::new(job.clone(), warm_start.as_ref(), limits, control)?;
+    run_job(*threads, order.is_small(), || order.compile(control))
 }
 
 /// Checks a bundle's files and simulates its samples anew. It trusts no figure in the manifest.
@@ -93,7 +94,6 @@ pub fn compile(job: &Job, options: &CompileOptions) -> Result<Compilation, Error
 /// [`Error::Input`] for a bundle of an unknown format or beyond the limits, or a device that lacks
 /// its modes or channels; [`Error::Cancelled`] after [`Control::cancel`].
 pub fn verify(bundle: &Bundle, options: &VerifyOptions) -> Result<Verification, Error> {
-    threads::on_threads(options.threads, || {
-        Audit::new(bundle, options.device.as_ref(), &options.limits)?.verify(&options.control)
-    })
+    let audit = Audit::new(bundle, options.device.as_ref(), &options.limits)?;
+    run_job(options.threads, audit.is_small(), || audit.verify(&options.control))
 }

@@ -40,6 +40,15 @@ pub trait Lanes: Copy + Send + Sync + 'static {
         ]
     }
 
+    /// conj(a)·b
+    #[inline(always)]
+    fn conj_times(self, a: Pair<Self>, b: Pair<Self>) -> Pair<Self> {
+        [
+            self.mul_add(a[1], b[1], self.mul(a[0], b[0])),
+            self.mul_sub(a[1], b[0], self.mul(a[0], b[1])),
+        ]
+    }
+
     /// c + a·b
     #[inline(always)]
     fn times_add(self, a: Pair<Self>, b: Pair<Self>, c: Pair<Self>) -> Pair<Self> {
@@ -193,12 +202,6 @@ pub fn pack<L: Lanes>(values: impl Iterator<Item = Complex64>, reals: &mut [L::R
         let at = 2 * index - index % L::WIDTH;
         (reals[at], reals[at + L::WIDTH]) = (L::real(value.re), L::real(value.im));
     }
-}
-
-/// The complex number at `index` of what [`pack`] wrote.
-pub fn unpack<L: Lanes>(reals: &[L::Real], index: usize) -> Complex64 {
-    let at = 2 * index - index % L::WIDTH;
-    Complex64::new(L::widen(reals[at]), L::widen(reals[at + L::WIDTH]))
 }
 
 /// Every instruction set that this processor runs, with its name.

@@ -19,6 +19,7 @@ mod linalg;
 #[doc(hidden)]
 pub mod measure;
 mod model;
+mod parallel;
 mod problem;
 mod refine;
 mod report;

@@ -1,5 +1,7 @@
 //! A job as the numerics see it: names resolved to indices, defaults filled in, in ns, GHz and rad.
 
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use crate::linalg::Matrix;
@@ -124,7 +126,7 @@ pub struct Gate {
     pub from: Vec<State>,
     pub to: Vec<State>,
     /// Unitary, n̄ × n̄.
-    pub matrix: Matrix,
+    pub matrix: Arc<Matrix>,
     pub basis: Basis,
     pub frame: Frame,
     /// The compiler may choose `z_phases`.
@@ -253,28 +255,6 @@ pub enum Feedback {
     OpenLoop,
 }
 
-impl Default for Pulse {
-    fn default() -> Self {
-        Self {
-            window: Window::Hann,
-            seed: 0,
-            refine: true,
-            bandwidth: None,
-            lyapunov: Lyapunov::PartialTrace,
-            goal_strategy: None,
-            global_phase: GlobalPhase::Free,
-            scheme: Scheme::Smooth,
-            feedback: Feedback::ClosedLoop,
-            momentum: true,
-            gain: None,
-            intervals: None,
-            max_steps: None,
-            forbidden_penalty: None,
-            harmonics: Harmonics::default(),
-        }
-    }
-}
-
 impl Problem {
     /// The played samples of the fastest channel.
     pub fn most_samples(&self) -> usize {
@@ -302,4 +282,21 @@ impl Awg {
     pub fn full_scale(&self) -> f64 {
         2f64.powi(self.bits as i32 - 1) - 1.0
     }
+}
+
+/// The shortest time, in ns, that is a whole number of samples on every channel. None where the
+/// rates have no common grid within a million samples.
+pub fn sample_grid(channels: &[Channel]) -> Option<f64> {
+    let first = channels.first()?.awg.rate;
+    let mut samples = 1;
+    for channel in channels {
+        let fits = |&count: &usize| is_whole(count as f64 / first * channel.awg.rate, 1e-9);
+        samples = (samples..=1_000_000).step_by(samples).find(fits)?;
+    }
+    Some(samples as f64 / first)
+}
+
+/// Whether `samples` is a whole number, and not zero.
+pub fn is_whole(samples: f64, tolerance: f64) -> bool {
+    samples > 0.5 && (samples - samples.round()).abs() <= tolerance
 }

@@ -6,8 +6,9 @@ use num_complex::Complex64;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::Control;
 use crate::linalg::{Matrix, scale_rows};
-use crate::model::{Hamiltonian, System, Truncation};
+use crate::model::{Hamiltonian, Model, System, Truncation};
 use crate::problem::Problem;
 use crate::spec::{Job, Limits};
 
@@ -82,7 +83,11 @@ pub fn problem(device: &str, job: &str) -> Problem {
 }
 
 pub fn design(problem: &Problem) -> System {
-    System::new(problem, &Truncation::design(problem))
+    System::new(problem, &Truncation::design(problem), &Control::default()).unwrap()
+}
+
+pub fn model(problem: &Problem) -> Model {
+    Model::new(problem.clone(), &Control::default()).unwrap()
 }
 
 pub fn rng(seed: u64) -> ChaCha8Rng {

@@ -50,7 +50,7 @@ pub fn ladder(
         let verified = index == replay.plan.verification;
         let mut infidelity = replay.compiled.verification.infidelity;
         if !verified {
-            let states = replay.start(&replay.problem, index, played).finish()?;
+            let states = replay.start(&replay.problem, index, played)?.finish()?;
             infidelity = calibrated(distance(&replay.outputs, &replay.anchored(finest, &states)));
             if index == 0 {
                 cost = Some(distance(&states, finest));
@@ -61,15 +61,11 @@ pub fn ladder(
     Ok((rungs, cost))
 }
 
-/// `played` are the kernel's final states for the delivered samples.
-pub fn budget(
-    replay: &mut Replay,
-    played: &Matrix,
-    truncation: Option<f64>,
-) -> Result<Budget, Error> {
+/// `played` are the kernel's final states for the delivered samples. Truncation is left to [`ladder`].
+pub fn budget(replay: &Replay, played: &Matrix) -> Result<Budget, Error> {
     let (compiled, delivered) = (replay.compiled, replay.delivered());
     let resolved = VALUES_PER_STEP * replay.plan.working_grid.steps;
-    let mut gate = |values: &[Samples], filtered: bool| {
+    let gate = |values: &[Samples], filtered: bool| {
         let envelopes = replay.envelopes(values, filtered, replay.plan.working_grid);
         replay.play(&envelopes)
     };
@@ -96,7 +92,7 @@ pub fn budget(
         hold,
         filter: filtered.then(|| distance(&held, played)),
         quantisation,
-        truncation,
+        truncation: None,
     })
 }
 

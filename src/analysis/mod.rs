@@ -23,7 +23,7 @@ pub use spectrum::Spectrum;
 use serde::Serialize;
 
 use crate::compile::Compiled;
-use crate::model::{System, Truncation, with_bare_frequencies};
+use crate::parallel::join;
 use crate::{Control, Error};
 use replay::Replay;
 use sensitivity::Drift;
@@ -61,26 +61,38 @@ pub struct Method {
 }
 
 pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error> {
-    let problem = with_bare_frequencies(&compiled.problem)?;
-    let system = System::new(&problem, &Truncation::verification(&problem));
-    let mut replay = Replay::new(compiled, &problem, &system, control);
-
+    let (system, replay) = (&compiled.model.fine, Replay::new(compiled, control));
     let delivered = replay.delivered();
-    let finely_played = replay.envelopes(&delivered, true, replay.plan.ladder_grid);
-    let (populations, finest) = populations::follow(&replay, &finely_played)?;
-    let (truncation, truncation_cost) = budget::ladder(&replay, &finely_played, &finest)?;
-    let played = replay.envelopes(&delivered, true, replay.plan.working_grid);
-    let nominal = replay.play(&played)?;
+    let at_each_truncation = || {
+        let played = replay.envelopes(&delivered, true, replay.plan.ladder_grid);
+        let (populations, finest) = populations::follow(&replay, &played)?;
+        let ladder = budget::ladder(&replay, &played, &finest)?;
+        let spectra = spectrum::spectra(compiled, system, control)?;
+        Ok::<_, Error>((populations, finest, ladder, spectra))
+    };
+    let with_each_error = || {
+        let played = replay.envelopes(&delivered, true, replay.plan.working_grid);
+        let nominal = replay.play(&played)?;
+        let sweep = |drift| sensitivity::sweep(&replay, &played, &nominal, drift);
+        let (sweeps, budget) = join(
+            || join(|| sweep(Drift::Detuning), || sweep(Drift::Amplitude)),
+            || budget::budget(&replay, &nominal),
+        );
+        Ok::<_, Error>((sweeps.0?, sweeps.1?, budget?, nominal))
+    };
+    let (with_each_error, at_each_truncation) = join(with_each_error, at_each_truncation);
+    let (detuning, amplitude, budget, nominal) = with_each_error?;
+    let (populations, finest, (truncation, truncation_cost), spectra) = at_each_truncation?;
     Ok(Analysis {
         method: replay.method([&nominal, &finest]),
         convergence: convergence::descents(&compiled.history),
         signals: signals::signals(compiled),
-        spectra: spectrum::spectra(compiled, &system, control)?,
+        gate: gate::block(system, &compiled.achieved),
+        budget: Budget { truncation: truncation_cost, ..budget },
+        spectra,
         populations,
-        gate: gate::block(&system, &compiled.achieved),
-        detuning: sensitivity::sweep(&replay, &played, &nominal, Drift::Detuning)?,
-        amplitude: sensitivity::sweep(&replay, &played, &nominal, Drift::Amplitude)?,
+        detuning,
+        amplitude,
         truncation,
-        budget: budget::budget(&mut replay, &nominal, truncation_cost)?,
     })
 }

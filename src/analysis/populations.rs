@@ -21,7 +21,7 @@ pub struct Populations {
 
 /// Also gives the run's final states.
 pub fn follow(replay: &Replay, played: &Envelopes) -> Result<(Populations, Matrix), Error> {
-    let mut run = replay.start(&replay.problem, replay.plan.verification, played);
+    let mut run = replay.start(&replay.problem, replay.plan.verification, played)?;
     let outputs = run.system.space().import(&replay.space, &replay.outputs);
     let mut populations = Populations {
         forbidden: run.system.hamiltonian.forbidden.contains(&true).then(Curve::default),
@@ -30,7 +30,7 @@ pub fn follow(replay: &Replay, played: &Envelopes) -> Result<(Populations, Matri
     let (steps, moments) = (played.grid.steps, MOMENTS.min(played.grid.steps));
     for step in (0..=moments).map(|moment| moment * steps / moments) {
         let (peak, time) = (run.advance(step)?, played.grid.time(step, 0.0));
-        let states = run.states();
+        let states = run.states()?;
         let pairs = outputs.column_iter().zip(states.column_iter());
         let good: Vec<_> = pairs.map(|(f, y)| f.dotc(&y).norm_sqr().min(1.0)).collect();
         populations.good.push(time, good.iter().copied().fold(1.0, f64::min));

@@ -3,6 +3,7 @@
 //! verification's own final states, that leaves out the kernel's defect at the nominal point.
 
 use std::f64::consts::TAU;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use num_complex::Complex64;
 use rand::{RngExt, SeedableRng};
@@ -14,7 +15,7 @@ use crate::awg::{Playback, Samples, hold};
 use crate::compile::Compiled;
 use crate::dynamics::{Grid, Kernel, Penalty, Precision, Propagator, Slot, Wiring};
 use crate::linalg::{Matrix, ZERO, scale_rows, sparse_product};
-use crate::model::{Space, System, z_rotation};
+use crate::model::{Model, Space, System, Truncation, z_rotation};
 use crate::problem::Problem;
 use crate::refine::{Nodes, Sampling};
 use crate::{Control, Error};
@@ -40,9 +41,10 @@ pub struct Replay<'a> {
     pub verified: Matrix,
     pub space: Space,
     inputs: Matrix,
-    system: &'a System,
+    /// The calibrated device at each rung of the ladder, in verification's frame.
+    systems: Vec<System>,
     precision: Precision,
-    samplings: Vec<((Playback, Grid), Sampling)>,
+    samplings: Mutex<Vec<(Playback, Grid, Arc<Sampling>)>>,
     control: &'a Control,
 }
 
@@ -58,17 +60,12 @@ pub struct Run<'a> {
 }
 
 impl<'a> Replay<'a> {
-    /// `problem` is the compiled one with bare frequencies, and `system` is verification's.
-    pub fn new(
-        compiled: &'a Compiled,
-        problem: &Problem,
-        system: &'a System,
-        control: &'a Control,
-    ) -> Self {
+    pub fn new(compiled: &'a Compiled, control: &'a Control) -> Self {
+        let Model { problem, design, fine: system } = &compiled.model;
         let mut problem = problem.clone();
         problem.gate.from.truncate(1);
         problem.gate.to.truncate(1);
-        problem.gate.matrix = Matrix::identity(1, 1);
+        problem.gate.matrix = Matrix::identity(1, 1).into();
 
         let columns = system.inputs.ncols().min(COMBINATIONS);
         let plan = Plan::new(&problem, columns, compiled.history.len());
@@ -81,24 +78,30 @@ impl<'a> Replay<'a> {
             scale_rows(&mut states, &undone);
             states
         };
+        let at_rung = |rung: &Truncation| {
+            let nearest = if *rung == design.truncation { design } else { system };
+            let mut at_rung = nearest.on(&problem, rung);
+            at_rung.frame.clone_from(&system.frame);
+            at_rung
+        };
         Self {
+            systems: plan.ladder.iter().map(at_rung).collect(),
             inputs: kept(&system.inputs, &vec![0.0; problem.modes.len()]),
             outputs: kept(&system.outputs, &problem.gate.z_phases),
             verified: kept(&compiled.achieved, &problem.gate.z_phases),
             precision: Precision::for_goal(problem.goal.infidelity),
-            samplings: Vec::new(),
+            samplings: Mutex::default(),
             compiled,
             problem,
             plan,
             space,
-            system,
             control,
         }
     }
 
     /// `nominal` are the kernel's final states for the delivered samples, in each of its models.
     pub fn method(&self, nominal: [&Matrix; 2]) -> Method {
-        let inputs = self.system.inputs.ncols();
+        let inputs = self.compiled.achieved.ncols();
         let [first, second] = nominal.map(|states| distance(states, &self.verified));
         Method {
             inputs,
@@ -119,7 +122,7 @@ impl<'a> Replay<'a> {
     }
 
     /// Holds each channel's values for equal shares of the gate, behind its filter if `filtered`.
-    pub fn envelopes(&mut self, values: &[Samples], filtered: bool, grid: Grid) -> Envelopes {
+    pub fn envelopes(&self, values: &[Samples], filtered: bool, grid: Grid) -> Envelopes {
         let mut nodes = vec![vec![[ZERO; 3]; grid.steps]; values.len()];
         for ((channel, values), nodes) in self.problem.channels.iter().zip(values).zip(&mut nodes) {
             let most = VALUES_PER_STEP * grid.steps;
@@ -127,21 +130,31 @@ impl<'a> Replay<'a> {
             let values = averaged.as_ref().unwrap_or(values);
             let sigma = if filtered { Playback::new(&channel.awg).sigma } else { 0.0 };
             let playback = Playback { rate: values.len() as f64 / self.problem.duration, sigma };
-            let known = self.samplings.iter().position(|(key, _)| *key == (playback, grid));
-            let at = known.unwrap_or_else(|| {
-                let sampling = Sampling::new(playback, values.len(), &grid);
-                self.samplings.push(((playback, grid), sampling));
-                self.samplings.len() - 1
-            });
-            self.samplings[at].1.play(values, nodes);
+            self.sampling(playback, values.len(), grid).play(values, nodes);
         }
         Envelopes { grid, nodes }
     }
 
+    fn sampling(&self, playback: Playback, count: usize, grid: Grid) -> Arc<Sampling> {
+        let known = || self.samplings.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((.., sampling)) = known().iter().find(|(p, g, _)| (*p, *g) == (playback, grid))
+        {
+            return sampling.clone();
+        }
+        let sampling = Arc::new(Sampling::new(playback, count, &grid));
+        known().push((playback, grid, sampling.clone()));
+        sampling
+    }
+
     /// Starts a run on `device`, at one rung of the ladder.
-    pub fn start(&self, device: &Problem, rung: usize, envelopes: &Envelopes) -> Run<'_> {
+    pub fn start(
+        &self,
+        device: &Problem,
+        rung: usize,
+        envelopes: &Envelopes,
+    ) -> Result<Run<'_>, Error> {
         let &Envelopes { grid, ref nodes } = envelopes;
-        let system = self.system.on(device, &self.plan.ladder[rung]);
+        let system = self.systems[rung].on(device, &self.plan.ladder[rung]);
         let wiring = Wiring::new(device, &system.hamiltonian, &grid);
         let stride = wiring.stride();
         let mut drive = vec![ZERO; stride * grid.steps];
@@ -151,13 +164,13 @@ impl<'a> Replay<'a> {
         let (inputs, kernel) = (&self.inputs, Kernel::new(self.precision, 0));
         let mut propagator = Propagator::new(&system.hamiltonian, &grid, inputs.ncols(), kernel);
         let inputs = system.space().import(&self.space, inputs);
-        propagator.load(Slot::State, &system.launch(inputs, grid.margin));
-        Run { system, grid, propagator, drive, stride, done: 0, replay: self }
+        propagator.load(Slot::State, &system.launch(&inputs, grid.margin, self.control)?);
+        Ok(Run { system, grid, propagator, drive, stride, done: 0, replay: self })
     }
 
     /// The final states on the calibrated device, at the working truncation.
     pub fn play(&self, envelopes: &Envelopes) -> Result<Matrix, Error> {
-        self.start(&self.problem, self.plan.working, envelopes).finish()
+        self.start(&self.problem, self.plan.working, envelopes)?.finish()
     }
 
     /// Verification's states, changed as the kernel's change from `nominal` to `states`.
@@ -184,9 +197,9 @@ impl Run<'_> {
     }
 
     /// The states now, in the gate's basis and frame.
-    pub fn states(&mut self) -> Matrix {
+    pub fn states(&mut self) -> Result<Matrix, Error> {
         self.system.duration = self.grid.time(self.done, 0.0);
-        self.system.land(self.propagator.read(Slot::State), 0.0)
+        self.system.land(self.propagator.read(Slot::State), 0.0, self.replay.control)
     }
 
     /// The final gate states, in the replay's space.
@@ -194,7 +207,11 @@ impl Run<'_> {
         let (Replay { problem, space, .. }, grid) = (self.replay, self.grid);
         self.advance(grid.steps)?;
         self.system.duration = problem.duration;
-        let mut states = self.system.land(self.propagator.read(Slot::State), grid.margin);
+        let mut states = self.system.land(
+            self.propagator.read(Slot::State),
+            grid.margin,
+            self.replay.control,
+        )?;
         // What norm the integrator or the truncation has lost is no change of the gate.
         for (mut state, input) in states.column_iter_mut().zip(self.replay.inputs.column_iter()) {
             state.scale_mut(input.norm() / state.norm().max(f64::MIN_POSITIVE));

@@ -65,7 +65,7 @@ pub fn sweep(
             Drift::Detuning => Deviation { detuning: errors, amplitude: Vec::new() },
             Drift::Amplitude => Deviation { detuning: Vec::new(), amplitude: errors },
         };
-        replay.start(&deviation.apply(problem), replay.plan.working, played).finish()
+        replay.start(&deviation.apply(problem), replay.plan.working, played)?.finish()
     };
 
     let goal = problem.goal.infidelity;

@@ -48,7 +48,7 @@ pub fn spectra(
     system: &System,
     control: &Control,
 ) -> Result<Vec<Spectrum>, Error> {
-    let problem = &compiled.problem;
+    let (problem, energies) = (&compiled.problem, &system.eigen(control)?.energies);
     let mut planner = FftPlanner::new();
     let mut spectra = Vec::new();
     for (index, channel) in problem.channels.iter().enumerate() {
@@ -96,7 +96,7 @@ pub fn spectra(
             pulse: curves.next().unwrap_or_default(),
             seed: curves.next(),
             feedback: curves.next(),
-            transitions: transitions(problem, system, channel),
+            transitions: transitions(problem, system, energies, channel),
         });
     }
     Ok(spectra)
@@ -124,8 +124,13 @@ fn stretches(nyquist: usize, linear: usize) -> Vec<(isize, isize)> {
 
 /// The lowest two transitions of the modes that the channel drives, and the lowest of those that it
 /// can reach through a coupling, as far as they lie in the AWG's band.
-fn transitions(problem: &Problem, system: &System, channel: &Channel) -> Vec<Transition> {
-    let (space, energies) = (system.space(), &system.eigen.energies);
+fn transitions(
+    problem: &Problem,
+    system: &System,
+    energies: &[f64],
+    channel: &Channel,
+) -> Vec<Transition> {
+    let space = system.space();
     let mut transitions = Vec::new();
     for (index, mode) in problem.modes.iter().enumerate() {
         let driven = channel.drives.iter().any(|drive| drive.mode == index);

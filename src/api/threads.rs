@@ -3,6 +3,7 @@
 use std::num::NonZero;
 use std::sync::LazyLock;
 
+use crate::parallel::{self, Team};
 use crate::{Error, InputError};
 
 /// More threads than this to a core only cost memory.
@@ -15,15 +16,26 @@ pub fn cores() -> NonZero<usize> {
     *CORES
 }
 
-/// Runs `work` in a pool of its own or, without `threads`, in the current one.
+/// As [`on_threads`], with the calling thread alone if that is all that is allowed, or if the job is
+/// so small that a second would not pay for its start.
+pub fn run_job<T: Send>(
+    threads: Option<NonZero<usize>>,
+    is_small: bool,
+    work: impl FnOnce() -> Result<T, Error> + Send,
+) -> Result<T, Error> {
+    let is_alone = is_small || threads == Some(NonZero::<usize>::MIN);
+    if is_alone && !parallel::is_in_pool() { work() } else { on_threads(threads, work) }
+}
+
+/// Runs `work` on threads of its own or, without `threads`, in the current pool.
 pub fn on_threads<T: Send>(
     threads: Option<NonZero<usize>>,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
     let Some(threads) = threads else { return rayon::scope(|_| work()) };
     let threads = threads.get().min(MOST_PER_CORE * cores().get());
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
+    let team = Team::new(threads).map_err(|error| {
         InputError::new("threads", format!("{threads} cannot be started ({error}): ask for fewer"))
     })?;
-    pool.install(work)
+    team.pool.install(work)
 }

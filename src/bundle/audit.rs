@@ -2,20 +2,15 @@
 
 use super::integrity::Findings;
 use super::{Bundle, Contents, order};
-use crate::problem::{Approximation, Problem};
+use crate::problem::Problem;
+use crate::spec::is_small;
 use crate::{Control, Device, Error, Limits, Verification, verify};
-
-/// The states × inputs × time steps that verify in about a tenth of a second.
-const SMALL_WORK: f64 = 1e6;
-const STEPS_PER_PERIOD: f64 = 8.0;
-/// About how many more simulations a robust range takes.
-const ROBUST_POINTS: f64 = 20.0;
 
 /// A bundle whose files have been checked, and whose samples are yet to be simulated.
 pub struct Audit {
     contents: Option<Contents>,
-    /// The job on the newer calibration.
-    actual: Option<Problem>,
+    /// The newer calibration, and the job on it.
+    actual: Option<(Device, Problem)>,
     findings: Findings,
 }
 
@@ -24,30 +19,42 @@ impl Audit {
         let (contents, mut findings) = bundle.inspect(limits)?;
         let mut actual = None;
         if let (Some(contents), Some(device)) = (&contents, device) {
-            let resolved = contents.job.resolve_on(device, limits)?;
+            let resolved = contents.job.outline_on(&contents.problem, device, limits)?;
             findings.job_notes = order::notes(&resolved);
-            actual = Some(resolved.problem);
+            actual = Some((device.clone(), resolved.problem));
         }
         Ok(Self { contents, actual, findings })
     }
 
     /// Whether the simulation is so short that it need not queue behind compiles.
     pub fn is_small(&self) -> bool {
-        self.contents.as_ref().is_none_or(|contents| work(&contents.problem) <= SMALL_WORK)
+        let compiled = self.contents.iter().map(|contents| &contents.problem);
+        let actual = self.actual.iter().map(|(_, problem)| problem);
+        compiled.chain(actual).all(is_small)
     }
 
-    pub fn verify(self, control: &Control) -> Result<Verification, Error> {
-        let mut verification = match &self.contents {
-            Some(Contents { problem, waveforms, .. }) => {
-                verify::verify(problem, self.actual.as_ref(), waveforms, control)?
-            }
-            None => not_simulated(),
-        };
+    pub fn verify(mut self, control: &Control) -> Result<Verification, Error> {
+        let mut verification = self.simulate(control)?.unwrap_or_else(not_simulated);
         let Findings { faults, file_notes, job_notes } = self.findings;
         verification.passed &= faults.is_empty();
         verification.reasons.splice(..0, faults);
         verification.notes.splice(..0, file_notes.into_iter().chain(job_notes));
         Ok(verification)
+    }
+
+    /// None without samples, or without a model to play them on.
+    fn simulate(&mut self, control: &Control) -> Result<Option<Verification>, Error> {
+        let Some(Contents { job, problem, waveforms }) = &self.contents else { return Ok(None) };
+        let compiled = match job.check_model(&job.device, problem, control) {
+            Err(Error::Input(error)) if !self.findings.faults.is_empty() => {
+                self.findings.fault(error.to_string());
+                return Ok(None);
+            }
+            checked => checked?,
+        };
+        let actual =
+            self.actual.as_ref().map(|(newer, problem)| job.check_model(newer, problem, control));
+        verify::verify(&compiled, actual.transpose()?.as_ref(), waveforms, control).map(Some)
     }
 }
 
@@ -62,18 +69,4 @@ fn not_simulated() -> Verification {
         step_error: f64::NAN,
         ..Verification::default()
     }
-}
-
-fn work(problem: &Problem) -> f64 {
-    let modes = problem.modes.iter();
-    let states: f64 = modes.clone().map(|mode| mode.verify_levels as f64).product();
-    let spectators = modes.clone().filter(|mode| mode.spectator).count();
-    let inputs = problem.gate.from.len() as f64 * 2f64.powi(spectators as i32);
-
-    let resolves_carriers = problem.verify_approximation == Approximation::None;
-    let carriers =
-        modes.filter(|_| resolves_carriers).map(|mode| STEPS_PER_PERIOD * mode.frequency);
-    let rate = problem.channels.iter().map(|c| c.awg.rate).chain(carriers).fold(1.0, f64::max);
-    let points = if problem.robust.is_some() { ROBUST_POINTS } else { 1.0 };
-    states * inputs * rate * problem.duration * points
 }

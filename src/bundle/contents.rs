@@ -6,7 +6,7 @@ use super::waveform::{self, Binary};
 use super::{Bundle, paths};
 use crate::awg::Samples;
 use crate::problem::{Channel, Problem};
-use crate::{Error, InputError, Job, Limits, export};
+use crate::{Control, Error, InputError, Job, Limits, export};
 
 /// What a bundle holds.
 #[derive(Clone, Debug)]
@@ -18,7 +18,8 @@ pub struct Contents {
 }
 
 impl Bundle {
-    /// The contents of a bundle whose files are all as they were written. Nothing is simulated.
+    /// The contents of a bundle whose files are all as they were written. Nothing is simulated,
+    /// and the model is not checked.
     pub(crate) fn contents(&self, limits: &Limits) -> Result<Contents, Error> {
         match self.inspect(limits)? {
             (Some(contents), findings) if findings.faults.is_empty() => Ok(contents),
@@ -89,7 +90,7 @@ impl Bundle {
     ) -> Result<Option<(Job, Problem)>, Error> {
         let Some(file) = self.required(paths::JOB, findings) else { return Ok(None) };
         let job = Job::parse_with(file, Some(&self.label(paths::JOB)), None, limits);
-        match job.and_then(|job| Ok((job.resolve(limits)?, job))) {
+        match job.and_then(|job| Ok((job.outline(limits, &Control::default())?, job))) {
             Ok((resolved, job)) => {
                 findings.job_notes = super::order::notes(&resolved);
                 Ok(Some((job, resolved.problem)))

@@ -4,26 +4,40 @@ use super::waveform::{self, Binary};
 use super::{Bundle, Contents, manifest, paths};
 use crate::compile::{self, Compiled, WarmStart};
 use crate::export::{self, Export};
-use crate::spec::Resolved;
-use crate::{Compilation, Control, Error, InputError, Job, Limits, report};
+use crate::problem::Problem;
+use crate::spec::{Resolved, is_small};
+use crate::{Compilation, Control, Error, InputError, Job, Limits, parallel, report};
 
 /// A job that has passed every check, and is yet to be compiled.
 pub struct Order {
     job: Job,
     resolved: Resolved,
+    /// With bare frequencies.
+    bare: Problem,
     warm_start: Option<WarmStart>,
 }
 
 impl Order {
-    pub fn new(job: Job, warm_start: Option<&Bundle>, limits: &Limits) -> Result<Self, Error> {
-        let resolved = job.resolve(limits)?;
-        let warm_start = warm_start.map(|bundle| earlier_pulse(bundle, limits)).transpose()?;
-        Ok(Self { job, resolved, warm_start })
+    pub fn new(
+        job: Job,
+        warm_start: Option<&Bundle>,
+        limits: &Limits,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let resolved = job.outline(limits, control)?;
+        let bare = job.check_model(&job.device, &resolved.problem, control)?;
+        let warm_start =
+            warm_start.map(|bundle| earlier_pulse(bundle, limits, control)).transpose()?;
+        Ok(Self { job, resolved, bare, warm_start })
+    }
+
+    pub fn is_small(&self) -> bool {
+        is_small(&self.bare)
     }
 
     pub fn compile(self, control: &Control) -> Result<Compilation, Error> {
         let mut compiled =
-            compile::compile(&self.resolved.problem, self.warm_start.as_ref(), control)?;
+            compile::compile(&self.resolved.problem, self.bare, self.warm_start.as_ref(), control)?;
         compiled.verification.notes.splice(..0, notes(&self.resolved));
         let job = self.job.completed(&compiled.problem);
         let mut vendor = Export::default();
@@ -43,13 +57,15 @@ pub fn notes(resolved: &Resolved) -> Vec<String> {
     warnings.chain(resolved.notes.iter().cloned()).collect()
 }
 
-fn earlier_pulse(bundle: &Bundle, limits: &Limits) -> Result<WarmStart, Error> {
-    match bundle.contents(limits) {
-        Ok(Contents { problem, waveforms, .. }) => Ok(WarmStart { problem, waveforms }),
+fn earlier_pulse(bundle: &Bundle, limits: &Limits, control: &Control) -> Result<WarmStart, Error> {
+    let read = bundle.contents(limits).and_then(|Contents { job, problem, waveforms }| {
+        Ok(WarmStart { problem: job.check_model(&job.device, &problem, control)?, waveforms })
+    });
+    match read {
         Err(Error::Input(error)) if error.file.is_none() => {
             Err(InputError::new("warm_start", error.to_string()).into())
         }
-        Err(error) => Err(error),
+        other => other,
     }
 }
 
@@ -59,8 +75,19 @@ fn assemble(
     vendor_files: Vec<(String, Vec<u8>)>,
     control: &Control,
 ) -> Result<Bundle, Error> {
-    let mut files = vendor_files;
+    let (report, mut files) =
+        parallel::join(|| report::files(compiled, control), || waveform_files(compiled));
     files.push((paths::JOB.to_owned(), job.to_yaml().into_bytes()));
+    files.extend(vendor_files.into_iter().chain(report?));
+
+    let mut bundle = Bundle::from_files(files)?;
+    let manifest = manifest::write(compiled, &bundle);
+    bundle.files.insert(paths::MANIFEST.to_owned(), manifest);
+    Ok(bundle)
+}
+
+fn waveform_files(compiled: &Compiled) -> Vec<(String, Vec<u8>)> {
+    let mut files = Vec::new();
     for (channel, samples) in compiled.problem.channels.iter().zip(&compiled.waveforms) {
         let path = |extension| paths::waveform(&channel.name, extension);
         files.push((path("csv"), waveform::write_csv(channel, samples)));
@@ -68,10 +95,5 @@ fn assemble(
             Binary::ALL.map(|binary| (path(binary.extension()), binary.encode(channel, samples))),
         );
     }
-    files.extend(report::files(compiled, control)?);
-
-    let mut bundle = Bundle::from_files(files)?;
-    let manifest = manifest::write(compiled, &bundle);
-    bundle.files.insert(paths::MANIFEST.to_owned(), manifest);
-    Ok(bundle)
+    files
 }

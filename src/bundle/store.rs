@@ -105,9 +105,7 @@ impl Destination {
             return fs::rename(&staging, &self.path);
         }
         // Only here could a power cut cost a good bundle, so only here is the disk waited for.
-        for path in bundle.files.keys() {
-            File::options().write(true).open(staging.path().join(path))?.sync_all()?;
-        }
+        flush(bundle, staging.path())?;
         exchange(staging.path(), &self.path)
             .or_else(|_| replace_in_two_steps(staging.path(), &self.path, &format!("{hidden}old-")))
     }
@@ -126,6 +124,16 @@ impl Destination {
             .iter()
             .try_for_each(|name| fs::rename(staging.path().join(name), self.path.join(name)))
     }
+}
+
+fn flush(bundle: &Bundle, dir: &Path) -> io::Result<()> {
+    let files = bundle.files.keys().map(|path| File::options().write(true).open(dir.join(path)));
+    // This starts the writes, so that the disk has them all in hand before the first is waited for.
+    #[cfg(target_os = "linux")]
+    for file in files.clone() {
+        let _ = rustix::fs::fadvise(file?, 0, None, rustix::fs::Advice::DontNeed);
+    }
+    files.into_iter().try_for_each(|file| file?.sync_all())
 }
 
 fn write_files(bundle: &Bundle, dir: &Path) -> io::Result<()> {

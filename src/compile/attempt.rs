@@ -1,10 +1,12 @@
 //! One way through the pipeline, from a seed or from earlier samples to a verdict.
 
-use super::search::{Effort, Journal};
-use super::{SmoothPulses, StageFigure, WarmStart, warm};
+use super::guess::guesses;
+use super::search::{Effort, Journal, as_share};
+use super::warm::{self, Earlier};
+use super::{SmoothPulses, StageFigure};
 use crate::awg::{Rounding, Samples, quantise};
 use crate::linalg::{Matrix, ZERO};
-use crate::model::{Deviation, System};
+use crate::model::{Deviation, Model};
 use crate::problem::Problem;
 use crate::refine::{Outcome, Refiner};
 use crate::riga::Riga;
@@ -64,9 +66,7 @@ impl Candidate {
 }
 
 pub struct Attempt<'a, 'j> {
-    problem: &'a Problem,
-    /// At the design truncation, and at verification's.
-    systems: [&'a System; 2],
+    model: &'a Model,
     effort: Effort,
     journal: &'a mut Journal<'j>,
     stages: Vec<StageFigure>,
@@ -74,18 +74,13 @@ pub struct Attempt<'a, 'j> {
 }
 
 impl<'a, 'j> Attempt<'a, 'j> {
-    pub fn new(
-        problem: &'a Problem,
-        systems: [&'a System; 2],
-        effort: Effort,
-        journal: &'a mut Journal<'j>,
-    ) -> Self {
-        Self { problem, systems, effort, journal, stages: Vec::new(), smooth: None }
+    pub fn new(model: &'a Model, effort: Effort, journal: &'a mut Journal<'j>) -> Self {
+        Self { model, effort, journal, stages: Vec::new(), smooth: None }
     }
 
     pub fn cold(mut self, seed_index: usize) -> Result<Candidate, Error> {
-        let (problem, control) = (self.problem, self.journal.control);
-        let mut riga = Riga::new(problem, self.systems[0], seed_index, control)?;
+        let (problem, control) = (&self.model.problem, self.journal.control);
+        let mut riga = Riga::new(problem, &self.model.design, seed_index, control)?;
         self.mark(Stage::Seed, riga.infidelity());
         let mut history = vec![riga.infidelity()];
         if !problem.pulse.refine {
@@ -95,36 +90,32 @@ impl<'a, 'j> Attempt<'a, 'j> {
         let near = HANDOVER.max(problem.goal.infidelity);
         let slow = |history: &[f64]| fall(history, HANDOVER_STEPS) < HANDOVER_FALL;
         let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
-        self.shape(&mut riga, &mut history, steps, |history| {
+        let samples = self.shape(&mut riga, &mut history, steps, |history| {
             history[history.len() - 1] < near || slow(history)
         })?;
-        let refiner = Refiner::new(problem, self.systems, &riga.samples(), true, control)?;
+        let refiner = Refiner::new(self.model, &[samples], true, None, control)?;
         self.mark(Stage::Resample, refiner.standing().infidelity);
         self.refine(refiner)
     }
 
-    pub fn warm(mut self, warm: &WarmStart) -> Result<Candidate, Error> {
-        let (problem, control) = (self.problem, self.journal.control);
-        let rough = !warm::same_grid(problem, &warm.problem)
-            || problem.pulse.bandwidth != warm.problem.pulse.bandwidth;
-        let mut refiners = Vec::new();
-        for samples in warm::starts(problem, warm) {
-            refiners.push(Refiner::new(problem, self.systems, &samples, rough, control)?);
-        }
-        refiners.sort_by(|a, b| a.standing().cost.total_cmp(&b.standing().cost));
-        let refiner = refiners.swap_remove(0);
+    pub fn warm(mut self, Earlier { pulse, played }: Earlier) -> Result<Candidate, Error> {
+        let (problem, control) = (&self.model.problem, self.journal.control);
+        let rough = !warm::same_grid(problem, &pulse.problem)
+            || problem.pulse.bandwidth != pulse.problem.pulse.bandwidth;
+        let (guesses, known) = (guesses(problem, pulse), played.filter(|_| !rough));
+        let refiner = Refiner::new(self.model, &guesses, rough, known, control)?;
         self.mark(Stage::Seed, refiner.standing().infidelity);
         self.refine(refiner)
     }
 
-    /// RIGA's steps until `done(infidelities so far)`.
+    /// RIGA's steps until `done(infidelities so far)`. Gives its pulse at the AWGs' rates.
     fn shape(
         &mut self,
         riga: &mut Riga,
         history: &mut Vec<f64>,
         steps: usize,
         done: impl Fn(&[f64]) -> bool,
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<Samples>, Error> {
         let control = self.journal.control;
         while history.len() <= steps && !done(history) && !control.is_interrupted() {
             riga.step(control)?;
@@ -132,17 +123,18 @@ impl<'a, 'j> Attempt<'a, 'j> {
             self.journal.record(Stage::Riga, history.len() - 1, riga.infidelity());
         }
         self.note(Stage::Riga, history.len() - 1, riga.infidelity());
+        let samples = riga.samples();
         self.smooth = Some(SmoothPulses {
             seed: riga.seed_samples(),
-            riga: riga.samples(),
+            riga: samples.clone(),
             intervals: riga.intervals(),
         });
-        Ok(())
+        Ok(samples)
     }
 
     /// Without refinement: RIGA runs to the goal, and on while verification shows that this helps.
     fn riga_alone(mut self, mut riga: Riga, mut history: Vec<f64>) -> Result<Candidate, Error> {
-        let (problem, goal) = (self.problem, self.problem.goal);
+        let (problem, goal) = (&self.model.problem, self.model.problem.goal);
         let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
         let (mut aim, mut at_least) = (0.95 * goal.infidelity, 0);
         let mut round = 0;
@@ -154,9 +146,9 @@ impl<'a, 'j> Attempt<'a, 'j> {
                 let stalled = fall(history, span) * left < (last / aim).ln() * span as f64;
                 history.len() > at_least && (last <= aim || stalled)
             };
-            self.shape(&mut riga, &mut history, steps, done)?;
-            let samples = quantised(problem, &riga.samples(), Rounding::Nearest);
-            let candidate = self.deliver(samples, &riga.samples(), riga.z_phases())?;
+            let unrounded = self.shape(&mut riga, &mut history, steps, done)?;
+            let samples = quantised(problem, &unrounded, Rounding::Nearest);
+            let candidate = self.deliver(samples, &unrounded, riga.z_phases())?;
             let verdict = &candidate.verification;
             let exposed = verdict.forbidden_population > COMFORT * goal.forbidden_population;
             let mendable =
@@ -178,7 +170,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
     }
 
     fn refine(mut self, mut refiner: Refiner) -> Result<Candidate, Error> {
-        let (problem, control) = (self.problem, self.journal.control);
+        let (problem, control) = (&self.model.problem, self.journal.control);
         if self.effort == Effort::Probe {
             refiner.patience = 0.2;
         }
@@ -224,15 +216,14 @@ impl<'a, 'j> Attempt<'a, 'j> {
     /// Pads and verifies quantised samples.
     fn deliver(
         &mut self,
-        mut waveforms: Vec<Samples>,
+        samples: Vec<Samples>,
         unrounded: &[Samples],
         z_phases: &[f64],
     ) -> Result<Candidate, Error> {
-        for (samples, channel) in waveforms.iter_mut().zip(&self.problem.channels) {
-            samples.resize(channel.awg.padded(samples.len()), ZERO);
-        }
+        let Model { problem, fine, .. } = self.model;
+        let waveforms = padded(problem, samples);
         let (verification, achieved) =
-            judge(self.problem, self.systems[1], z_phases, &waveforms, self.journal.control)?;
+            judge(problem, fine, z_phases, &waveforms, self.journal.control)?;
         self.mark(Stage::Verify, verification.infidelity);
         let (stages, smooth) = (self.stages.clone(), self.smooth.clone());
         let (z_phases, unrounded) = (z_phases.to_vec(), Some(unrounded.to_vec()));
@@ -250,8 +241,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
         if let Some(at) = self.stages.iter().position(|figure| figure.stage == stage) {
             self.stages.truncate(at);
         }
-        let infidelity = if infidelity.is_nan() { 1.0 } else { infidelity.clamp(0.0, 1.0) };
-        self.stages.push(StageFigure { stage, steps, infidelity });
+        self.stages.push(StageFigure { stage, steps, infidelity: as_share(infidelity) });
     }
 }
 
@@ -273,4 +263,12 @@ fn quantised(problem: &Problem, samples: &[Samples], rounding: Rounding) -> Vec<
         .zip(samples)
         .map(|(channel, samples)| quantise(channel, samples, rounding))
         .collect()
+}
+
+/// Each channel's samples with the zeros that its AWG asks for.
+pub fn padded(problem: &Problem, mut waveforms: Vec<Samples>) -> Vec<Samples> {
+    for (samples, channel) in waveforms.iter_mut().zip(&problem.channels) {
+        samples.resize(channel.awg.padded(samples.len()), ZERO);
+    }
+    waveforms
 }

@@ -1,10 +1,12 @@
 //! What a compile gives.
 
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::awg::Samples;
 use crate::linalg::Matrix;
-use crate::problem::Problem;
+use crate::model::Model;
+use crate::problem::{Channel, Problem};
 use crate::{Progress, Stage, Verification};
 
 /// The best pulse found, passing or not.
@@ -12,6 +14,8 @@ use crate::{Progress, Stage, Verification};
 pub struct Compiled {
     /// The problem with the duration and the Z phases that were chosen, and `shortest` cleared.
     pub problem: Problem,
+    /// The same with bare frequencies, and its systems.
+    pub model: Model,
     /// Per channel: quantised, within the limit and padded.
     pub waveforms: Vec<Samples>,
     /// The played samples before quantisation; none if they came back `unchanged`.
@@ -60,6 +64,16 @@ pub struct SmoothPulses {
 /// An earlier pulse to start from. Channels are matched by name.
 #[derive(Clone, Debug)]
 pub struct WarmStart {
+    /// With bare frequencies.
     pub problem: Problem,
     pub waveforms: Vec<Samples>,
+}
+
+impl WarmStart {
+    /// The earlier channel of the same name, and its samples without their padding.
+    pub fn played(&self, channel: &Channel) -> Option<(&Channel, &[Complex64])> {
+        let mut earlier = self.problem.channels.iter().zip(&self.waveforms);
+        let (old, samples) = earlier.find(|(old, _)| old.name == channel.name)?;
+        Some((old, &samples[..old.awg.played(self.problem.duration).min(samples.len())]))
+    }
 }

@@ -1,10 +1,9 @@
 //! Attempts at one duration, each from a new seed, within a bounded effort. The bound counts steps
 //! and never seconds, so that the same job always ends the same way.
 
-use super::WarmStart;
 use super::attempt::{Attempt, Candidate};
-use crate::model::{System, Truncation};
-use crate::problem::Problem;
+use super::warm::Earlier;
+use crate::model::Model;
 use crate::{Control, Error, Progress, Stage};
 
 const MAX_ATTEMPTS: usize = 8;
@@ -31,7 +30,7 @@ impl<'a> Journal<'a> {
     }
 
     pub fn record(&mut self, stage: Stage, step: usize, infidelity: f64) {
-        let infidelity = if infidelity.is_nan() { 1.0 } else { infidelity.clamp(0.0, 1.0) };
+        let infidelity = as_share(infidelity);
         let progress = Progress { attempt: self.attempt, stage, step, infidelity };
         self.control.report(progress);
         self.history.push(progress);
@@ -46,15 +45,19 @@ impl<'a> Journal<'a> {
     }
 }
 
-/// The first pulse that passes, or the nearest to it. `problem` must have bare frequencies.
+/// An infidelity within [0, 1], whatever rounding or an unstable step has made of it.
+pub fn as_share(infidelity: f64) -> f64 {
+    if infidelity.is_nan() { 1.0 } else { infidelity.clamp(0.0, 1.0) }
+}
+
+/// The first pulse that passes, or the nearest to it.
 pub fn search(
-    problem: &Problem,
-    warm: Option<&WarmStart>,
+    model: &Model,
+    warm: Option<Earlier>,
     effort: Effort,
     journal: &mut Journal,
 ) -> Result<Candidate, Error> {
-    let design = System::new(problem, &Truncation::design(problem));
-    let fine = System::new(problem, &Truncation::verification(problem));
+    let Model { problem, design, .. } = model;
     let step_work = (design.inputs.len() * problem.most_samples()) as f64;
     let first_step = journal.history.len();
     let seeds = match effort {
@@ -66,7 +69,7 @@ pub fn search(
     let mut starts = warm.map(Start::Warm).into_iter().chain((0..seeds).map(Start::Seed));
     let run = |start: Start, journal: &mut Journal| {
         journal.attempt += 1;
-        let attempt = Attempt::new(problem, [&design, &fine], effort, journal);
+        let attempt = Attempt::new(model, effort, journal);
         match start {
             Start::Warm(warm) => attempt.warm(warm),
             Start::Seed(index) => attempt.cold(index),
@@ -94,6 +97,6 @@ pub fn search(
 }
 
 enum Start<'a> {
-    Warm(&'a WarmStart),
+    Warm(Earlier<'a>),
     Seed(usize),
 }

@@ -2,45 +2,48 @@
 
 use super::attempt::Candidate;
 use super::search::{self, Effort, Journal};
+use super::warm::Earlier;
 use super::{DurationTried, WarmStart};
-use crate::Error;
-use crate::problem::Problem;
+use crate::model::Model;
+use crate::{Error, problem};
 
 /// Each try starts from the shortest pulse that has passed, and then from fresh seeds. The result
 /// passes and the grid point below it did not, or else the longest duration failed.
 pub fn search(
-    problem: &Problem,
-    warm: Option<&WarmStart>,
+    model: &Model,
+    warm: Option<Earlier>,
     journal: &mut Journal,
     tried: &mut Vec<DurationTried>,
 ) -> Result<(f64, Candidate), Error> {
-    let counts = problem.channels.iter().map(|channel| channel.awg.played(problem.duration));
-    let points = counts.fold(0, greatest_common_divisor).max(1);
+    let problem = &model.problem;
+    let grid = problem::sample_grid(&problem.channels).unwrap_or(problem.duration);
+    let points = ((problem.duration / grid).round() as usize).max(1);
     let awg = &problem.channels[0].awg;
-    let at = |point: usize| {
-        let duration = (awg.played(problem.duration) / points * point) as f64 / awg.rate;
-        Problem { duration, shortest: false, ..problem.clone() }
+    let at = |point: usize| model.lasting((awg.played(grid) * point) as f64 / awg.rate);
+    let mut attempt = |model: &Model, warm: Option<Earlier>, effort, journal: &mut Journal| {
+        let candidate = search::search(model, warm, effort, journal)?;
+        let verdict = &candidate.verification;
+        let infidelity =
+            verdict.robust.as_ref().map_or(verdict.infidelity, |worst| worst.infidelity);
+        tried.push(DurationTried {
+            duration_ns: model.problem.duration,
+            passed: verdict.passed,
+            infidelity,
+        });
+        Ok::<_, Error>(candidate)
     };
-    let mut attempt =
-        |problem: &Problem, warm: Option<&WarmStart>, effort, journal: &mut Journal| {
-            let candidate = search::search(problem, warm, effort, journal)?;
-            let verdict = &candidate.verification;
-            let infidelity =
-                verdict.robust.as_ref().map_or(verdict.infidelity, |worst| worst.infidelity);
-            tried.push(DurationTried {
-                duration_ns: problem.duration,
-                passed: verdict.passed,
-                infidelity,
-            });
-            Ok::<_, Error>(candidate)
-        };
 
     let (mut failed, mut passed) = (0, points);
     let mut best = attempt(&at(passed), warm, Effort::Full, journal)?;
     while best.verification.passed && passed - failed > 1 && !journal.control.is_interrupted() {
         let point = (failed + passed).div_ceil(2);
-        let start = WarmStart { problem: at(passed), waveforms: best.waveforms.clone() };
-        let candidate = attempt(&at(point), Some(&start), Effort::Probe, journal)?;
+        let start = WarmStart { problem: at(passed).problem, waveforms: best.waveforms.clone() };
+        let candidate = attempt(
+            &at(point),
+            Some(Earlier { pulse: &start, played: None }),
+            Effort::Probe,
+            journal,
+        )?;
         if candidate.verification.passed {
             (passed, best) = (point, candidate);
         } else {
@@ -52,9 +55,5 @@ pub fn search(
             .notes
             .push("the search was stopped early: a shorter gate may pass too".into());
     }
-    Ok((at(passed).duration, best))
-}
-
-fn greatest_common_divisor(a: usize, b: usize) -> usize {
-    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+    Ok((at(passed).problem.duration, best))
 }

@@ -1,15 +1,12 @@
-//! Starting from an earlier pulse.
+//! Whether an earlier pulse still serves.
 
-use std::f64::consts::TAU;
-
-use num_complex::Complex64;
-
-use super::attempt::Candidate;
+use super::attempt::{Candidate, padded};
 use super::{StageFigure, WarmStart};
-use crate::awg::{Samples, resample};
+use crate::awg::Samples;
 use crate::linalg::ZERO;
-use crate::model::{System, Truncation};
-use crate::problem::{Channel, Problem, Window};
+use crate::model::Model;
+use crate::problem::{Problem, Window};
+use crate::refine::Played;
 use crate::verify::{Simulation, judge};
 use crate::{Control, Error, Stage};
 
@@ -23,19 +20,31 @@ pub fn same_grid(problem: &Problem, earlier: &Problem) -> bool {
     })
 }
 
-/// The earlier samples as they are, with their duration, if they pass the new problem.
-pub fn unchanged(
-    problem: &Problem,
-    warm: &WarmStart,
+/// An earlier pulse that does not pass as it is.
+pub struct Earlier<'a> {
+    pub pulse: &'a WarmStart,
+    /// The run that showed that, if it was one of the new problem.
+    pub played: Option<Played>,
+}
+
+pub enum Examined<'a> {
+    /// With the samples' own duration.
+    Passes(f64, Box<Candidate>),
+    Fails(Earlier<'a>),
+}
+
+/// Judges the earlier samples as they are on the new problem.
+pub fn examine<'a>(
+    model: &Model,
+    warm: &'a WarmStart,
     control: &Control,
-) -> Result<Option<(f64, Candidate)>, Error> {
-    let mut problem = problem.clone();
-    if problem.shortest {
-        problem.duration = problem.duration.min(warm.problem.duration);
-    }
+) -> Result<Examined<'a>, Error> {
+    let (longest, shortest) = (model.problem.duration, model.problem.shortest);
+    let Model { mut problem, fine, .. } =
+        model.lasting(if shortest { longest.min(warm.problem.duration) } else { longest });
     let keeps_window = [warm.problem.pulse.window, Window::None].contains(&problem.pulse.window);
     if !same_grid(&problem, &warm.problem) || !keeps_window {
-        return Ok(None);
+        return Ok(Examined::Fails(Earlier { pulse: warm, played: None }));
     }
     let free = problem.free_z_modes();
     for (old, phase) in warm.problem.modes.iter().zip(&warm.problem.gate.z_phases) {
@@ -45,86 +54,36 @@ pub fn unchanged(
             problem.gate.z_phases[mode] = *phase;
         }
     }
-    let padded = |channel: &Channel| {
-        let mut samples =
-            played(warm, channel).map_or_else(Vec::new, |(_, samples)| samples.to_vec());
-        samples.resize(channel.awg.padded(channel.awg.played(problem.duration)), ZERO);
-        samples
-    };
-    let waveforms: Vec<_> = problem.channels.iter().map(padded).collect();
-    let system = System::new(&problem, &Truncation::verification(&problem));
-    // Most drifts fail by far, and the coarsest run shows that at a fraction of a verdict's cost.
-    let rough = Simulation::new(&problem, &system, &waveforms).figures(
-        &problem.gate.z_phases,
-        0,
-        control,
-    )?;
-    if rough.infidelity > 2.0 * problem.goal.infidelity + 1e-4 {
-        return Ok(None);
+    let own = |channel| warm.played(channel).map_or_else(Vec::new, |(_, samples)| samples.to_vec());
+    let mut samples: Vec<Samples> = problem.channels.iter().map(own).collect();
+    for (samples, channel) in samples.iter_mut().zip(&problem.channels) {
+        samples.resize(channel.awg.played(problem.duration), ZERO);
     }
-    let (verification, achieved) =
-        judge(&problem, &system, &problem.gate.z_phases, &waveforms, control)?;
-    let stages =
-        vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity: verification.infidelity }];
-    let candidate = Candidate {
-        waveforms,
-        z_phases: problem.gate.z_phases,
-        unrounded: None,
-        verification,
-        achieved,
-        stages,
-        smooth: None,
-    };
-    Ok(candidate.verification.passed.then_some((problem.duration, candidate)))
-}
 
-/// Guesses at the new samples; at least one. The first is the old envelope, stretched to the new
-/// duration with its area kept. Where the device has changed, the second also follows each channel's
-/// strength and its qubit's offset from the carrier.
-pub fn starts(problem: &Problem, warm: &WarmStart) -> Vec<Vec<Samples>> {
-    let guess = |follow: bool| -> Vec<Samples> {
-        problem.channels.iter().map(|channel| adapt(problem, channel, warm, follow)).collect()
-    };
-    let mut guesses = vec![guess(false), guess(true)];
-    guesses.dedup();
-    guesses
-}
-
-fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: bool) -> Samples {
-    let count = channel.awg.played(problem.duration);
-    let Some((old, samples)) = played(warm, channel).filter(|(_, samples)| !samples.is_empty())
-    else {
-        return vec![ZERO; count];
-    };
-    let main_drive = |problem: &Problem, channel: &Channel| {
-        let drive = channel.drives.first()?;
-        let offset =
-            channel.carrier.map_or(0.0, |carrier| problem.modes[drive.mode].frequency - carrier);
-        (follow && drive.strength != 0.0).then_some((drive.strength, offset))
-    };
-    let (gain, shift) = match (main_drive(&warm.problem, old), main_drive(problem, channel)) {
-        (Some(before), Some(now)) => (before.0 / now.0, now.1 - before.1),
-        _ => (1.0, 0.0),
-    };
-    let gain = gain * warm.problem.duration / problem.duration;
-    // A pulse that had no window gets the new one.
-    let window =
-        if warm.problem.pulse.window == Window::None { problem.pulse.window } else { Window::None };
-    let stretched = resample(samples, count, warm.problem.pulse.window != Window::None);
-    let adapted =
-        stretched.iter().zip(window.centres(count)).enumerate().map(|(k, (&sample, window))| {
-            let turn = Complex64::from_polar(
-                gain * window,
-                TAU * shift * (k as f64 + 0.5) / channel.awg.rate,
-            );
-            channel.clip(channel.mixed(old.mixed(sample) * turn))
-        });
-    adapted.collect()
-}
-
-/// The earlier channel of the same name, and its samples without their padding.
-fn played<'a>(warm: &'a WarmStart, channel: &Channel) -> Option<(&'a Channel, &'a [Complex64])> {
-    let mut earlier = warm.problem.channels.iter().zip(&warm.waveforms);
-    let (old, samples) = earlier.find(|(old, _)| old.name == channel.name)?;
-    Some((old, &samples[..old.awg.played(warm.problem.duration).min(samples.len())]))
+    // Most drifts fail by far, and the coarsest run shows that at a fraction of a verdict's cost.
+    let simulation = Simulation::new(&problem, &fine, &samples);
+    let evolution = simulation.run_stably(&fine.inputs, 0, control)?;
+    let rough = simulation.measure(&mut evolution.clone(), &problem.gate.z_phases);
+    if rough.infidelity <= 2.0 * problem.goal.infidelity + 1e-4 {
+        let (z_phases, waveforms) =
+            (problem.gate.z_phases.clone(), padded(&problem, samples.clone()));
+        let (verification, achieved) = judge(&problem, &fine, &z_phases, &waveforms, control)?;
+        if verification.passed {
+            let infidelity = verification.infidelity;
+            let stages = vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }];
+            let (unrounded, smooth) = (None, None);
+            let candidate = Candidate {
+                waveforms,
+                z_phases,
+                unrounded,
+                verification,
+                achieved,
+                stages,
+                smooth,
+            };
+            return Ok(Examined::Passes(problem.duration, Box::new(candidate)));
+        }
+    }
+    let played = (!shortest).then_some(Played { samples, evolution });
+    Ok(Examined::Fails(Earlier { pulse: warm, played }))
 }

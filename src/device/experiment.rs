@@ -7,11 +7,12 @@ use serde_json::json;
 
 use super::sequencer;
 use crate::awg::Samples;
+use crate::problem::sample_grid;
 use crate::problem::{Basis, Channel, Problem};
 use crate::rpc::proto::{self, Populations, SampledPulse, StatePopulation};
+use crate::spec::device;
 use crate::spec::quantity::{Frequency, Time};
 use crate::spec::text::Document;
-use crate::spec::{device, sample_grid};
 use crate::{Control, Device, Error, InputError, Job, Limits, verify};
 
 /// Below this a population is the integrator's noise.
@@ -25,7 +26,9 @@ pub fn play(
     limits: &Limits,
     control: &Control,
 ) -> Result<Populations, Error> {
-    let mut problem = job(truth, pulse, initial)?.resolve(limits)?.problem;
+    let job = job(truth, pulse, initial)?;
+    let mut problem =
+        job.check_model(&job.device, &job.outline(limits, control)?.problem, control)?;
     let mut levels = Vec::new();
     for mode in &problem.modes {
         let level = initial.get(&mode.name).map_or(0, |&level| level as usize);

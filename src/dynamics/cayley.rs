@@ -5,8 +5,9 @@
 use num_complex::Complex64;
 
 use super::stepper::{Direction, NODES, Slot, Stepper};
-use crate::linalg::{I, Matrix, ZERO, dense_product, scale_rows};
+use crate::linalg::{I, Matrix, ZERO, product, scale_rows, solve};
 use crate::model::Hamiltonian;
+use crate::{Control, Error};
 
 pub struct Cayley {
     hamiltonian: Hamiltonian,
@@ -14,10 +15,12 @@ pub struct Cayley {
     /// exp(−i D t) at each node.
     turns: [Vec<Complex64>; NODES.len()],
     blocks: [Matrix; 2],
+    /// One step of a large model takes seconds, so it is given up midway on a cancellation.
+    control: Control,
 }
 
 impl Cayley {
-    pub fn new(hamiltonian: &Hamiltonian, step: f64) -> Self {
+    pub fn new(hamiltonian: &Hamiltonian, step: f64, control: &Control) -> Self {
         let energies = &hamiltonian.energies;
         Self {
             turns: NODES
@@ -25,6 +28,7 @@ impl Cayley {
             hamiltonian: hamiltonian.clone(),
             step,
             blocks: [(); 2].map(|()| Matrix::zeros(0, 0)),
+            control: control.clone(),
         }
     }
 
@@ -45,21 +49,23 @@ impl Cayley {
         generator
     }
 
-    fn propagator(&self, drive: &[Complex64]) -> Matrix {
+    fn propagator(&self, drive: &[Complex64]) -> Result<Matrix, Error> {
         let [start, centre, end] = [0, 1, 2].map(|node| self.generator(node, drive));
-        let identity = Matrix::identity(start.nrows(), start.nrows());
+        let (identity, control) = (Matrix::identity(start.nrows(), start.nrows()), &self.control);
         // W′ = −½ (W − I) S (W + I), from W = 0.
         let slope = |w: Matrix, s: &Matrix| {
-            dense_product(&dense_product(&(&identity - &w), s), &(&identity + &w)).scale(0.5)
+            let left = product(&(&identity - &w), s, control)?;
+            product(&left, &(&identity + &w).scale(0.5), control)
         };
         let k1 = start.scale(0.5);
-        let k2 = slope(k1.scale(0.5), &centre);
-        let k3 = slope(k2.scale(0.5), &centre);
-        let k4 = slope(k3.clone(), &end);
+        let k2 = slope(k1.scale(0.5), &centre)?;
+        let k3 = slope(k2.scale(0.5), &centre)?;
+        let k4 = slope(k3.clone(), &end)?;
         let w = (k1 + (k2 + k3).scale(2.0) + k4).unscale(6.0);
-        let mut propagator = (&identity - &w).lu().solve(&(&identity + &w)).unwrap_or(identity);
+        let mut propagator =
+            solve(&(&identity - &w), &(&identity + &w), control)?.unwrap_or(identity);
         scale_rows(&mut propagator, &self.turns[2]);
-        propagator
+        Ok(propagator)
     }
 }
 
@@ -74,11 +80,14 @@ impl Stepper for Cayley {
     }
 
     fn step(&mut self, slot: Slot, direction: Direction, drive: &[Complex64]) {
-        let mut propagator = self.propagator(drive);
+        // The only error is a cancellation, which the propagator looks for after each step.
+        let Ok(mut propagator) = self.propagator(drive) else { return };
         if direction == Direction::Backward {
             propagator.adjoint_mut();
         }
-        self.blocks[slot as usize] = dense_product(&propagator, &self.blocks[slot as usize]);
+        if let Ok(moved) = product(&propagator, &self.blocks[slot as usize], &self.control) {
+            self.blocks[slot as usize] = moved;
+        }
     }
 
     fn absorb(&mut self, slot: Slot, factor: f64) {

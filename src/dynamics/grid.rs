@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::{Kernel, NODES};
 use crate::linalg::ZERO;
 use crate::model::{Hamiltonian, Port, PortKind};
-use crate::problem::Problem;
+use crate::problem::{Channel, Problem};
 
 /// In rad a step, at most: a spin's rotation at the limit, and its precession from the couplings.
 const SPIN_ANGLE: f64 = 0.9;
@@ -62,14 +62,22 @@ pub struct Wiring {
 
 impl Wiring {
     pub fn new(problem: &Problem, hamiltonian: &Hamiltonian, grid: &Grid) -> Self {
+        const RUN: usize = 32;
         let channels = problem.channels.iter();
-        let times = (0..=2 * grid.steps).map(|half| grid.time(0, half as f64 / 2.0));
+        // Two short tables of turns, and their products, in place of a sine for every node.
+        let phasors = |channel: &Channel| {
+            let within: Vec<_> =
+                (0..RUN).map(|half| channel.phasor(half as f64 * grid.step / 2.0)).collect();
+            let mut phasors = Vec::with_capacity(2 * grid.steps + RUN);
+            for half in (0..=2 * grid.steps).step_by(RUN) {
+                let first = channel.phasor(grid.time(0, half as f64 / 2.0));
+                phasors.extend(within.iter().map(|turn| first * turn));
+            }
+            phasors
+        };
         Self {
             ports: hamiltonian.ports.clone(),
-            phasors: channels
-                .clone()
-                .map(|c| times.clone().map(|t| c.phasor(t)).collect())
-                .collect(),
+            phasors: channels.clone().map(phasors).collect(),
             q_factors: channels.map(|channel| channel.mixed(Complex64::I).im).collect(),
         }
     }

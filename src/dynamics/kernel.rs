@@ -7,7 +7,9 @@ use super::banded::Banded;
 use super::spins::Spins;
 use super::stepper::Differentiable;
 use crate::lanes::{Lanes, Packed};
+use crate::linalg::LARGE_BLOCK;
 use crate::model::Hamiltonian;
+use crate::parallel;
 
 /// With fewer columns the spin kernel's vectors are mostly empty, and the general one is as fast.
 const SPIN_COLUMNS: usize = 4;
@@ -68,7 +70,8 @@ impl Order<'_> {
         let width = if splits { L::WIDTH } else { columns.next_power_of_two().min(4) };
         let tiles = columns.div_ceil(width);
         let tape = kernel.tape_bytes / tiles;
-        let stepper = |_| -> Box<dyn Differentiable> {
+        let large = hamiltonian.energies.len() * columns >= LARGE_BLOCK;
+        let stepper = |_, _| -> Box<dyn Differentiable> {
             match width {
                 _ if splits => Box::new(Spins::new(lanes, hamiltonian, step)),
                 1 => Box::new(Banded::<L, 1>::new(lanes, hamiltonian, step, steps, tape)),
@@ -76,7 +79,7 @@ impl Order<'_> {
                 _ => Box::new(Banded::<L, 4>::new(lanes, hamiltonian, step, steps, tape)),
             }
         };
-        (width, (0..tiles).map(stepper).collect())
+        (width, parallel::map(0..tiles, large, stepper))
     }
 }
 

@@ -2,17 +2,18 @@
 //! and summed in order, so no result depends on the number of threads.
 
 use num_complex::Complex64;
-use rayon::prelude::*;
 
 use super::cayley::Cayley;
 use super::{Differentiable, Direction, Exposure, Grid, Kernel, NODES, Penalty, Slot, Stepper};
 use crate::linalg::{LARGE_BLOCK, Matrix, ZERO};
 use crate::model::Hamiltonian;
-use crate::{Control, Error};
+use crate::{Control, Error, parallel};
 
 /// Amplitudes times steps from which a sweep is worth waking the other threads.
 const PARALLEL_SWEEP: usize = 1 << 17;
 
+/// Aligned, so that no two threads write to one cache line.
+#[repr(align(64))]
 struct Tile<S: ?Sized> {
     stepper: Box<S>,
     derivative: Vec<Complex64>,
@@ -26,6 +27,8 @@ pub struct Propagator<S: ?Sized = dyn Differentiable> {
     columns: usize,
     steps: usize,
     stride: usize,
+    /// Whether the tiles' derivatives hold the feedback of the coming step.
+    sensed: bool,
 }
 
 impl Propagator {
@@ -75,14 +78,16 @@ impl Propagator<dyn Stepper> {
         grid: &Grid,
         columns: usize,
         kernel: Option<Kernel>,
+        control: &Control,
     ) -> Self {
-        let (width, steppers) =
-            match kernel.map(|kernel| kernel.steppers(hamiltonian, grid, columns)) {
-                Some((width, steppers)) => {
-                    (width, steppers.into_iter().map(|stepper| stepper as _).collect())
-                }
-                None => (columns, vec![Box::new(Cayley::new(hamiltonian, grid.step)) as _]),
-            };
+        let (width, steppers) = match kernel
+            .map(|kernel| kernel.steppers(hamiltonian, grid, columns))
+        {
+            Some((width, steppers)) => {
+                (width, steppers.into_iter().map(|stepper| stepper as _).collect())
+            }
+            None => (columns, vec![Box::new(Cayley::new(hamiltonian, grid.step, control)) as _]),
+        };
         Self::from_steppers(hamiltonian, grid, columns, width, steppers)
     }
 }
@@ -103,28 +108,39 @@ impl<S: Stepper + ?Sized> Propagator<S> {
             exposure: Exposure::default(),
         };
         let tiles = steppers.into_iter().map(tile).collect();
-        Self { tiles, width, rows: hamiltonian.energies.len(), columns, steps: grid.steps, stride }
+        Self {
+            tiles,
+            width,
+            rows: hamiltonian.energies.len(),
+            columns,
+            steps: grid.steps,
+            stride,
+            sensed: false,
+        }
     }
 
     pub fn load(&mut self, slot: Slot, states: &Matrix) {
-        let (span, states) = (self.width * self.rows, states.as_slice());
-        let load = |(tile, part): (&mut Tile<S>, &[Complex64])| tile.stepper.load(slot, part);
-        if self.step_is_parallel() {
-            self.tiles.par_iter_mut().zip(states.par_chunks(span)).for_each(load);
-        } else {
-            self.tiles.iter_mut().zip(states.chunks(span)).for_each(load);
-        }
+        let (parts, spread) =
+            (states.as_slice().chunks(self.width * self.rows), self.step_is_parallel());
+        let tiles = self.tiles.iter_mut().zip(parts);
+        parallel::map(tiles, spread, |_, (tile, part)| tile.stepper.load(slot, part));
+        self.sensed = false;
     }
 
     pub fn read(&self, slot: Slot) -> Matrix {
-        let (span, mut states) = (self.width * self.rows, Matrix::zeros(self.rows, self.columns));
-        let read = |(tile, part): (&Tile<S>, &mut [Complex64])| tile.stepper.read(slot, part);
-        if self.step_is_parallel() {
-            self.tiles.par_iter().zip(states.as_mut_slice().par_chunks_mut(span)).for_each(read);
-        } else {
-            self.tiles.iter().zip(states.as_mut_slice().chunks_mut(span)).for_each(read);
+        self.read_into(slot, Matrix::zeros(0, 0))
+    }
+
+    /// As `read`, in the memory of `spare` if that has the right shape.
+    pub fn read_into(&self, slot: Slot, mut spare: Matrix) -> Matrix {
+        if spare.shape() != (self.rows, self.columns) {
+            spare = Matrix::zeros(self.rows, self.columns);
         }
-        states
+        let tiles = self.tiles.iter().zip(spare.as_mut_slice().chunks_mut(self.width * self.rows));
+        parallel::map(tiles, self.step_is_parallel(), |_, (tile, part)| {
+            tile.stepper.read(slot, part)
+        });
+        spare
     }
 
     /// Takes a slot through the steps of `drive`, or back through their adjoints. Each step leaves
@@ -152,18 +168,24 @@ impl<S: Stepper + ?Sized> Propagator<S> {
     }
 
     /// One forward step for each of `moves`: a slot, its drive, and what survives of its forbidden
-    /// amplitudes.
+    /// amplitudes. If `feedback` is to follow, giving its drive as `next` saves a pass over the tiles.
     pub fn advance(
         &mut self,
         moves: &[(Slot, &[Complex64], f64)],
+        next: Option<&[Complex64]>,
         control: &Control,
     ) -> Result<(), Error> {
         self.each(self.step_is_parallel(), |tile| {
             for &(slot, drive, survival) in moves {
                 tile.stepper.advance(slot, drive, survival);
             }
+            if let Some(drive) = next {
+                tile.stepper.feedback(drive, &mut tile.derivative[..drive.len()]);
+            }
             control.check()
-        })
+        })?;
+        self.sensed = next.is_some();
+        Ok(())
     }
 
     /// See [`Stepper::feedback`].
@@ -171,36 +193,35 @@ impl<S: Stepper + ?Sized> Propagator<S> {
         &mut self,
         drive: &[Complex64],
         derivative: &mut [Complex64],
+        control: &Control,
     ) -> Result<(), Error> {
-        self.each(self.step_is_parallel(), |tile| {
-            tile.stepper.feedback(drive, &mut tile.derivative[..drive.len()]);
-            Ok(())
-        })?;
+        if !self.sensed {
+            self.advance(&[], Some(drive), control)?;
+        }
+        self.sensed = false;
         self.sum_derivatives(derivative);
         Ok(())
     }
 
-    fn can_spread(&self) -> bool {
-        self.tiles.len() > 1 && rayon::current_num_threads() > 1
-    }
-
     fn step_is_parallel(&self) -> bool {
-        self.rows * self.columns >= LARGE_BLOCK && self.can_spread()
+        self.rows * self.columns >= LARGE_BLOCK
     }
 
     fn sweep_is_parallel(&self) -> bool {
-        self.rows * self.columns * self.steps >= PARALLEL_SWEEP && self.can_spread()
+        self.rows * self.columns * self.steps >= PARALLEL_SWEEP
     }
 
     fn each(
         &mut self,
-        parallel: bool,
+        spread: bool,
         work: impl Fn(&mut Tile<S>) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
-        if parallel {
-            self.tiles.par_iter_mut().try_for_each(&work)
-        } else {
-            self.tiles.iter_mut().try_for_each(work)
+        self.sensed = false;
+        match &mut self.tiles[..] {
+            [only] => work(only),
+            tiles => {
+                parallel::map(tiles.iter_mut(), spread, |_, tile| work(tile)).into_iter().collect()
+            }
         }
     }
 

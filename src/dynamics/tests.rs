@@ -167,7 +167,8 @@ fn the_cayley_scheme_is_unitary_and_of_fourth_order() {
     let exact = case.exact(2.0, &identity);
     let errors = [4, 16, 32, 64].map(|steps| {
         let grid = Grid::new(2.0, steps, 0.0);
-        let mut propagator = Propagator::for_tracking(&case.hamiltonian, &grid, 12, None);
+        let mut propagator =
+            Propagator::for_tracking(&case.hamiltonian, &grid, 12, None, &Control::default());
         propagator.load(Slot::State, &identity);
         propagator
             .traverse(Slot::State, Direction::Forward, &case.drive(&grid), 1.0, &Control::default())

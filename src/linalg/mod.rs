@@ -1,10 +1,32 @@
-//! Dense complex matrices.
+//! Blocks of states, and dense linear algebra.
+//!
+//! The factorisations are written here because a library's cannot be stopped, and those of a large
+//! model take minutes. These look at their [`Control`](crate::Control) after each O(n²) piece.
 
-use std::f64::consts::{PI, TAU};
+mod dense;
+mod hermitian;
+mod householder;
+#[cfg(test)]
+mod tests;
+mod unitary;
+mod vectors;
 
-use nalgebra::DMatrix;
+pub use dense::{product, solve};
+pub use hermitian::HermitianEigen;
+pub use householder::orthonormalised;
+pub use unitary::{UnitaryEigen, polar};
+pub use vectors::{add_scaled, dot};
+
+use std::iter::Sum;
+
+use nalgebra::{ComplexField, DMatrix};
 use num_complex::Complex64;
-use rayon::prelude::*;
+
+use crate::parallel;
+
+/// A real or a complex number.
+pub trait Scalar: ComplexField<RealField = f64> + Copy {}
+impl<T: ComplexField<RealField = f64> + Copy> Scalar for T {}
 
 /// Column-major; a block of states has one state per column.
 pub type Matrix = DMatrix<Complex64>;
@@ -12,35 +34,35 @@ pub type Matrix = DMatrix<Complex64>;
 /// The amplitudes from which one pass over a block is worth a second thread.
 pub const LARGE_BLOCK: usize = 1 << 14;
 
+/// The columns that a thread takes at a time.
+const PIECE: usize = 8;
+
 pub const I: Complex64 = Complex64::I;
 pub const ZERO: Complex64 = Complex64::ZERO;
 
-fn nonzeros(a: &Matrix) -> Vec<(usize, usize, Complex64)> {
-    let entries = a.iter().enumerate().filter(|(_, value)| **value != ZERO);
-    entries.map(|(at, value)| (at % a.nrows(), at / a.nrows(), *value)).collect()
+fn nonzeros(a: &Matrix) -> impl Iterator<Item = (usize, usize, Complex64)> {
+    let entries = a.as_slice().iter().enumerate().filter(|(_, value)| **value != ZERO);
+    entries.map(|(at, value)| (at % a.nrows(), at / a.nrows(), *value))
 }
 
 /// A·B, in time proportional to the nonzeros of A.
 pub fn sparse_product(a: &Matrix, b: &Matrix) -> Matrix {
-    let entries = nonzeros(a);
-    let mut product = Matrix::zeros(a.nrows(), b.ncols());
+    apply(&nonzeros(a).collect::<Vec<_>>(), a.nrows(), b)
+}
+
+/// A†·B, in time proportional to the nonzeros of A.
+pub fn sparse_adjoint_product(a: &Matrix, b: &Matrix) -> Matrix {
+    let entries = nonzeros(a).map(|(row, column, value)| (column, row, value.conj()));
+    apply(&entries.collect::<Vec<_>>(), a.ncols(), b)
+}
+
+fn apply(entries: &[(usize, usize, Complex64)], rows: usize, b: &Matrix) -> Matrix {
+    let mut product = Matrix::zeros(rows, b.ncols());
     map_columns(&mut product, |index, out| {
         let column = column_of(b, index);
         entries.iter().for_each(|&(row, inner, value)| out[row] += value * column[inner]);
     });
     product
-}
-
-/// A†·B, in time proportional to the nonzeros of A.
-pub fn sparse_adjoint_product(a: &Matrix, b: &Matrix) -> Matrix {
-    sparse_product(&a.adjoint(), b)
-}
-
-/// A·B from four real products, which nalgebra has fast kernels for.
-pub fn dense_product(a: &Matrix, b: &Matrix) -> Matrix {
-    let [a_re, b_re] = [a, b].map(|matrix| matrix.map(|entry| entry.re));
-    let [a_im, b_im] = [a, b].map(|matrix| matrix.map(|entry| entry.im));
-    (&a_re * &b_re - &a_im * &b_im).zip_map(&(a_re * b_im + a_im * b_re), Complex64::new)
 }
 
 /// Multiplies row i by `factors[i]`.
@@ -52,67 +74,58 @@ pub fn scale_rows(states: &mut Matrix, factors: &[Complex64]) {
     }
 }
 
+/// Sets `scaled` to `states`, of the same shape, with row i multiplied by `factors[i]`.
+pub fn copy_scaled(scaled: &mut Matrix, states: &Matrix, factors: &[Complex64]) {
+    map_columns(scaled, |index, column| {
+        let products = column_of(states, index).iter().zip(factors).map(|(a, b)| a * b);
+        column.iter_mut().zip(products).for_each(|(value, product)| *value = product);
+    });
+}
+
+/// ‖A‖².
+pub fn norm_squared(a: &Matrix) -> f64 {
+    sum_columns(a, |_, column| {
+        let parts: &[f64] = bytemuck::cast_slice(column);
+        dot(parts, parts)
+    })
+}
+
+/// tr(A† · diag(`factors`) · B).
+pub fn overlap(a: &Matrix, factors: &[Complex64], b: &Matrix) -> Complex64 {
+    sum_columns(a, |index, a| {
+        let terms = a.iter().zip(factors).zip(column_of(b, index));
+        terms.map(|((a, factor), b)| a.conj() * (factor * b)).sum::<Complex64>()
+    })
+}
+
+/// Σ `work(index, column)`, added in order. A large block is spread over threads.
+pub fn sum_columns<R: Send + Sum>(
+    states: &Matrix,
+    work: impl Fn(usize, &[Complex64]) -> R + Sync,
+) -> R {
+    let rows = states.nrows().max(1);
+    let sum = |piece, columns: &[Complex64]| -> R {
+        (piece * PIECE..).zip(columns.chunks(rows)).map(|(index, column)| work(index, column)).sum()
+    };
+    let pieces = states.as_slice().chunks(PIECE * rows);
+    parallel::map(pieces, states.len() >= LARGE_BLOCK, sum).into_iter().sum()
+}
+
 /// `work(index, column)` for each column, in order. A large block is spread over threads.
 pub fn map_columns<R: Send>(
     states: &mut Matrix,
     work: impl Fn(usize, &mut [Complex64]) -> R + Sync,
 ) -> Vec<R> {
     let (rows, large) = (states.nrows().max(1), states.len() >= LARGE_BLOCK);
-    let work = |(index, column)| work(index, column);
-    if large && rayon::current_num_threads() > 1 {
-        states.as_mut_slice().par_chunks_mut(rows).enumerate().map(work).collect()
-    } else {
-        states.as_mut_slice().chunks_mut(rows).enumerate().map(work).collect()
-    }
+    let map = |piece, columns: &mut [Complex64]| -> Vec<R> {
+        let columns = (piece * PIECE..).zip(columns.chunks_mut(rows));
+        columns.map(|(index, column)| work(index, column)).collect()
+    };
+    let pieces = states.as_mut_slice().chunks_mut(PIECE * rows);
+    parallel::map(pieces, large, map).into_iter().flatten().collect()
 }
 
 /// Column `index` of a block.
 pub fn column_of(states: &Matrix, index: usize) -> &[Complex64] {
     &states.as_slice()[index * states.nrows()..][..states.nrows()]
-}
-
-/// The matrix with orthonormal columns that is closest to `a`.
-pub fn polar(a: &Matrix) -> Matrix {
-    let svd = a.clone().try_svd(true, true, f64::EPSILON, 10_000);
-    match svd.and_then(|svd| svd.u.zip(svd.v_t)) {
-        Some((u, v_adjoint)) => u * v_adjoint,
-        None => a.clone().qr().q(),
-    }
-}
-
-/// A unitary matrix as V · diag(e^{iθ}) · V†, with θ in [−π, π].
-pub struct UnitaryEigen {
-    pub angles: Vec<f64>,
-    pub vectors: Matrix,
-}
-
-impl UnitaryEigen {
-    /// Takes two Hermitian eigenproblems, since Schur iterations can hang on permutations. The
-    /// first finds an arc free of eigenvalues; the Cayley transform about that arc has the
-    /// matrix's eigenvectors and is well conditioned.
-    pub fn new(unitary: &Matrix) -> Self {
-        let cosines = (unitary + unitary.adjoint()).scale(0.5).symmetric_eigenvalues();
-        let angles = cosines.iter().map(|cosine| cosine.clamp(-1.0, 1.0).acos());
-        let mut marks: Vec<f64> = angles.flat_map(|angle| [angle, -angle]).collect();
-        marks.sort_by(f64::total_cmp);
-        marks.push(marks[0] + TAU);
-        let gaps = marks.windows(2).map(|pair| (pair[1] - pair[0], (pair[0] + pair[1]) / 2.0));
-        let free = gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(PI, |(_, middle)| middle);
-
-        let turned = unitary * Complex64::cis(PI - free);
-        let identity = Matrix::identity(unitary.nrows(), unitary.nrows());
-        let cayley = (&turned + &identity).lu().solve(&(&turned - &identity)).unwrap_or(identity);
-        let vectors = ((cayley.adjoint() - &cayley) * (0.5 * I)).symmetric_eigen().eigenvectors;
-        let images = unitary * &vectors;
-        let pairs = vectors.column_iter().zip(images.column_iter());
-        Self { angles: pairs.map(|(vector, image)| vector.dotc(&image).arg()).collect(), vectors }
-    }
-
-    /// The unitary with the same eigenvectors and each angle θ replaced by `map(θ)`.
-    pub fn with_angles(&self, map: impl Fn(f64) -> f64) -> Matrix {
-        let phases: Vec<_> = self.angles.iter().map(|&angle| Complex64::cis(map(angle))).collect();
-        let mut right = self.vectors.adjoint();
-        scale_rows(&mut right, &phases);
-        dense_product(&self.vectors, &right)
-    }
 }

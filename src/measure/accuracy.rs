@@ -15,7 +15,8 @@ use crate::{Control, Error};
 /// the compiler finds. Y_exact is Lawson's method at 1/64 of the paper's step.
 pub fn integrator_errors(examples: &Path) -> Result<String, Error> {
     let problem = example(examples, "chain6")?;
-    let system = System::new(&problem, &Truncation::design(&problem));
+    let control = Control::default();
+    let system = System::new(&problem, &Truncation::design(&problem), &control)?;
     let envelope = |channel: usize, time: f64| {
         let share = time / problem.duration;
         Complex64::from_polar(
@@ -35,9 +36,10 @@ pub fn integrator_errors(examples: &Path) -> Result<String, Error> {
                 drive,
             );
         }
-        let mut propagator = Propagator::for_tracking(&system.hamiltonian, &grid, columns, kernel);
+        let mut propagator =
+            Propagator::for_tracking(&system.hamiltonian, &grid, columns, kernel, &control);
         propagator.load(Slot::State, &system.inputs.columns(0, columns).into());
-        propagator.traverse(Slot::State, Direction::Forward, &drive, 1.0, &Control::default())?;
+        propagator.traverse(Slot::State, Direction::Forward, &drive, 1.0, &control)?;
         Ok(propagator.read(Slot::State).columns(0, 2).into())
     };
     let (kernel, samples) = (Some(Kernel::new(Precision::Double, 0)), problem.most_samples());

@@ -35,7 +35,7 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
     let sets = instruction_sets();
     for name in CASES {
         let problem = example(examples, name)?;
-        let system = System::new(&problem, &Truncation::design(&problem));
+        let system = System::new(&problem, &Truncation::design(&problem), &control)?;
         let (hamiltonian, columns) = (&system.hamiltonian, system.inputs.ncols().min(COLUMNS));
         let steps =
             (problem.duration / longest_step(&problem, hamiltonian, columns)).ceil() as usize;
@@ -65,7 +65,7 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
             );
         }
 
-        let fine = System::new(&problem, &Truncation::verification(&problem));
+        let fine = System::new(&problem, &Truncation::verification(&problem), &control)?;
         let played = |channel: &crate::problem::Channel| {
             vec![Complex64::new(0.1, 0.1); channel.awg.played(problem.duration)]
         };

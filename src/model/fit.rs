@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::f64::consts::TAU;
 
 use super::{Eigensystem, Hamiltonian, Truncation};
-use crate::error::InputError;
 use crate::problem::Problem;
+use crate::{Control, Error, InputError};
 
 /// Levels above these move the two lowest transitions by far less than a lab can measure.
 const FIT_LEVELS: usize = 5;
@@ -15,7 +15,10 @@ const MAX_ROUNDS: usize = 500;
 
 /// The problem with bare frequencies and anharmonicities. Where the device gives dressed ones,
 /// they are fitted so that the modelled modes, coupled, show the measured 0→1 and 1→2 transitions.
-pub fn with_bare_frequencies(measured: &Problem) -> Result<Cow<'_, Problem>, InputError> {
+pub fn with_bare_frequencies<'a>(
+    measured: &'a Problem,
+    control: &Control,
+) -> Result<Cow<'a, Problem>, Error> {
     if !measured.dressed_frequencies {
         return Ok(Cow::Borrowed(measured));
     }
@@ -26,7 +29,7 @@ pub fn with_bare_frequencies(measured: &Problem) -> Result<Cow<'_, Problem>, Inp
     }
     for _ in 0..MAX_ROUNDS {
         let hamiltonian = Hamiltonian::new(&bare, &truncation);
-        let energies = Eigensystem::new(&hamiltonian).energies;
+        let energies = Eigensystem::new(&hamiltonian, control)?.energies;
         let mut worst = 0.0_f64;
         for (m, (mode, wanted)) in bare.modes.iter_mut().zip(&measured.modes).enumerate() {
             let energy = |level: usize| energies[level * hamiltonian.space.stride(m)] / TAU;
@@ -47,5 +50,5 @@ pub fn with_bare_frequencies(measured: &Problem) -> Result<Cow<'_, Problem>, Inp
         "device.frequencies",
         "no bare frequencies give these dressed ones: two coupled transitions lie closer than twice \
          their coupling allows. Check the frequencies and strengths, or set `frequencies: bare`",
-    ))
+    ).into())
 }

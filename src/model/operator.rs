@@ -6,7 +6,7 @@ use super::Space;
 use crate::problem::Factor;
 
 /// (O x)[i] = Σ_offset diagonals[offset][i] · x[i + offset]. Entries that reach outside are zero.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Operator {
     diagonals: BTreeMap<isize, Vec<f64>>,
 }

@@ -18,9 +18,10 @@ fn an_exchange_coupling_repels_the_single_excitations() {
 #[test]
 fn the_drift_leaves_dressed_states_alone_in_the_qubits_frame_but_for_zz() {
     let system = design(&problem(TRANSMONS, CZ));
-    let start = system.launch(system.inputs.clone(), 0.7);
+    let control = Control::default();
+    let start = system.launch(&system.inputs, 0.7, &control).unwrap();
     let end = exponential(&system.hamiltonian, &[], 0.0, 10.0 + 2.0 * 0.7, &start);
-    let gate = system.inputs.ad_mul(&system.land(end, 0.7));
+    let gate = system.inputs.ad_mul(&system.land(end, 0.7, &control).unwrap());
     // ζ = 2g² (1/(Δ − α_b) − 1/(Δ + α_a)) to second order, with Δ = f_a − f_b.
     let zz = 2.0 * 0.012_f64.powi(2) * (1.0 / (-0.15 + 0.25) - 1.0 / (-0.15 - 0.3));
     assert!((0..3).all(|k| (gate[(k, k)] - 1.0).norm() < 1e-9));
@@ -30,11 +31,13 @@ fn the_drift_leaves_dressed_states_alone_in_the_qubits_frame_but_for_zz() {
 #[test]
 fn fitted_bare_frequencies_show_the_measured_ones() {
     let measured = problem(&format!("{TRANSMONS}\n  frequencies: dressed"), CZ);
-    let bare = with_bare_frequencies(&measured).unwrap();
-    let system = System::new(&bare, &Truncation::verification(&bare));
+    let control = Control::default();
+    let bare = with_bare_frequencies(&measured, &control).unwrap();
+    let system = model(&bare).fine;
     let half_gap = (0.075_f64.powi(2) - 0.012_f64.powi(2)).sqrt();
     assert!((bare.modes[0].frequency - (5.075 - half_gap)).abs() < 1e-9);
-    let second = system.eigen.energies[system.space().index(&[0, 2]).unwrap()] / TAU;
+    let second =
+        system.eigen(&control).unwrap().energies[system.space().index(&[0, 2]).unwrap()] / TAU;
     assert!((second - (2.0 * 5.15 - 0.25)).abs() < 1e-9);
 }
 
@@ -85,4 +88,24 @@ fn verification_checks_every_design_corner_and_more() {
         assert!(design.iter().all(|point| checked.contains(point)));
         assert!(checked.len() > 3 * design.len());
     }
+}
+
+#[test]
+fn a_drift_is_diagonalised_only_when_needed_once_and_not_after_a_cancellation() {
+    let (running, cancelled) = (Control::default(), Control::default());
+    cancelled.cancel();
+    let dressed = problem(TRANSMONS, CZ);
+    assert!(matches!(check(&dressed, &cancelled), Err(Error::Cancelled)));
+    assert!(matches!(Model::new(dressed, &cancelled), Err(Error::Cancelled)));
+
+    let bare = problem(TRANSMONS, &CZ.replace("cz,", "cz, basis: bare,"));
+    let system = Model::new(bare.clone(), &cancelled).unwrap().fine;
+    assert!(matches!(system.eigen(&cancelled), Err(Error::Cancelled)));
+    let ground = system.eigen(&running).unwrap().energies[0];
+    let on = |detuning: f64| {
+        let deviation = Deviation { detuning: vec![detuning], amplitude: vec![0.1] };
+        system.on(&deviation.apply(&bare), &system.truncation)
+    };
+    assert_eq!(on(0.0).eigen(&cancelled).unwrap().energies[0], ground);
+    assert!(matches!(on(0.001).eigen(&cancelled), Err(Error::Cancelled)));
 }

@@ -43,7 +43,7 @@ fn highest_level(system: &System, mode: usize) -> usize {
     if system.space().levels()[mode] == 2 {
         return 1;
     }
-    let amplitudes = system.inputs.iter().chain(&system.code).enumerate();
+    let amplitudes = system.inputs.iter().chain(system.code.iter()).enumerate();
     let filled = amplitudes.filter(|(_, amplitude)| amplitude.norm_sqr() > 1e-3);
     filled.map(|(at, _)| system.space().level(at % rows, mode)).max().unwrap_or(0)
 }

@@ -1,14 +1,19 @@
 //! One device that the pulse must serve: the calibrated one, or a point of the robust range.
 
+use std::mem::take;
+use std::sync::Arc;
+
 use num_complex::Complex64;
 
 use super::sampling::Nodes;
 use crate::awg::Samples;
 use crate::dynamics::{Exposure, Grid, Kernel, Penalty, Propagator, Slot, Wiring};
-use crate::linalg::{Matrix, ZERO, column_of, map_columns, scale_rows};
+use crate::linalg::{
+    Matrix, ZERO, column_of, dot, map_columns, norm_squared, overlap, scale_rows, sum_columns,
+};
 use crate::model::{System, z_rotation};
 use crate::problem::Problem;
-use crate::verify::Simulation;
+use crate::verify::{Evolution, Simulation};
 use crate::{Control, Error};
 
 pub struct Member {
@@ -23,8 +28,8 @@ pub struct Member {
     drive: Vec<Complex64>,
     derivative: Vec<Complex64>,
     /// What the cheap model must give for the fine one to give F.
-    target: Matrix,
-    /// The last final gate states; after `align`, without their free phases.
+    target: Arc<Matrix>,
+    /// The last final gate states; after `align`, without their free phases. `differentiate` uses them up.
     states: Matrix,
     /// The phases that `align` took out, by row.
     rotation: Vec<Complex64>,
@@ -48,15 +53,21 @@ pub struct Truth {
 
 impl Member {
     /// `problem` is the member's own, with its cheap and its fine system.
-    pub fn new(problem: Problem, [system, fine]: [System; 2], grid: &Grid, kernel: Kernel) -> Self {
+    pub fn new(
+        problem: Problem,
+        [system, fine]: [System; 2],
+        grid: &Grid,
+        kernel: Kernel,
+        control: &Control,
+    ) -> Result<Self, Error> {
         let wiring = Wiring::new(&problem, &system.hamiltonian, grid);
         let drive = vec![ZERO; wiring.stride() * grid.steps];
-        Self {
+        Ok(Self {
             propagator: Propagator::new(&system.hamiltonian, grid, system.inputs.ncols(), kernel),
-            start: system.launch(system.inputs.clone(), grid.margin),
+            start: system.launch(&system.inputs, grid.margin, control)?,
             derivative: drive.clone(),
             target: system.outputs.clone(),
-            states: system.outputs.clone(),
+            states: Matrix::zeros(0, 0),
             margin: grid.margin,
             rotation: Vec::new(),
             exposure: Exposure::default(),
@@ -69,7 +80,7 @@ impl Member {
             fine,
             wiring,
             drive,
-        }
+        })
     }
 
     pub fn sweep(
@@ -83,7 +94,8 @@ impl Member {
         }
         self.propagator.load(Slot::State, &self.start);
         self.exposure = self.propagator.sweep(&self.drive, self.own(penalty), control)?;
-        self.states = self.system.land(self.propagator.read(Slot::State), self.margin);
+        let states = self.propagator.read_into(Slot::State, take(&mut self.states));
+        self.states = self.system.land(states, self.margin, control)?;
         Ok(())
     }
 
@@ -96,22 +108,18 @@ impl Member {
     /// Applies the Z phases and the best global phase, and measures the error.
     pub fn align(&mut self, z_phases: &[f64]) {
         self.rotation = align(&self.system, &mut self.states, z_phases, &self.target);
-        let misses = map_columns(&mut self.states, |index, column| {
-            let pairs = column.iter().zip(column_of(&self.target, index));
-            pairs.map(|(y, f)| (y - f).norm_sqr()).sum::<f64>()
-        });
-        self.error = misses.iter().sum::<f64>() / misses.len() as f64;
+        self.error = mean_distance_squared(&self.states, &self.target);
     }
 
     /// Works out the derivative of error + exposure.cost / n̄ at the last sweep. Since the costate is
     /// the residual, the derivative's own errors shrink with the error.
     pub fn differentiate(&mut self, penalty: Penalty, control: &Control) -> Result<(), Error> {
-        let mut residual = self.states.clone();
-        map_columns(&mut residual, |index, column| {
+        map_columns(&mut self.states, |index, column| {
             let wanted = column_of(&self.target, index).iter().zip(&self.rotation);
             column.iter_mut().zip(wanted).for_each(|(y, (f, turn))| *y = (*y - f) * turn.conj());
         });
-        self.propagator.load(Slot::Reference, &self.system.unland(residual, self.margin));
+        self.states = self.system.unland(take(&mut self.states), self.margin, control)?;
+        self.propagator.load(Slot::Reference, &self.states);
         let penalty = self.own(penalty);
         self.propagator.gradient(&self.drive, penalty, &mut self.derivative, control)
     }
@@ -126,39 +134,42 @@ impl Member {
         }
     }
 
-    pub fn truth(
+    /// Plays `samples` in the fine model.
+    pub fn play(
         &self,
         samples: &[Samples],
-        z_phases: &[f64],
         halvings: u32,
         control: &Control,
-    ) -> Result<Truth, Error> {
-        let fine = &self.fine;
-        let evolution = Simulation::new(&self.problem, fine, samples).run_stably(
-            &fine.inputs,
-            halvings,
-            control,
-        )?;
-        let mut states = evolution.states;
-        align(fine, &mut states, z_phases, &fine.outputs);
-        Ok(Truth {
-            residual: states - &fine.outputs,
-            forbidden_population: evolution.forbidden_population,
-        })
+    ) -> Result<Evolution, Error> {
+        let simulation = Simulation::new(&self.problem, &self.fine, samples);
+        simulation.run_stably(&self.fine.inputs, halvings, control)
+    }
+
+    pub fn truth(&self, played: Evolution, z_phases: &[f64]) -> Truth {
+        let Evolution { mut states, forbidden_population, .. } = played;
+        align(&self.fine, &mut states, z_phases, &self.fine.outputs);
+        Truth { residual: states - &*self.fine.outputs, forbidden_population }
     }
 
     /// Moves the target so that the last states' residual is the true one, and gives the squared
     /// distance from F to the target: the cheap model's whole defect.
     pub fn anchor(&mut self, truth: &Truth) -> f64 {
-        let columns = self.states.ncols() as f64;
-        let residual = self.system.space().import(self.fine.space(), &truth.residual);
-        self.escaped = (truth.residual.norm_squared() - residual.norm_squared()).max(0.0) / columns;
-        let phase = Complex64::cis(-(&self.system.outputs + &residual).dotc(&self.states).arg());
-        self.target = &self.states * phase - residual;
+        let (columns, outputs) = (self.states.ncols() as f64, &*self.system.outputs);
+        let mut target = self.system.space().import(self.fine.space(), &truth.residual);
+        self.escaped = (norm_squared(&truth.residual) - norm_squared(&target)).max(0.0) / columns;
+        let overlap = sum_columns(&self.states, |index, y| {
+            dot(column_of(outputs, index), y) + dot(column_of(&target, index), y)
+        });
+        let phase = Complex64::cis(-overlap.arg());
+        map_columns(&mut target, |index, column| {
+            let pairs = column.iter_mut().zip(column_of(&self.states, index));
+            pairs.for_each(|(residual, y)| *residual = y * phase - *residual);
+        });
+        self.target = target.into();
         if self.exposure.peak > 0.0 {
             self.exposure_ratio = (truth.forbidden_population / self.exposure.peak).clamp(0.5, 4.0);
         }
-        (&self.target - &self.system.outputs).norm_squared() / columns
+        mean_distance_squared(&self.target, outputs)
     }
 
     /// The penalty in the cheap model's populations.
@@ -175,11 +186,16 @@ fn align(
     target: &Matrix,
 ) -> Vec<Complex64> {
     let rotation = z_rotation(system.space(), z_phases);
-    scale_rows(states, &rotation);
-    let overlaps = map_columns(states, |index, column| {
-        column.iter().zip(column_of(target, index)).map(|(y, f)| f.conj() * y).sum::<Complex64>()
+    let phase = Complex64::cis(-overlap(target, &rotation, states).arg());
+    let turns: Vec<_> = rotation.iter().map(|turn| turn * phase).collect();
+    scale_rows(states, &turns);
+    turns
+}
+
+/// ‖A − B‖² / n̄.
+fn mean_distance_squared(a: &Matrix, b: &Matrix) -> f64 {
+    let misses = sum_columns(a, |index, column| {
+        column.iter().zip(column_of(b, index)).map(|(a, b)| (a - b).norm_sqr()).sum::<f64>()
     });
-    let phase = Complex64::cis(-overlaps.iter().sum::<Complex64>().arg());
-    scale_rows(states, &vec![phase; rotation.len()]);
-    rotation.iter().map(|turn| turn * phase).collect()
+    misses / a.ncols() as f64
 }

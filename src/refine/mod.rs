@@ -11,5 +11,5 @@ mod shape;
 #[cfg(test)]
 mod tests;
 
-pub use refiner::{Outcome, Refiner};
+pub use refiner::{Outcome, Played, Refiner};
 pub use sampling::{Nodes, Sampling};

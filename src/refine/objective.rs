@@ -1,16 +1,14 @@
 //! The cost of a set of samples in the cheap model, and its gradient.
 
-use rayon::prelude::*;
-
 use super::member::{Member, Truth};
 use super::sampling::{Nodes, Sampling};
 use crate::awg::{Band, Playback, Samples};
 use crate::dynamics::{Grid, Kernel, Penalty, Precision, longest_step};
 use crate::linalg::ZERO;
-use crate::model::{Deviation, System, Truncation, best_z_phases};
+use crate::model::{Deviation, Model, System, Truncation, best_z_phases};
 use crate::problem::Problem;
 use crate::verify::OUT_OF_BAND_GOAL;
-use crate::{Control, Error};
+use crate::{Control, Error, parallel};
 
 /// What all members may spend on storing their sweeps. Beyond it they integrate back.
 const TAPE_BYTES: usize = 48 << 20;
@@ -65,13 +63,14 @@ pub struct Objective<'a> {
 }
 
 impl<'a> Objective<'a> {
-    /// `fine` is the calibrated device at verification's truncation; it is the first member.
+    /// The calibrated device is the first member.
     pub fn new(
-        problem: &'a Problem,
-        fine: &System,
+        model: &'a Model,
         deviations: &[Deviation],
         resolution: Resolution,
-    ) -> Self {
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let Model { problem, fine, .. } = model;
         let playbacks: Vec<_> =
             problem.channels.iter().map(|channel| Playback::new(&channel.awg)).collect();
         let margin = playbacks.iter().map(Playback::margin).fold(0.0, f64::max);
@@ -92,7 +91,7 @@ impl<'a> Objective<'a> {
                 .map(move |(count, playback)| Band::new(count, edge / playback.rate))
         });
 
-        let cheap = System::new(problem, &resolution.truncation);
+        let cheap = model.system(&resolution.truncation, control)?;
         let count = 1 + deviations.len();
         let kernel = Kernel::new(Precision::for_goal(problem.goal.infidelity), TAPE_BYTES / count);
         let deviating = deviations.iter().map(|point| {
@@ -101,12 +100,15 @@ impl<'a> Objective<'a> {
                 cheap.on(&device, &resolution.truncation),
                 fine.on(&device, &Truncation::verification(&device)),
             ];
-            Member::new(device, systems, &grid, kernel)
+            Member::new(device, systems, &grid, kernel, control)
         });
-        let mut members: Vec<_> = deviating.collect();
-        members.insert(0, Member::new(problem.clone(), [cheap, fine.clone()], &grid, kernel));
+        let mut members = deviating.collect::<Result<Vec<_>, _>>()?;
+        members.insert(
+            0,
+            Member::new(problem.clone(), [cheap, fine.clone()], &grid, kernel, control)?,
+        );
         members.iter_mut().for_each(|member| member.weight /= count as f64);
-        Self {
+        Ok(Self {
             problem,
             members,
             envelopes: vec![vec![[ZERO; 3]; grid.steps]; samplings.len()],
@@ -118,7 +120,7 @@ impl<'a> Objective<'a> {
             samplings,
             resolution,
             grid,
-        }
+        })
     }
 
     pub fn evaluate(&mut self, samples: &[Samples], control: &Control) -> Result<Standing, Error> {
@@ -187,10 +189,10 @@ impl<'a> Objective<'a> {
         halvings: u32,
         control: &Control,
     ) -> Result<Vec<Truth>, Error> {
-        self.members
-            .iter()
-            .map(|member| member.truth(samples, &self.z_phases, halvings, control))
-            .collect()
+        let truth = |member: &Member| {
+            Ok(member.truth(member.play(samples, halvings, control)?, &self.z_phases))
+        };
+        parallel::map(self.members.iter(), true, |_, member| truth(member)).into_iter().collect()
     }
 
     /// Corrects every member by its truth for the samples last evaluated. Gives the largest defect.
@@ -225,8 +227,6 @@ fn each(
     members: &mut [Member],
     work: impl Fn(&mut Member) -> Result<(), Error> + Sync,
 ) -> Result<(), Error> {
-    match members {
-        [only] => work(only),
-        _ => members.par_iter_mut().try_for_each(&work),
-    }
+    let spread = members.len() > 1;
+    parallel::map(members.iter_mut(), spread, |_, member| work(member)).into_iter().collect()
 }

@@ -7,10 +7,9 @@ use super::lbfgs::{Lbfgs, Vector};
 use super::objective::{Objective, Resolution, Standing};
 use super::shape::Shape;
 use crate::awg::Samples;
-use crate::model::{Deviation, System};
-use crate::problem::Problem;
+use crate::model::{Deviation, Model};
 use crate::riga::channel_strengths;
-use crate::verify::OUT_OF_BAND_GOAL;
+use crate::verify::{Evolution, OUT_OF_BAND_GOAL};
 use crate::{Control, Error};
 
 const MEMORY: usize = 60;
@@ -38,9 +37,14 @@ pub enum Outcome {
     Interrupted,
 }
 
+/// Samples without padding, and what verification's model makes of them on the calibrated device.
+pub struct Played {
+    pub samples: Vec<Samples>,
+    pub evolution: Evolution,
+}
+
 pub struct Refiner<'a> {
-    problem: &'a Problem,
-    fine: &'a System,
+    model: &'a Model,
     deviations: Vec<Deviation>,
     objective: Objective<'a>,
     shapes: Vec<Shape>,
@@ -68,50 +72,66 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    /// Starts from `samples`, which are first cut to the band if `rough`.
+    /// Starts from the best of `guesses`, at least one, which are first cut to the band if `rough`.
+    /// What is `known` of similar samples spares the first run of the fine model.
     pub fn new(
-        problem: &'a Problem,
-        [design, fine]: [&'a System; 2],
-        samples: &[Samples],
+        model: &'a Model,
+        guesses: &[Vec<Samples>],
         rough: bool,
+        known: Option<Played>,
         control: &Control,
     ) -> Result<Self, Error> {
+        let Model { problem, design, .. } = model;
         let deviations =
             problem.robust.as_ref().map_or_else(Vec::new, |robust| robust.design_points());
         let mut objective =
-            Objective::new(problem, fine, &deviations, Resolution::first(problem, design));
-        let strengths = channel_strengths(problem, design);
-        let shape = |(index, samples): (usize, &Samples)| {
-            // What the grid cannot resolve, the cheap model cannot judge.
-            let band = band(problem, design, index).min(0.4 / objective.grid.step);
-            let mut shape = Shape::new(problem, index, band, strengths[index], samples);
-            if rough {
-                shape.smooth_base();
-            }
-            shape
+            Objective::new(model, &deviations, Resolution::first(problem, design), control)?;
+        let corrected = match known {
+            Some(known) => correction::adopt(&mut objective, known, problem.goal, control)?,
+            None => false,
         };
-        let mut shapes: Vec<_> = samples.iter().enumerate().map(shape).collect();
-        let x = Vector::zeros(shapes.iter().map(Shape::len).sum());
-        let samples = expand(&mut shapes, &x);
+
+        let strengths = channel_strengths(problem, design);
+        let mut best: Option<(Vec<Shape>, Vector, Vec<Samples>, Standing)> = None;
+        let mut swept = false;
+        for guess in guesses {
+            let shape = |(index, samples): (usize, &Samples)| {
+                // What the grid cannot resolve, the cheap model cannot judge.
+                let band = band(problem, design, index).min(0.4 / objective.grid.step);
+                let mut shape = Shape::new(problem, index, band, strengths[index], samples);
+                if rough {
+                    shape.smooth_base();
+                }
+                shape
+            };
+            let mut shapes: Vec<_> = guess.iter().enumerate().map(shape).collect();
+            let x = Vector::zeros(shapes.iter().map(Shape::len).sum());
+            let samples = expand(&mut shapes, &x);
+            let standing = objective.evaluate(&samples, control)?;
+            swept = best.as_ref().is_none_or(|(.., best)| standing.cost < best.cost);
+            if swept {
+                best = Some((shapes, x, samples, standing));
+            }
+        }
+        let (shapes, x, samples, standing) = best.expect("there is a guess");
         Ok(Self {
-            standing: objective.evaluate(&samples, control)?,
             lbfgs: Lbfgs::new(MEMORY, x.len()),
             gradient: None,
-            swept: true,
             aim: AIM,
             progress: vec![0.0],
-            anchored: (NEAR * ANCHOR_FALL, 0),
+            anchored: (if corrected { standing.infidelity } else { NEAR * ANCHOR_FALL }, 0),
             setbacks: 0,
             halvings: 0,
             reweighted: 0,
             patience: 1.0,
-            problem,
-            fine,
+            model,
             deviations,
             objective,
             shapes,
             x,
+            swept,
             samples,
+            standing,
         })
     }
 
@@ -143,7 +163,7 @@ impl<'a> Refiner<'a> {
         mut report: impl FnMut(usize, f64),
         control: &Control,
     ) -> Result<Outcome, Error> {
-        let goal = self.problem.goal;
+        let goal = self.model.problem.goal;
         loop {
             let Standing { infidelity, forbidden_population, out_of_band, .. } = self.standing;
             let accurate = infidelity <= self.aim * goal.infidelity;
@@ -254,7 +274,7 @@ impl<'a> Refiner<'a> {
         let span = (steps / 3).max(if self.standing.infidelity > NEAR { 50 } else { 20 });
         let Some(earlier) = steps.checked_sub(span) else { return false };
         let pace = (self.progress[steps] - self.progress[earlier]) / span as f64;
-        let goal = self.problem.goal;
+        let goal = self.model.problem.goal;
         let excess = (self.standing.infidelity / goal.infidelity)
             .max(self.standing.forbidden_population / goal.forbidden_population);
         let distance = (excess / self.aim).ln().max(0.05);

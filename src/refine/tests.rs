@@ -4,7 +4,7 @@ use super::objective::{Objective, Resolution};
 use super::shape::Shape;
 use crate::Control;
 use crate::awg::Samples;
-use crate::model::{System, Truncation};
+use crate::model::Truncation;
 use crate::problem::Problem;
 use crate::testing::*;
 use crate::verify::Simulation;
@@ -26,10 +26,10 @@ fn along(gradient: &[Complex64], direction: &[Complex64]) -> f64 {
 #[test]
 fn the_gradient_by_the_samples_matches_finite_differences() {
     let (problem, control) = (problem(TRANSMONS, JOB), Control::default());
-    let fine = System::new(&problem, &Truncation::verification(&problem));
+    let model = model(&problem);
     let resolution = Resolution { truncation: Truncation::design(&problem), steps: 250 };
     let points = problem.robust.as_ref().unwrap().design_points();
-    let mut objective = Objective::new(&problem, &fine, &points, resolution);
+    let mut objective = Objective::new(&model, &points, resolution, &control).unwrap();
     let samples = rough(&problem, 0.4, 0);
     let standing = objective.evaluate(&samples, &control).unwrap();
     assert!(standing.forbidden_population > 1e-2 && standing.out_of_band > 0.1);
@@ -54,13 +54,13 @@ fn an_anchored_coarse_model_gives_the_fine_models_infidelity() {
     let problem =
         problem(TRANSMONS, "gate: {name: i, modes: [a, b]}\nduration: 8 ns\npulse: {window: none}");
     let (samples, control) = (rough(&problem, 0.03, 0), Control::default());
-    let fine = System::new(&problem, &Truncation::verification(&problem));
-    let truth = Simulation::new(&problem, &fine, &samples)
+    let model = model(&problem);
+    let truth = Simulation::new(&problem, &model.fine, &samples)
         .figures(&[0.0; 2], 2, &control)
         .unwrap()
         .infidelity;
     let mut objective =
-        Objective::new(&problem, &fine, &[], Resolution::first(&problem, &design(&problem)));
+        Objective::new(&model, &[], Resolution::first(&problem, &model.design), &control).unwrap();
     let before = objective.evaluate(&samples, &control).unwrap().infidelity;
     let truths = objective.truths(&samples, 2, &control).unwrap();
     objective.anchor(&truths);

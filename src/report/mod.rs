@@ -13,7 +13,7 @@ use serde::Serialize;
 
 use crate::analysis::{Analysis, analyse};
 use crate::compile::{Compiled, DurationTried, StageFigure};
-use crate::{Control, Error, Verification};
+use crate::{Control, Error, Verification, parallel};
 
 const FORMAT: &str = "riga-report/1";
 const STYLE: &str = include_str!("style.css");
@@ -45,9 +45,11 @@ pub fn files(compiled: &Compiled, control: &Control) -> Result<Vec<(String, Vec<
         durations_tried: &compiled.durations,
         analysis: &analysis,
     };
-    let mut json = serde_json::to_vec(&numbers).expect("plain figures and text");
+    let (page, mut json) = parallel::join(
+        || page(compiled, &analysis).into_bytes(),
+        || serde_json::to_vec(&numbers).expect("plain figures and text"),
+    );
     json.push(b'\n');
-    let page = page(compiled, &analysis).into_bytes();
     Ok(vec![("report.html".into(), page), ("report.json".into(), json)])
 }
 

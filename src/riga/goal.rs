@@ -4,9 +4,10 @@ use std::f64::consts::FRAC_PI_4;
 
 use num_complex::Complex64;
 
-use crate::linalg::{Matrix, UnitaryEigen, polar, scale_rows};
+use crate::linalg::{Matrix, UnitaryEigen, copy_scaled, orthonormalised, overlap, polar, product};
 use crate::model::{System, best_z_phases, z_rotation};
 use crate::problem::{GlobalPhase, GoalStrategy, Lyapunov, Problem};
+use crate::{Control, Error};
 
 /// Up to this many inputs, clamping costs little beside a step's propagation.
 const CLAMPED_COLUMNS: usize = 32;
@@ -28,22 +29,26 @@ pub struct Rotation {
 }
 
 impl Rotation {
-    pub fn between(states: &Matrix, target: &Matrix) -> Self {
+    pub fn between(states: &Matrix, target: &Matrix, control: &Control) -> Result<Self, Error> {
+        let times = |a: &Matrix, b: &Matrix| product(a, b, control);
         let columns = states.ncols();
         let mut both = states.clone().resize_horizontally(2 * columns, Complex64::ZERO);
         both.columns_mut(columns, columns).copy_from(target);
-        let basis = both.qr().q();
-        let (start, end) = (polar(&basis.ad_mul(states)), basis.ad_mul(target));
+        let basis = orthonormalised(both, control)?;
+        let start = polar(&times(&basis.adjoint(), states)?, control)?;
+        let end = times(&basis.adjoint(), target)?;
         // R = F Y† on the states, and on their complement the unitary nearest to the projection.
         let identity = Matrix::identity(basis.ncols(), basis.ncols());
-        let rest = (&identity - &end * end.adjoint()) * (&identity - &start * start.adjoint());
-        let eigen = UnitaryEigen::new(&polar(&(&end * start.adjoint() + rest)));
-        Self { basis, start, eigen }
+        let complement = |span: &Matrix| Ok::<_, Error>(&identity - times(span, &span.adjoint())?);
+        let rest = times(&complement(&end)?, &complement(&start)?)?;
+        let rotation = polar(&(times(&end, &start.adjoint())? + rest), control)?;
+        Ok(Self { basis, start, eigen: UnitaryEigen::new(&rotation, control)? })
     }
 
     /// R Y, with each of R's angles θ replaced by `map(θ)`.
-    pub fn apply(&self, map: impl Fn(f64) -> f64) -> Matrix {
-        &self.basis * (self.eigen.with_angles(map) * &self.start)
+    pub fn apply(&self, map: impl Fn(f64) -> f64, control: &Control) -> Result<Matrix, Error> {
+        let turned = product(&self.eigen.with_angles(map, control)?, &self.start, control)?;
+        product(&self.basis, &turned, control)
     }
 }
 
@@ -55,29 +60,37 @@ struct Path {
 }
 
 impl Path {
-    fn new(states: &Matrix, target: &Matrix) -> Self {
-        let rotation = Rotation::between(states, target);
+    fn new(states: &Matrix, target: &Matrix, control: &Control) -> Result<Self, Error> {
+        let rotation = Rotation::between(states, target, control)?;
         // ‖(R^{1/p} − I) Y‖ ≤ ‖log R · Y‖ / p.
-        let shares = rotation.eigen.vectors.ad_mul(&rotation.start);
+        let shares = product(&rotation.eigen.vectors.adjoint(), &rotation.start, control)?;
         let arcs = shares
             .row_iter()
             .zip(&rotation.eigen.angles)
             .map(|(row, angle)| angle * angle * row.norm_squared());
         let length = (arcs.sum::<f64>().sqrt() / PATH_SPACING).ceil().max(1.0) as usize;
-        Self { rotation, length, reached: 1 }
+        Ok(Self { rotation, length, reached: 1 })
     }
 
     /// The furthest goal within reach, never an earlier one than before; none once that is F.
-    fn next(&mut self, states: &Matrix, phase: GlobalPhase) -> Option<Matrix> {
-        let goal = |q: usize| {
-            let goal = self.rotation.apply(|angle| angle * q as f64 / self.length as f64);
+    fn next(
+        &mut self,
+        states: &Matrix,
+        phase: GlobalPhase,
+        control: &Control,
+    ) -> Result<Option<Matrix>, Error> {
+        for q in (self.reached..=self.length).rev() {
+            let goal =
+                self.rotation.apply(|angle| angle * q as f64 / self.length as f64, control)?;
             // No drive may be able to follow the path's determinant, so each goal's phase is free too.
             let turn = if phase == GlobalPhase::Free { goal.dotc(states).arg() } else { 0.0 };
-            goal * Complex64::cis(turn)
-        };
-        let within = |&q: &usize| (goal(q) - states).norm() <= PATH_REACH;
-        self.reached = (self.reached + 1..=self.length).rev().find(within).unwrap_or(self.reached);
-        (self.reached < self.length).then(|| goal(self.reached))
+            let goal = goal * Complex64::cis(turn);
+            if q == self.reached || (&goal - states).norm() <= PATH_REACH {
+                self.reached = q;
+                return Ok((q < self.length).then_some(goal));
+            }
+        }
+        Ok(None)
     }
 }
 
@@ -90,8 +103,8 @@ pub struct Goal<'a> {
     global_phase: GlobalPhase,
     free_modes: Vec<bool>,
     pub z_phases: Vec<f64>,
-    /// F, with the phases that bring it nearest to the last states.
-    target: Matrix,
+    /// The phases, by row, that bring F nearest to the last states.
+    turns: Vec<Complex64>,
     path: Option<Path>,
 }
 
@@ -107,50 +120,49 @@ impl<'a> Goal<'a> {
             global_phase: problem.pulse.global_phase,
             free_modes: problem.free_z_modes(),
             z_phases: problem.gate.z_phases.clone(),
-            target: system.outputs.clone(),
+            turns: vec![Complex64::ONE; system.outputs.nrows()],
             path: None,
         }
     }
 
     /// Fits the free phases to the final gate states Y_f, and gives their infidelity.
     pub fn meet(&mut self, states: &Matrix) -> f64 {
-        let (space, outputs) = (self.system.space(), &self.system.outputs);
+        let (space, outputs) = (self.system.space(), &*self.system.outputs);
         if self.free_modes.contains(&true) {
             let rows = outputs.conjugate().component_mul(states).column_sum();
             best_z_phases(space, &[rows.as_slice().to_vec()], &self.free_modes, &mut self.z_phases);
         }
-        let undone: Vec<_> =
-            z_rotation(space, &self.z_phases).iter().map(Complex64::conj).collect();
-        self.target.copy_from(outputs);
-        scale_rows(&mut self.target, &undone);
-        let overlap = self.target.dotc(states) / states.ncols() as f64;
-        if self.global_phase == GlobalPhase::Free {
-            self.target *= Complex64::cis(overlap.arg());
-        }
+        let rotation = z_rotation(space, &self.z_phases);
+        let overlap = overlap(outputs, &rotation, states) / states.ncols() as f64;
+        let phase = if self.global_phase == GlobalPhase::Free { overlap.arg() } else { 0.0 };
+        self.turns = rotation.iter().map(|turn| turn.conj() * Complex64::cis(phase)).collect();
         self.recent = [self.recent[1], 1.0 - overlap.norm_sqr()];
         self.recent[1]
     }
 
-    /// G for the states last met.
-    pub fn next(&mut self, states: &Matrix) -> Matrix {
+    /// G in the place of the states last met.
+    pub fn next(&mut self, mut states: Matrix, control: &Control) -> Result<Matrix, Error> {
         let stuck = self.recent[1] > STUCK * self.recent[0] && states.ncols() <= CLAMPED_COLUMNS;
-        match self.strategy.unwrap_or(if stuck {
-            GoalStrategy::Clamped
-        } else {
-            GoalStrategy::Fixed
-        }) {
-            // Nearer than this, no angle can reach π/4.
-            GoalStrategy::Clamped
-                if (states - &self.target).norm_squared() > 1.0 - FRAC_PI_4.cos() =>
-            {
-                Rotation::between(states, &self.target)
-                    .apply(|angle| angle.clamp(-FRAC_PI_4, FRAC_PI_4))
-            }
-            GoalStrategy::Switched => {
-                let path = self.path.get_or_insert_with(|| Path::new(states, &self.target));
-                path.next(states, self.global_phase).unwrap_or_else(|| self.target.clone())
-            }
-            GoalStrategy::Fixed | GoalStrategy::Clamped => self.target.clone(),
+        let usual = if stuck { GoalStrategy::Clamped } else { GoalStrategy::Fixed };
+        let strategy = self.strategy.unwrap_or(usual);
+        if strategy == GoalStrategy::Fixed {
+            copy_scaled(&mut states, &self.system.outputs, &self.turns);
+            return Ok(states);
         }
+        let mut target = states.clone();
+        copy_scaled(&mut target, &self.system.outputs, &self.turns);
+        if strategy == GoalStrategy::Switched {
+            let path = match &mut self.path {
+                Some(path) => path,
+                none => none.insert(Path::new(&states, &target, control)?),
+            };
+            return Ok(path.next(&states, self.global_phase, control)?.unwrap_or(target));
+        }
+        // This near, no angle can reach π/4.
+        if (&states - &target).norm_squared() <= 1.0 - FRAC_PI_4.cos() {
+            return Ok(target);
+        }
+        Rotation::between(&states, &target, control)?
+            .apply(|angle| angle.clamp(-FRAC_PI_4, FRAC_PI_4), control)
     }
 }

@@ -1,6 +1,8 @@
 //! RIGA's loop, which every variant shares. In the default one, the closed-loop pass is exactly the
 //! open-loop propagation of the pulse that it records, so no further pass is needed to judge it.
 
+use std::mem::{replace, take};
+
 use num_complex::Complex64;
 
 use super::goal::Goal;
@@ -10,7 +12,7 @@ use super::timeline::Timeline;
 use super::{seed, tuning};
 use crate::awg::Samples;
 use crate::dynamics::{Direction, Kernel, Precision, Propagator, Slot, Stepper, Wiring};
-use crate::linalg::{Matrix, ZERO};
+use crate::linalg::{Matrix, ZERO, norm_squared};
 use crate::model::System;
 use crate::problem::{Feedback, Lyapunov, Problem, Window};
 use crate::{Control, Error};
@@ -24,6 +26,8 @@ pub struct Riga<'a> {
     timeline: Timeline,
     wiring: Wiring,
     propagator: Propagator<dyn Stepper>,
+    /// E, as lab states.
+    start: Matrix,
     goal: Goal<'a>,
     window: Vec<f64>,
     gains: Vec<f64>,
@@ -70,7 +74,9 @@ impl<'a> Riga<'a> {
                 &grid,
                 system.inputs.ncols(),
                 kernel,
+                control,
             ),
+            start: system.launch(&system.inputs, 0.0, control)?,
             goal: Goal::new(problem, system, attempt),
             window: positions.iter().map(|&position| problem.pulse.window.at(position)).collect(),
             gains: tuning::gains(problem, system, &strengths, &timeline),
@@ -84,7 +90,7 @@ impl<'a> Riga<'a> {
             cost: 1.0,
         };
         riga.replay(control)?;
-        riga.arrive();
+        riga.arrive(control)?;
         Ok(riga)
     }
 
@@ -124,15 +130,17 @@ impl<'a> Riga<'a> {
     ) -> Result<(), Error> {
         let reference = self.reference_pulse();
         let drive = self.drive(&reference);
-        let goal = self.system.unland(self.goal.next(&self.states), 0.0);
+        let goal = self.goal.next(take(&mut self.states), control)?;
+        let goal = self.system.unland(goal, 0.0, control)?;
         let checkpoints = self.rewind(&goal, &drive, control)?;
-        self.previous = std::mem::replace(&mut self.pulse, reference);
+        self.states = goal;
+        self.previous = replace(&mut self.pulse, reference);
         self.track(&drive, checkpoints, watch, control)?;
         if self.problem.pulse.feedback == Feedback::OpenLoop || self.timeline.has_knots() {
             self.replay(control)?;
         }
         let before = self.cost;
-        self.arrive();
+        self.arrive(control)?;
         self.streak = if self.cost < before { self.streak + 1 } else { 0 };
         Ok(())
     }
@@ -197,13 +205,15 @@ impl<'a> Riga<'a> {
         let rehearses = !closed || (substeps > 1 && !timeline.has_knots());
         let (mut drive, mut feedback) = (vec![ZERO; stride], vec![ZERO; self.pulse.len()]);
         let unchanged = self.pulse.clone();
-        self.propagator.load(Slot::State, &self.system.launch(self.system.inputs.clone(), 0.0));
-        for (interval, reference) in reference.chunks(substeps * stride).enumerate() {
-            let steps = (interval * substeps..).zip(reference.chunks(stride));
+        self.propagator.load(Slot::State, &self.start);
+        let looks_ahead =
+            !rehearses && substeps == 1 && self.problem.pulse.lyapunov == Lyapunov::PartialTrace;
+        for (interval, own) in reference.chunks(substeps * stride).enumerate() {
+            let steps = (interval * substeps..).zip(own.chunks(stride));
             let start = (rehearses && closed).then(|| self.propagator.read(Slot::State));
             feedback.fill(ZERO);
             for (step, followed) in steps.clone().take(if rehearses { substeps } else { 1 }) {
-                self.sense(followed, &mut drive)?;
+                self.sense(followed, &mut drive, control)?;
                 let span = timeline.grid.step * if rehearses { substeps as f64 } else { 1.0 };
                 self.wiring
                     .demodulate(step, &drive, |channel, _, part| feedback[channel] += part / span);
@@ -212,7 +222,7 @@ impl<'a> Riga<'a> {
                         (Slot::State, followed, survival),
                         (Slot::Reference, followed, survival.recip()),
                     ];
-                    self.propagator.advance(&moves, control)?;
+                    self.propagator.advance(&moves, None, control)?;
                 }
             }
             self.record(interval, &unchanged, &feedback);
@@ -226,7 +236,8 @@ impl<'a> Riga<'a> {
                     (Slot::State, &drive[..], survival),
                     (Slot::Reference, followed, survival.recip()),
                 ];
-                self.propagator.advance(&moves[..if rehearses { 1 } else { 2 }], control)?;
+                let next = reference.chunks(stride).nth(step + 1).filter(|_| looks_ahead);
+                self.propagator.advance(&moves[..if rehearses { 1 } else { 2 }], next, control)?;
             }
             if let Some((_, states)) = checkpoints.pop_if(|(at, _)| *at == interval + 1) {
                 self.propagator.load(Slot::Reference, &states);
@@ -248,30 +259,37 @@ impl<'a> Riga<'a> {
     }
 
     /// The Lyapunov function's feedback in the coming step, whose reference drive is `drive`.
-    fn sense(&mut self, drive: &[Complex64], derivative: &mut [Complex64]) -> Result<(), Error> {
+    fn sense(
+        &mut self,
+        drive: &[Complex64],
+        derivative: &mut [Complex64],
+        control: &Control,
+    ) -> Result<(), Error> {
         if self.problem.pulse.lyapunov == Lyapunov::PartialTrace {
-            return self.propagator.feedback(drive, derivative);
+            return self.propagator.feedback(drive, derivative, control);
         }
         let reference = self.propagator.read(Slot::Reference);
-        let costate = cayley_costate(&reference, &self.propagator.read(Slot::State));
+        let costate = cayley_costate(&reference, &self.propagator.read(Slot::State), control)?;
         self.propagator.load(Slot::Reference, &costate);
-        self.propagator.feedback(drive, derivative)?;
+        self.propagator.feedback(drive, derivative, control)?;
         self.propagator.load(Slot::Reference, &reference);
         Ok(())
     }
 
     /// Integrates Y from E under the pulse as it is.
     fn replay(&mut self, control: &Control) -> Result<(), Error> {
-        self.propagator.load(Slot::State, &self.system.launch(self.system.inputs.clone(), 0.0));
+        self.propagator.load(Slot::State, &self.start);
         let (drive, survival) = (self.drive(&self.pulse), self.survival());
         self.propagator.traverse(Slot::State, Direction::Forward, &drive, survival, control)
     }
 
-    fn arrive(&mut self) {
-        self.states = self.system.land(self.propagator.read(Slot::State), 0.0);
+    fn arrive(&mut self, control: &Control) -> Result<(), Error> {
+        let states = self.propagator.read_into(Slot::State, take(&mut self.states));
+        self.states = self.system.land(states, 0.0, control)?;
         self.cost = self.goal.meet(&self.states);
-        let kept = self.states.norm_squared() / self.states.ncols() as f64;
+        let kept = norm_squared(&self.states) / self.states.ncols() as f64;
         self.infidelity = 1.0 - (1.0 - self.cost) / kept;
+        Ok(())
     }
 
     /// What a step leaves of a forbidden amplitude.

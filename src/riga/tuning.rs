@@ -3,7 +3,6 @@
 use super::lyapunov::CAYLEY_SLOPE;
 use super::timeline::Timeline;
 use crate::dynamics::{Grid, longest_step};
-use crate::linalg::Matrix;
 use crate::model::{PortKind, System};
 use crate::problem::{Feedback, Lyapunov, Problem};
 
@@ -14,16 +13,16 @@ const STABLE_SHARE: f64 = 0.7;
 /// How fast each channel moves the gate's states at full scale: ‖S Y‖ / √n̄, in rad/ns.
 pub fn channel_strengths(problem: &Problem, system: &System) -> Vec<f64> {
     let mut squares = vec![0.0; problem.channels.len()];
-    let occupation = |states: &Matrix, mode: usize| {
-        let (space, rows) = (system.space(), states.nrows());
-        let weights = states.iter().map(|amplitude| amplitude.norm_sqr()).enumerate();
-        let occupied = weights.filter(|(_, weight)| *weight > 0.0);
-        let sum: f64 =
-            occupied.map(|(at, weight)| weight * space.level(at % rows, mode) as f64).sum();
-        sum / states.ncols() as f64
-    };
+    let mut weights = vec![0.0; system.inputs.nrows()];
+    for state in
+        [&system.inputs, &system.code].into_iter().flat_map(|b| b.as_slice().chunks(b.nrows()))
+    {
+        weights.iter_mut().zip(state).for_each(|(weight, part)| *weight += part.norm_sqr());
+    }
     for port in &system.hamiltonian.ports {
-        let n = (occupation(&system.inputs, port.mode) + occupation(&system.code, port.mode)) / 2.0;
+        let numbers =
+            (0..).zip(&weights).map(|(row, w)| w * system.space().level(row, port.mode) as f64);
+        let n = numbers.sum::<f64>() / (2 * system.inputs.ncols()) as f64;
         let spread = match port.kind {
             PortKind::Number => n.max(0.5),
             _ if system.space().levels()[port.mode] == 2 => 1.0,

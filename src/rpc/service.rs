@@ -14,10 +14,10 @@ use super::pool::{Place, Pool};
 use super::proto::pulse_compiler_server::{PulseCompiler, PulseCompilerServer, SERVICE_NAME};
 use super::proto::{self, compile_request, verify_request};
 use super::{Call, convert};
-use crate::api::threads::{cores, on_threads};
+use crate::api::threads::{cores, run_job};
 use crate::api::throttle::throttled;
 use crate::bundle::{Audit, Order};
-use crate::{Error, InputError, Limits, Progress, Verification};
+use crate::{Control, Error, InputError, Limits, Progress, Verification};
 
 /// The events that may wait for a client, the last reply included. Further progress is dropped.
 const EVENT_BUFFER: usize = 16;
@@ -97,7 +97,8 @@ impl Compiler {
             if let Some(deadline) = time_limit.and_then(|limit| Instant::now().checked_add(limit)) {
                 control = control.with_deadline(deadline);
             }
-            let compilation = on_threads(share_of_cores(running), || order.compile(&control))?;
+            let compilation =
+                run_job(share_of_cores(running), order.is_small(), || order.compile(&control))?;
             let Verification { passed, infidelity, .. } = compilation.verification;
             tracing::info!(passed, infidelity, "compiled");
             Ok(compilation.into())
@@ -130,11 +131,13 @@ impl PulseCompiler for Compiler {
         request: Request<proto::CompileRequest>,
     ) -> Result<Response<Self::CompileStream>, Status> {
         let mut call = Call::begin("Compile", &request);
-        let limits = self.capacity.limits;
+        let (limits, control) = (self.capacity.limits, call.control.clone());
         let admitted = call.run(async {
             let place = self.large.admit()?;
-            let reading =
-                self.intake.admit()?.run(move |_| Ok(order(request.into_inner(), &limits)?));
+            let reading = self
+                .intake
+                .admit()?
+                .run(move |_| Ok(order(request.into_inner(), &limits, &control)?));
             Ok((place, reading.await?))
         });
         let (place, order) = admitted.await?;
@@ -156,9 +159,11 @@ impl PulseCompiler for Compiler {
             let reading =
                 self.small.admit()?.run(move |_| Ok(audit(request.into_inner(), &limits)?));
             let audit = reading.await?;
-            let pool = if audit.is_small() { &self.small } else { &self.large };
-            let judge =
-                move |running| Ok(on_threads(share_of_cores(running), || audit.verify(&control))?);
+            let is_small = audit.is_small();
+            let pool = if is_small { &self.small } else { &self.large };
+            let judge = move |running| {
+                Ok(run_job(share_of_cores(running), is_small, || audit.verify(&control))?)
+            };
             pool.admit()?.run(judge).await
         });
         let mut response = Response::new(verification.await?.into());
@@ -171,6 +176,7 @@ impl PulseCompiler for Compiler {
 fn order(
     request: proto::CompileRequest,
     limits: &Limits,
+    control: &Control,
 ) -> Result<(Order, Option<Duration>), Error> {
     if let Some(compile_request::Source::Job(job)) = &request.source {
         admit_size("job", job, limits)?;
@@ -187,7 +193,7 @@ fn order(
     let time_limit = time_limit
         .map_err(|_| InputError::new("time_limit_seconds", "give a finite number, 0 or more"))?;
     let warm_start = request.warm_start.map(|bundle| convert::bundle(bundle, "warm_start"));
-    Ok((Order::new(job, warm_start.transpose()?.as_ref(), limits)?, time_limit))
+    Ok((Order::new(job, warm_start.transpose()?.as_ref(), limits, control)?, time_limit))
 }
 
 fn audit(request: proto::VerifyRequest, limits: &Limits) -> Result<Audit, Error> {

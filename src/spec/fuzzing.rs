@@ -42,7 +42,9 @@ mod entries {
     impl Bundle {
         /// Reads every file, as `verify` does before it simulates.
         pub fn fuzz_read(&self) {
-            let _ = self.contents(&limits());
+            if let Ok(contents) = self.contents(&limits()) {
+                contents.job.fuzz_resolve();
+            }
         }
     }
 }

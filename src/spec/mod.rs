@@ -24,7 +24,7 @@ pub use job::Job;
 pub use limits::Limits;
 pub(crate) use load::device_file;
 pub(crate) use presets::{Preset, VendorFormat};
-pub(crate) use resolve::{Resolved, sample_grid};
+pub(crate) use resolve::{Resolved, is_small};
 
 use crate::error::InputError;
 

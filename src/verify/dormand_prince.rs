@@ -4,13 +4,13 @@ use bytemuck::{cast_slice, cast_slice_mut, pod_read_unaligned};
 use num_complex::Complex64;
 
 use super::integrator::Integrator;
-use crate::lanes::{Buffer, Lanes, Pair, pack, unpack};
-use crate::model::Hamiltonian;
+use crate::lanes::{Buffer, Lanes, Pair, pack};
+use crate::model::{Hamiltonian, PortKind};
 
 const STAGES: usize = 6;
-/// Row j weighs the slopes for stage j; the last row gives the step.
-const TABLEAU: [&[f64]; STAGES + 1] = [
-    &[],
+const NODES: [f64; STAGES] = [0.0, 0.2, 0.3, 0.8, 8.0 / 9.0, 1.0];
+/// Row j weighs the slopes up to stage j for the next stage; the last row gives the step.
+const TABLEAU: [&[f64]; STAGES] = [
     &[1.0 / 5.0],
     &[3.0 / 40.0, 9.0 / 40.0],
     &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
@@ -19,167 +19,212 @@ const TABLEAU: [&[f64]; STAGES + 1] = [
     &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
 ];
 
+/// One diagonal of the drift or of a port's operator.
 struct Term {
-    /// Where the diagonal's first factor lies in a stage's plane.
+    /// Where the factor of its first row lies in a plane.
     start: usize,
-    /// The port, and whether its coefficient is conjugated; none for the drift.
-    port: Option<(usize, bool)>,
+    /// Its port, and −1 if it takes the conjugate of that one's coefficient.
+    port: (usize, f64),
 }
 
-/// A tile is one column: its state, its slopes, the two planes of a stage with a column of zeros
-/// on either side, and the terms' scalars.
-pub struct DormandPrince<L> {
+/// A tile of `C` columns holds their states with their slopes, a vector of rows at a time, and two
+/// sets of planes: a stage reads its argument from one, and writes the next stage's to the other.
+pub struct DormandPrince<L, const C: usize> {
     lanes: L,
     energies: Vec<f64>,
     /// The dimension, padded to whole vectors.
     rows: usize,
+    /// The zeros on either side of a plane, which cover every diagonal's offset.
+    halo: usize,
     ports: usize,
-    terms: Vec<Term>,
-    /// For each vector of rows, the values of every term.
+    /// The drift's, those with a real coefficient, and those with a complex one.
+    terms: [Vec<Term>; 3],
+    /// For each vector of rows, the values of every term, and then 1 on forbidden rows.
     values: Buffer<f64>,
-    /// 1 on forbidden rows.
-    forbidden: Buffer<f64>,
 }
 
-impl<L: Lanes<Real = f64>> DormandPrince<L> {
+/// For one vector of rows: the state, and then each stage's H·y but the last.
+type Block<L, const C: usize> = [[Pair<L>; C]; STAGES];
+
+impl<L: Lanes<Real = f64>, const C: usize> DormandPrince<L, C> {
     pub fn new(lanes: L, hamiltonian: &Hamiltonian) -> Self {
         let rows = hamiltonian.energies.len().next_multiple_of(L::WIDTH);
-        let mut operators = vec![(&hamiltonian.coupling, None)];
+        let mut diagonals =
+            Vec::from_iter(hamiltonian.coupling.diagonals().map(|d| (0, (0, 0.0), d)));
         for (index, port) in hamiltonian.ports.iter().enumerate() {
-            operators.extend([
-                (&port.forward, Some((index, false))),
-                (&port.backward, Some((index, true))),
-            ]);
+            let kind = 1 + usize::from(port.kind == PortKind::Rotating);
+            for (operator, sign) in [(&port.forward, 1.0), (&port.backward, -1.0)] {
+                diagonals.extend(operator.diagonals().map(|d| (kind, (index, sign), d)));
+            }
         }
-        let diagonals: Vec<_> = operators
-            .into_iter()
-            .flat_map(|(operator, port)| operator.diagonals().map(move |diagonal| (diagonal, port)))
-            .collect();
-        let (mut terms, mut values) = (Vec::new(), Buffer::new(rows * diagonals.len(), 0));
-        for (index, &((offset, diagonal), port)) in diagonals.iter().enumerate() {
-            terms.push(Term { start: rows.wrapping_add_signed(offset), port });
+        diagonals.sort_by_key(|(kind, ..)| *kind);
+        let reach = diagonals.iter().map(|(.., (offset, _))| offset.unsigned_abs()).max();
+        let halo = reach.unwrap_or(0).next_multiple_of(L::WIDTH);
+        let mut terms = [(); 3].map(|()| Vec::new());
+        for &(kind, port, (offset, _)) in &diagonals {
+            terms[kind].push(Term { start: halo.wrapping_add_signed(offset), port });
+        }
+
+        let forbidden: Vec<f64> = hamiltonian.forbidden.iter().map(|&is| is.into()).collect();
+        let count = diagonals.len() + 1;
+        let mut values = Buffer::new(rows * count, 0);
+        let all = diagonals.iter().map(|(.., (_, values))| *values).chain([&forbidden[..]]);
+        for (index, diagonal) in all.enumerate() {
             for (vector, part) in diagonal.chunks(L::WIDTH).enumerate() {
-                let at = (vector * diagonals.len() + index) * L::WIDTH;
+                let at = (vector * count + index) * L::WIDTH;
                 values.reals_mut()[at..][..part.len()].copy_from_slice(part);
             }
         }
-        let mut forbidden = Buffer::new(rows, 0);
-        for (mask, &is) in forbidden.reals_mut().iter_mut().zip(&hamiltonian.forbidden) {
-            *mask = u8::from(is).into();
-        }
         let (energies, ports) = (hamiltonian.energies.clone(), hamiltonian.ports.len());
-        Self { lanes, energies, rows, ports, terms, values, forbidden }
+        Self { lanes, energies, rows, halo, ports, terms, values }
     }
 
-    /// The state plus its weighted slopes, out of the picture.
+    /// The reals in one plane, and in all the blocks.
     #[inline(always)]
-    fn combine(
+    fn sizes(&self) -> (usize, usize) {
+        (self.rows + 2 * self.halo, 2 * C * STAGES * self.rows)
+    }
+
+    /// Where a tile keeps the real part of a column's row: in its block, and in its first plane.
+    fn places(&self, column: usize, row: usize) -> [usize; 2] {
+        let ((plane, blocks), lane) = (self.sizes(), row % L::WIDTH);
+        let in_block = 2 * (C * STAGES * (row - lane) + column * L::WIDTH) + lane;
+        [in_block, blocks + 2 * column * plane + self.halo + row]
+    }
+
+    /// One vector of rows of H·y, without H's diagonal.
+    #[inline(always)]
+    fn apply(
         &self,
-        state: Pair<L>,
-        weights: &[f64],
-        slopes: &[Pair<L>],
-        turn: Pair<L>,
-    ) -> Pair<L> {
-        let (l, [mut re, mut im]) = (self.lanes, state);
-        for (&weight, slope) in weights.iter().zip(slopes) {
-            (re, im) = (
-                l.mul_add(l.splat(weight), slope[0], re),
-                l.mul_add(l.splat(weight), slope[1], im),
-            );
+        y: &[[&[f64]; 2]; C],
+        row: usize,
+        values: &[L::Vector],
+        drive: &[Complex64],
+    ) -> [Pair<L>; C] {
+        let (l, [drift, real, complex]) = (self.lanes, &self.terms);
+        let (drift_values, values) = values.split_at(drift.len());
+        let (real_values, complex_values) = values.split_at(real.len());
+        let mut sums = [[l.splat(0.0); 2]; C];
+        for (term, &entry) in drift.iter().zip(drift_values) {
+            for (sum, y) in sums.iter_mut().zip(y) {
+                let y = load::<L>(y, row + term.start);
+                *sum = [l.mul_add(entry, y[0], sum[0]), l.mul_add(entry, y[1], sum[1])];
+            }
         }
-        l.times(turn, [re, im])
+        for (term, &values) in real.iter().zip(real_values) {
+            let entry = l.mul(values, l.splat(drive[term.port.0].re));
+            for (sum, y) in sums.iter_mut().zip(y) {
+                let y = load::<L>(y, row + term.start);
+                *sum = [l.mul_add(entry, y[0], sum[0]), l.mul_add(entry, y[1], sum[1])];
+            }
+        }
+        for (term, &values) in complex.iter().zip(complex_values) {
+            let (w, sign) = (drive[term.port.0], term.port.1);
+            let entry = [l.mul(values, l.splat(w.re)), l.mul(values, l.splat(sign * w.im))];
+            for (sum, y) in sums.iter_mut().zip(y) {
+                *sum = l.times_add(entry, load::<L>(y, row + term.start), *sum);
+            }
+        }
+        sums
     }
 
-    /// One vector of rows of Σ scalar · diagonal · stage. The planes start at that vector's row.
+    /// Takes stage `S`'s slope at `from`, and writes the next argument to `to`. The last stage
+    /// moves the state, and gives each column's forbidden population.
     #[inline(always)]
-    fn slope(&self, scalars: &[Complex64], values: &[L::Vector], [re, im]: [&[f64]; 2]) -> Pair<L> {
-        let l = self.lanes;
-        let mut sums = [l.splat(0.0); 4];
-        for ((term, scalar), &values) in self.terms.iter().zip(scalars).zip(values) {
-            let range = term.start..term.start + L::WIDTH;
-            let re: L::Vector = pod_read_unaligned(cast_slice(&re[range.clone()]));
-            let im: L::Vector = pod_read_unaligned(cast_slice(&im[range]));
-            let entry = l.mul(values, l.splat(scalar.im));
-            (sums[0], sums[1]) = (l.mul_add(entry, im, sums[0]), l.mul_add(entry, re, sums[1]));
-            // A real term's scalar, with its −i, has no real part.
-            if scalar.re != 0.0 {
-                let entry = l.mul(values, l.splat(scalar.re));
-                (sums[2], sums[3]) = (l.mul_add(entry, re, sums[2]), l.mul_add(entry, im, sums[3]));
+    fn stage<const S: usize>(
+        &self,
+        blocks: &mut [Block<L, C>],
+        (from, to): (&[f64], &mut [f64]),
+        step: f64,
+        turns: &[[Pair<L>; STAGES]],
+        drive: &[Complex64],
+    ) -> [L::Vector; C] {
+        let (l, (plane, _)) = (self.lanes, self.sizes());
+        let mut y = [[&from[..plane]; 2]; C];
+        for (column, y) in y.iter_mut().enumerate() {
+            *y = [&from[2 * column * plane..][..plane], &from[(2 * column + 1) * plane..][..plane]];
+        }
+        let (to, drive) = (cast_slice_mut::<_, L::Vector>(to), &drive[S * self.ports..]);
+        let count = self.terms.iter().map(Vec::len).sum::<usize>() + 1;
+        let values = self.values.packed().chunks_exact(count);
+        let mut forbidden = [l.splat(0.0); C];
+        for (vector, ((block, turns), values)) in
+            blocks.iter_mut().zip(turns).zip(values).enumerate()
+        {
+            let slopes = self.apply(&y, vector * L::WIDTH, values, drive);
+            for (column, mut slope) in slopes.into_iter().enumerate() {
+                if S > 0 {
+                    slope = l.conj_times(turns[S], slope);
+                }
+                // y − i h Σ a_j k_j, in the picture.
+                let [mut re, mut im] = block[0][column];
+                for (j, weight) in TABLEAU[S].iter().enumerate() {
+                    let k = if j == S { slope } else { block[j + 1][column] };
+                    let weight = l.splat(step * weight);
+                    (re, im) = (l.mul_add(weight, k[1], re), l.mul_sub(weight, k[0], im));
+                }
+                let next = l.times(turns[(S + 1).min(STAGES - 1)], [re, im]);
+                if S + 1 < STAGES {
+                    block[(S + 1) % STAGES][column] = slope;
+                } else {
+                    block[0][column] = next;
+                    let population = l.mul_add(re, re, l.mul(im, im));
+                    forbidden[column] = l.mul_add(values[count - 1], population, forbidden[column]);
+                }
+                let at = (2 * column * plane + self.halo) / L::WIDTH + vector;
+                [to[at], to[at + plane / L::WIDTH]] = next;
             }
         }
-        [l.sub(sums[2], sums[0]), l.add(sums[3], sums[1])]
-    }
-
-    #[inline(always)]
-    fn advance(&self, tile: &mut [f64], step: f64, turns: &[Pair<L>], drive: &[Complex64]) -> f64 {
-        let (l, rows, vectors) = (self.lanes, self.rows, self.rows / L::WIDTH);
-        let (state, rest) = tile.split_at_mut(2 * rows);
-        let (slopes, rest) = rest.split_at_mut(2 * STAGES * rows);
-        let (planes, scalars) = rest.split_at_mut(6 * rows);
-        let state: &mut [Pair<L>] = cast_slice_mut(state);
-        let slopes: &mut [[Pair<L>; STAGES]] = cast_slice_mut(slopes);
-        let (scalars, (re, im)): (&mut [Complex64], _) =
-            (cast_slice_mut(scalars), planes.split_at_mut(3 * rows));
-        for (stage, turns) in turns.chunks_exact(vectors).enumerate() {
-            let planes =
-                cast_slice_mut(&mut re[rows..]).iter_mut().zip(cast_slice_mut(&mut im[rows..]));
-            for (((y, slopes), turn), (re, im)) in state.iter().zip(&*slopes).zip(turns).zip(planes)
-            {
-                [*re, *im] = self.combine(*y, TABLEAU[stage], slopes, *turn);
-            }
-            for (scalar, term) in scalars.iter_mut().zip(&self.terms) {
-                let w = match term.port {
-                    None => Complex64::ONE,
-                    Some((port, false)) => drive[stage * self.ports + port],
-                    Some((port, true)) => drive[stage * self.ports + port].conj(),
-                };
-                *scalar = Complex64::new(step * w.im, -step * w.re);
-            }
-            let values = self.values.packed().chunks_exact(self.terms.len().max(1));
-            for (vector, ((slopes, turn), values)) in
-                slopes.iter_mut().zip(turns).zip(values).enumerate()
-            {
-                let row = vector * L::WIDTH;
-                let slope = self.slope(scalars, values, [&re[row..], &im[row..]]);
-                slopes[stage] = l.conj_times_add(*turn, slope, [l.splat(0.0); 2]);
-            }
-        }
-        let mut forbidden = l.splat(0.0);
-        let ends = turns[(STAGES - 1) * vectors..].iter().zip(self.forbidden.packed());
-        for ((y, slopes), (turn, &mask)) in state.iter_mut().zip(&*slopes).zip(ends) {
-            *y = self.combine(*y, TABLEAU[STAGES], slopes, *turn);
-            forbidden = l.mul_add(mask, l.mul_add(y[0], y[0], l.mul(y[1], y[1])), forbidden);
-        }
-        l.sum(forbidden)
+        forbidden
     }
 }
 
-impl<L: Lanes<Real = f64>> Integrator for DormandPrince<L> {
+#[inline(always)]
+fn load<L: Lanes>([re, im]: &[&[f64]; 2], start: usize) -> Pair<L> {
+    let range = start..start + L::WIDTH;
+    [pod_read_unaligned(cast_slice(&re[range.clone()])), pod_read_unaligned(cast_slice(&im[range]))]
+}
+
+impl<L: Lanes<Real = f64>, const C: usize> Integrator for DormandPrince<L, C> {
     fn nodes(&self) -> &'static [f64] {
-        &[0.0, 0.2, 0.3, 0.8, 8.0 / 9.0, 1.0]
+        &NODES
     }
 
     fn width(&self) -> usize {
-        1
+        C
     }
 
     fn turns(&self, step: f64) -> Buffer<f64> {
         let mut turns = Buffer::new(2 * STAGES * self.rows, 0);
-        for (node, reals) in self.nodes().iter().zip(turns.reals_mut().chunks_mut(2 * self.rows)) {
-            pack::<L>(self.energies.iter().map(|e| Complex64::cis(-e * step * node)), reals);
+        let mut pairs = turns.reals_mut().chunks_mut(2 * L::WIDTH);
+        for energies in self.energies.chunks(L::WIDTH) {
+            for (node, pair) in NODES.iter().zip(&mut pairs) {
+                pack::<L>(energies.iter().map(|e| Complex64::cis(-e * step * node)), pair);
+            }
         }
         turns
     }
 
-    fn tile(&self, column: &[Complex64]) -> Buffer<f64> {
-        let mut tile = Buffer::new((2 + 2 * STAGES + 6) * self.rows + 2 * self.terms.len(), 0);
-        pack::<L>(column.iter().map(|value| value + L::FLOOR), tile.reals_mut());
+    fn tile(&self, columns: &[Complex64]) -> Buffer<f64> {
+        let ((plane, blocks), rows) = (self.sizes(), self.energies.len());
+        let mut tile = Buffer::new(blocks + 4 * C * plane, 0);
+        let reals = tile.reals_mut();
+        for (at, value) in columns.iter().enumerate() {
+            for (place, gap) in self.places(at / rows, at % rows).into_iter().zip([L::WIDTH, plane])
+            {
+                (reals[place], reals[place + gap]) = (value.re + L::FLOOR, value.im);
+            }
+        }
         tile
     }
 
-    fn read(&self, tile: &Buffer<f64>, column: &mut [Complex64]) {
-        for (row, value) in column.iter_mut().enumerate() {
-            *value = unpack::<L>(tile.reals(), row);
+    fn read(&self, tile: &Buffer<f64>, columns: &mut [Complex64]) {
+        let (plane, _) = self.sizes();
+        for (column, values) in columns.chunks_mut(self.energies.len()).enumerate() {
+            let reals = &tile.reals()[self.places(column, 0)[1]..];
+            for (value, (&re, &im)) in values.iter_mut().zip(reals.iter().zip(&reals[plane..])) {
+                *value = Complex64::new(re, im);
+            }
         }
     }
 
@@ -190,9 +235,24 @@ impl<L: Lanes<Real = f64>> Integrator for DormandPrince<L> {
         turns: &Buffer<f64>,
         drive: &[Complex64],
     ) -> f64 {
-        self.lanes.run(
+        let (l, (plane, blocks), turns) = (self.lanes, self.sizes(), turns.packed());
+        let (blocks, planes) = tile.reals_mut().split_at_mut(blocks);
+        let blocks = cast_slice_mut(blocks).as_chunks_mut().0.as_chunks_mut().0;
+        let (even, odd) = planes.split_at_mut(2 * C * plane);
+        l.run(
             #[inline(always)]
-            || self.advance(tile.reals_mut(), step, turns.packed(), drive),
+            || {
+                self.stage::<0>(blocks, (even, odd), step, turns, drive);
+                self.stage::<1>(blocks, (odd, even), step, turns, drive);
+                self.stage::<2>(blocks, (even, odd), step, turns, drive);
+                self.stage::<3>(blocks, (odd, even), step, turns, drive);
+                self.stage::<4>(blocks, (even, odd), step, turns, drive);
+                let mut largest = 0.0_f64;
+                for populations in self.stage::<5>(blocks, (odd, even), step, turns, drive) {
+                    largest = largest.max(l.sum(populations));
+                }
+                largest
+            },
         )
     }
 }

@@ -1,14 +1,12 @@
 //! The three figures, at a step fine enough that halving it no longer moves them.
 
-use rayon::prelude::*;
-
 use super::lindblad::Decoherence;
 use super::simulation::MAX_HALVINGS;
 use super::{Evolution, RobustFigures, Simulation};
 use crate::linalg::{Matrix, scale_rows};
 use crate::model::{Deviation, Truncation, z_rotation};
 use crate::problem::Robust;
-use crate::{Control, Error};
+use crate::{Control, Error, parallel};
 
 /// How far a halving may move each figure, as a share of the figure or of its goal if that is larger.
 /// What error is left is a third of the change at second order, and a thirtieth at fifth.
@@ -36,7 +34,7 @@ impl Simulation<'_> {
     }
 
     /// Applies the Z phases to the evolution's states, and gives its figures.
-    fn measure(&self, evolution: &mut Evolution, z_phases: &[f64]) -> Figures {
+    pub fn measure(&self, evolution: &mut Evolution, z_phases: &[f64]) -> Figures {
         let system = self.system;
         scale_rows(&mut evolution.states, &z_rotation(system.space(), z_phases));
         // An integration that blew up must not read as a good one.
@@ -67,15 +65,20 @@ pub fn settle(
     control: &Control,
 ) -> Result<Settled, Error> {
     let (goal, inputs) = (simulation.problem.goal, &simulation.system.inputs);
-    let (mut evolution, first) = match decoherence {
-        Some(decoherence) => decoherence.run(inputs, control)?,
-        None => (simulation.run(inputs, 0, control)?, 0),
-    };
+    let (halved, coarsest) = parallel::join(
+        || simulation.run(inputs, 1, control),
+        || match decoherence {
+            Some(decoherence) => decoherence.run(inputs, control),
+            None => Ok((simulation.run(inputs, 0, control)?, 0)),
+        },
+    );
+    let (mut evolution, first) = coarsest?;
+    let mut ready = Some(halved).filter(|_| first == 0);
     let mut coarse = simulation.measure(&mut evolution, z_phases);
     let mut halvings = first + 1;
     loop {
         let was_stable = evolution.stable;
-        evolution = simulation.run(inputs, halvings, control)?;
+        evolution = ready.take().unwrap_or_else(|| simulation.run(inputs, halvings, control))?;
         let figures = simulation.measure(&mut evolution, z_phases);
         let change = (figures.infidelity - coarse.infidelity).abs();
         let forbidden = figures.forbidden_population;
@@ -116,8 +119,8 @@ pub fn worst_case(
         }
     };
     let points = robust.check_points();
-    let mut figures: Vec<Figures> =
-        points.par_iter().map(|point| at(point, Some(halvings - 1))).collect::<Result<_, _>>()?;
+    let figures = parallel::map(points.iter(), true, |_, point| at(point, Some(halvings - 1)));
+    let mut figures: Vec<Figures> = figures.into_iter().collect::<Result<_, _>>()?;
     let worst_of = |figures: &[Figures]| {
         (0..figures.len())
             .max_by(|&a, &b| figures[a].infidelity.total_cmp(&figures[b].infidelity))

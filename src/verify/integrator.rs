@@ -29,20 +29,25 @@ pub trait Integrator: Sync {
     ) -> f64;
 }
 
-pub fn for_hamiltonian(hamiltonian: &Hamiltonian, arch: Arch) -> Box<dyn Integrator> {
-    struct Order<'a>(&'a Hamiltonian);
+/// The integrator for a block of `columns` states.
+pub fn for_hamiltonian(
+    hamiltonian: &Hamiltonian,
+    columns: usize,
+    arch: Arch,
+) -> Box<dyn Integrator> {
+    struct Order<'a>(&'a Hamiltonian, usize);
 
     impl WithSimd for Order<'_> {
         type Output = Box<dyn Integrator>;
 
         fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
             let lanes = Packed::<S, f64>::new(simd);
-            if self.0.is_spin_register() {
-                Box::new(Splitting::new(lanes, self.0))
-            } else {
-                Box::new(DormandPrince::new(lanes, self.0))
+            match self.1 {
+                _ if self.0.is_spin_register() => Box::new(Splitting::new(lanes, self.0)),
+                1 => Box::new(DormandPrince::<_, 1>::new(lanes, self.0)),
+                _ => Box::new(DormandPrince::<_, 2>::new(lanes, self.0)),
             }
         }
     }
-    arch.dispatch(Order(hamiltonian))
+    arch.dispatch(Order(hamiltonian, columns))
 }

@@ -94,7 +94,7 @@ impl<'a> Decoherence<'a> {
         halvings: u32,
         control: &Control,
     ) -> Result<Evolution, Error> {
-        let first = self.moment(0.0, &self.simulation.system.launch(states.clone(), 0.0));
+        let first = self.moment(0.0, &self.simulation.system.launch(states, 0.0, control)?);
         let mut moments = vec![first];
         let mut see = |time: f64, states: &Matrix| {
             if time > 0.0 {

@@ -7,6 +7,7 @@ mod integrator;
 mod lindblad;
 mod peak;
 mod samples;
+mod signals;
 mod simulation;
 mod splitting;
 #[cfg(test)]
@@ -26,24 +27,22 @@ use crate::problem::{Gate, ModeState, Problem};
 use crate::{Control, Error};
 
 /// Judges `waveforms`, one per channel and padded. `actual` is the same job on a newer calibration;
-/// the carriers, rates, frame and Z phases stay those of `compiled`.
+/// the carriers, rates, frame and Z phases stay those of `compiled`. Both have bare frequencies.
 pub fn verify(
     compiled: &Problem,
     actual: Option<&Problem>,
     waveforms: &[Samples],
     control: &Control,
 ) -> Result<Verification, Error> {
-    let mut problem = with_bare_frequencies(compiled)?;
-    let mut system = System::new(&problem, &Truncation::verification(&problem));
+    let mut system = System::new(compiled, &Truncation::verification(compiled), control)?;
     if let Some(actual) = actual {
-        problem = with_bare_frequencies(actual)?;
-        system = system.on(&problem, &Truncation::verification(&problem));
+        system = system.on(actual, &Truncation::verification(actual));
     }
-    Ok(judge(&problem, &system, &compiled.gate.z_phases, waveforms, control)?.0)
+    Ok(judge(actual.unwrap_or(compiled), &system, &compiled.gate.z_phases, waveforms, control)?.0)
 }
 
-/// As [`verify`], for a problem with bare frequencies and its system at the higher truncation. Also
-/// gives the final gate states, with the Z phases applied.
+/// As [`verify`], for a problem and its system at the higher truncation. Also gives
+/// the final gate states, with the Z phases applied.
 pub fn judge(
     problem: &Problem,
     system: &System,
@@ -111,7 +110,7 @@ pub fn populations(
     initial: &[usize],
     control: &Control,
 ) -> Result<Vec<(Vec<usize>, f64)>, Error> {
-    let mut problem = with_bare_frequencies(problem)?.into_owned();
+    let mut problem = with_bare_frequencies(problem, control)?.into_owned();
     let within = |(level, mode): (&usize, &crate::problem::Mode)| *level < mode.verify_levels;
     if initial.len() != problem.modes.len() || !initial.iter().zip(&problem.modes).all(within) {
         let message = "give each simulated mode one level within its truncation";
@@ -121,11 +120,11 @@ pub fn populations(
     problem.gate = Gate {
         from: vec![state.clone()],
         to: vec![state],
-        matrix: Matrix::identity(1, 1),
+        matrix: Matrix::identity(1, 1).into(),
         ..problem.gate
     };
     problem.modes.iter_mut().for_each(|mode| mode.spectator = false);
-    let system = System::new(&problem, &Truncation::verification(&problem));
+    let system = System::new(&problem, &Truncation::verification(&problem), control)?;
     let simulation = Simulation::new(&problem, &system, waveforms);
     let states = simulation.run_stably(&system.inputs, 2, control)?.states.normalize();
     let labelled = states.iter().enumerate();

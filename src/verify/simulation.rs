@@ -4,21 +4,21 @@ use std::collections::BTreeMap;
 
 use num_complex::Complex64;
 use pulp::Arch;
-use rayon::prelude::*;
 
 use super::integrator::{Integrator, for_hamiltonian};
 use super::peak::Peak;
+use super::signals::Signals;
 use crate::awg::{Playback, Samples};
 use crate::lanes::Buffer;
-use crate::linalg::{Matrix, ZERO};
+use crate::linalg::{LARGE_BLOCK, Matrix, column_of, dot, map_columns};
 use crate::model::{Hamiltonian, System};
 use crate::problem::Problem;
-use crate::{Control, Error};
+use crate::{Control, Error, parallel};
 
 /// The steps whose drive is worked out together and then applied to one tile after another.
 const BATCH: usize = 512;
 /// Amplitudes times steps in a batch from which its tiles are spread over threads.
-const PARALLEL_WORK: usize = 1 << 16;
+const PARALLEL_WORK: usize = 1 << 15;
 pub const MAX_HALVINGS: u32 = 7;
 const NORM_DRIFT: f64 = 0.01;
 /// Times closer than this share of the gate are the same.
@@ -29,7 +29,6 @@ pub struct Simulation<'a> {
     pub system: &'a System,
     /// What the DACs make of the played samples: nothing beyond full scale.
     pub(super) waveforms: Vec<Samples>,
-    playbacks: Vec<Playback>,
     margin: f64,
     /// The sample edges of all channels, and the ends of the margins.
     edges: Vec<f64>,
@@ -37,6 +36,7 @@ pub struct Simulation<'a> {
     pub(super) arch: Arch,
 }
 
+#[derive(Clone)]
 pub struct Evolution {
     /// As gate states.
     pub states: Matrix,
@@ -77,16 +77,7 @@ impl<'a> Simulation<'a> {
         edges.dedup_by(|a, b| *a - *b < SAME_TIME * problem.duration);
 
         let base_step = base_step(problem, &system.hamiltonian, &played, &playbacks);
-        Self {
-            problem,
-            system,
-            waveforms: played,
-            playbacks,
-            margin,
-            edges,
-            base_step,
-            arch: Arch::new(),
-        }
+        Self { problem, system, waveforms: played, margin, edges, base_step, arch: Arch::new() }
     }
 
     /// The longest step, in ns, after `halvings`.
@@ -96,7 +87,7 @@ impl<'a> Simulation<'a> {
 
     /// The integrator's stages in a step.
     pub fn stages(&self) -> usize {
-        for_hamiltonian(&self.system.hamiltonian, self.arch).nodes().len()
+        for_hamiltonian(&self.system.hamiltonian, 1, self.arch).nodes().len()
     }
 
     /// Takes gate states through the pulse.
@@ -133,22 +124,23 @@ impl<'a> Simulation<'a> {
         control: &Control,
     ) -> Result<Evolution, Error> {
         let hamiltonian = &self.system.hamiltonian;
-        let mut states = self.system.launch(inputs.clone(), self.margin);
-        let integrator = for_hamiltonian(hamiltonian, self.arch);
+        let mut states = self.system.launch(inputs, self.margin, control)?;
+        let integrator = for_hamiltonian(hamiltonian, inputs.ncols(), self.arch);
         let forbidden_population =
             self.integrate(integrator.as_ref(), &mut states, halvings, watcher, control)?;
-        let mut stable = true;
         // The evolution is unitary, so a small change of norm is the integrator's and is taken out.
-        for (mut state, input) in states.column_iter_mut().zip(inputs.column_iter()) {
-            let drift = state.norm() / input.norm();
-            if (drift - 1.0).abs() < NORM_DRIFT {
-                state.unscale_mut(drift);
-            } else {
-                stable = false;
+        let kept = map_columns(&mut states, |index, state| {
+            let input = column_of(inputs, index);
+            let drift = (dot(state, state).re / dot(input, input).re).sqrt();
+            let is_small = (drift - 1.0).abs() < NORM_DRIFT;
+            if is_small {
+                state.iter_mut().for_each(|amplitude| *amplitude *= drift.recip());
             }
-        }
+            is_small
+        });
+        let stable = !kept.contains(&false);
         Ok(Evolution {
-            states: self.system.land(states, self.margin),
+            states: self.system.land(states, self.margin, control)?,
             forbidden_population,
             stable,
         })
@@ -174,22 +166,21 @@ impl<'a> Simulation<'a> {
         control: &Control,
     ) -> Result<f64, Error> {
         let (ports, span) = (&self.system.hamiltonian.ports, integrator.width() * states.nrows());
-        let mut tiles: Vec<_> = states
-            .as_slice()
-            .chunks(span)
-            .map(|part| (integrator.tile(part), Peak::default()))
-            .collect();
+        let large = states.len() >= LARGE_BLOCK;
+        let mut tiles = parallel::map(states.as_slice().chunks(span), large, |_, part| {
+            (integrator.tile(part), Peak::default())
+        });
         let read = |tiles: &[(Buffer<f64>, Peak)], states: &mut Matrix| {
-            let parts = states.as_mut_slice().chunks_mut(span);
-            tiles.iter().zip(parts).for_each(|((tile, _), part)| integrator.read(tile, part));
+            let parts = tiles.iter().zip(states.as_mut_slice().chunks_mut(span));
+            parallel::map(parts, large, |_, ((tile, _), part)| integrator.read(tile, part));
         };
         let total = self.steps(halvings).count();
         let size = watcher.as_ref().map_or(BATCH, |watcher| total.div_ceil(watcher.count));
-        let parallel =
-            states.len() * size.min(total) >= PARALLEL_WORK && rayon::current_num_threads() > 1;
+        let spread = states.len() * size.min(total) >= PARALLEL_WORK;
         let key = |length: f64| (length / (SAME_TIME * self.problem.duration)).round() as u64;
         let mut turns = BTreeMap::new();
-        let (mut drive, mut signals) = (Vec::new(), vec![ZERO; self.waveforms.len()]);
+        let mut signals = Signals::new(&self.problem.channels, &self.waveforms, integrator.nodes());
+        let mut drive = Vec::new();
         let mut steps = self.steps(halvings);
         for _ in 0..total.div_ceil(size) {
             let batch: Vec<_> = steps.by_ref().take(size).collect();
@@ -199,27 +190,27 @@ impl<'a> Simulation<'a> {
             }
             for &(start, length) in &batch {
                 turns.entry(key(length)).or_insert_with(|| integrator.turns(length));
-                for node in integrator.nodes() {
-                    self.signals(start + node * length, start + length / 2.0, &mut signals);
+                control.check()?;
+                for values in signals.during(start, length) {
                     drive.extend(
-                        ports.iter().map(|port| port.coefficient(|channel| signals[channel])),
+                        ports.iter().map(|port| port.coefficient(|channel| values[channel])),
                     );
                 }
             }
-            let advance = |(tile, peak): &mut (Buffer<f64>, Peak)| {
-                let stride = drive.len() / batch.len();
-                for (index, &(_, length)) in batch.iter().enumerate() {
+            let stride = drive.len() / batch.len();
+            let turns: Vec<_> =
+                batch.iter().map(|&(_, length)| (length, &turns[&key(length)])).collect();
+            let outcomes = parallel::map(tiles.iter_mut(), spread, |_, (tile, shared)| {
+                let mut peak = *shared;
+                for (index, &(length, turns)) in turns.iter().enumerate() {
                     control.check()?;
                     let drive = &drive[index * stride..][..stride];
-                    peak.see(length, integrator.step(tile, length, &turns[&key(length)], drive));
+                    peak.see(length, integrator.step(tile, length, turns, drive));
                 }
-                Ok::<_, Error>(())
-            };
-            if parallel {
-                tiles.par_iter_mut().try_for_each(advance)?;
-            } else {
-                tiles.iter_mut().try_for_each(advance)?;
-            }
+                *shared = peak;
+                Ok(())
+            });
+            outcomes.into_iter().collect::<Result<(), Error>>()?;
             if let (Some(watcher), Some((start, length))) = (&mut watcher, batch.last()) {
                 read(&tiles, states);
                 (watcher.see)(start + length, states);
@@ -227,31 +218,6 @@ impl<'a> Simulation<'a> {
         }
         read(&tiles, states);
         Ok(tiles.iter().map(|(_, peak)| peak.highest).fold(0.0, f64::max))
-    }
-
-    /// Each channel's (I + iQ) e^{2πi·carrier·t}.
-    fn signals(&self, time: f64, inside: f64, signals: &mut [Complex64]) {
-        let channels = &self.problem.channels;
-        let (mut carrier, mut phasor) = (None, Complex64::ONE);
-        let mut first = 0;
-        // Neighbouring channels on one AWG share the filter's weights.
-        for group in self.playbacks.chunk_by(|a, b| a == b) {
-            let range = first..first + group.len();
-            signals[range.clone()].fill(ZERO);
-            let count = channels[first].awg.played(self.problem.duration);
-            group[0].weights(count, time, inside, |k, weight| {
-                for channel in range.clone() {
-                    signals[channel] += self.waveforms[channel].get(k).unwrap_or(&ZERO) * weight;
-                }
-            });
-            first = range.end;
-        }
-        for (signal, channel) in signals.iter_mut().zip(channels) {
-            if channel.carrier != carrier {
-                (carrier, phasor) = (channel.carrier, channel.phasor(time));
-            }
-            *signal = channel.mixed(*signal) * phasor;
-        }
     }
 }
 

@@ -20,7 +20,7 @@ fn both_integrators_match_dense_exponentials_on_every_instruction_set() {
     for ((problem, frame), tolerance) in
         [((problem(DIRECT, direct), 0.0), 1e-8), (spins(4), 1e-8), (spins(8), 2e-5)]
     {
-        let (system, mut rng) = (design(&problem), rng(0));
+        let (system, mut rng, control) = (design(&problem), rng(0), Control::default());
         let count = problem.most_samples();
         let mut draw = |channel: &crate::problem::Channel| {
             (0..count).map(|_| channel.mixed(random(&mut rng) * 0.5)).collect()
@@ -28,7 +28,7 @@ fn both_integrators_match_dense_exponentials_on_every_instruction_set() {
         let waveforms: Vec<Samples> = problem.channels.iter().map(&mut draw).collect();
         let (hamiltonian, inputs) =
             (&system.hamiltonian, random_states(system.inputs.nrows(), 9, 1));
-        let mut exact = system.launch(inputs.clone(), 0.0);
+        let mut exact = system.launch(&inputs, 0.0, &control).unwrap();
         for held in
             (0..count).map(|k| waveforms.iter().map(|samples| samples[k]).collect::<Vec<_>>())
         {
@@ -36,13 +36,17 @@ fn both_integrators_match_dense_exponentials_on_every_instruction_set() {
                 hamiltonian.ports.iter().map(|port| port.coefficient(|c| held[c])).collect();
             exact = exponential(hamiltonian, &w, frame, problem.duration / count as f64, &exact);
         }
-        let exact = system.land(to_lab(hamiltonian, frame, problem.duration, exact), 0.0);
+        let exact = system
+            .land(to_lab(hamiltonian, frame, problem.duration, exact), 0.0, &control)
+            .unwrap();
         for (name, arch) in instruction_sets() {
             let mut simulation = Simulation::new(&problem, &system, &waveforms);
             simulation.arch = arch;
-            let error =
-                distance(&simulation.run(&inputs, 4, &Control::default()).unwrap().states, &exact);
-            assert!(error < tolerance, "{name}, {} rows: {error:e}", inputs.nrows());
+            for columns in [1, 9] {
+                let run = simulation.run(&inputs.columns(0, columns).into(), 4, &control).unwrap();
+                let error = distance(&run.states, &exact.columns(0, columns).into());
+                assert!(error < tolerance, "{name}, {} rows: {error:e}", inputs.nrows());
+            }
         }
     }
 }

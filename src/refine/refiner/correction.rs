@@ -1,7 +1,8 @@
 //! What refinement does when the fine model disagrees with the cheap one.
 
-use super::{MAX_SETBACKS, Objective, Refiner, Resolution};
-use crate::model::{Deviation, System, Truncation};
+use super::{MAX_SETBACKS, Objective, Played, Refiner, Resolution};
+use crate::model::{Deviation, Truncation};
+use crate::problem::Goal;
 use crate::{Control, Error};
 
 /// A defect that is too large to correct: the cheap model's gradients are then wrong as well.
@@ -12,11 +13,12 @@ impl<'a> Refiner<'a> {
     pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
         if let Some(point) = worst.filter(|point| !self.deviations.contains(point)) {
             self.deviations.push(point);
-            self.objective = self.rebuilt(self.objective.resolution.clone());
+            self.objective = self.rebuilt(self.objective.resolution.clone(), control)?;
+            self.swept = false;
         }
         let believed = self.standing.infidelity;
         self.anchor(control)?;
-        let goal = self.problem.goal;
+        let goal = self.model.problem.goal;
         if self.standing.infidelity <= self.aim * goal.infidelity
             && self.standing.forbidden_population <= self.aim * goal.forbidden_population
         {
@@ -35,19 +37,20 @@ impl<'a> Refiner<'a> {
     /// the model finer, by whichever of a halved step and more levels removes more of its defect.
     pub(super) fn anchor(&mut self, control: &Control) -> Result<(), Error> {
         let before = self.standing.infidelity;
-        self.refresh(control)?;
+        if !self.swept {
+            self.refresh(control)?;
+        }
         let truths = self.objective.truths(&self.samples, self.halvings, control)?;
         let defect = self.objective.anchor(&truths);
         self.refresh(control)?;
-        let goal = self.problem.goal.infidelity;
+        let goal = self.model.problem.goal.infidelity;
         self.setbacks += usize::from(self.standing.infidelity > (1.1 * before).max(goal));
-        let escaped =
-            self.objective.members.iter().any(|member| member.escaped > 0.2 * goal.max(before));
-        if defect > LARGE_DEFECT || self.setbacks >= MAX_SETBACKS || escaped {
+        if is_too_coarse(&self.objective, defect, goal.max(before)) || self.setbacks >= MAX_SETBACKS
+        {
             self.setbacks = 0;
             let mut best = 0.7 * defect;
-            for resolution in self.finer_resolutions() {
-                let mut objective = self.rebuilt(resolution);
+            for resolution in self.finer_resolutions(control)? {
+                let mut objective = self.rebuilt(resolution, control)?;
                 objective.evaluate(&self.samples, control)?;
                 let defect = objective.anchor(&truths);
                 if defect < best {
@@ -60,30 +63,51 @@ impl<'a> Refiner<'a> {
         Ok(())
     }
 
-    fn finer_resolutions(&self) -> Vec<Resolution> {
+    fn finer_resolutions(&self, control: &Control) -> Result<Vec<Resolution>, Error> {
         let Resolution { truncation, steps } = self.objective.resolution.clone();
-        let finest = Truncation::verification(self.problem);
+        let finest = &self.model.fine.truncation;
         let levels =
             truncation.levels.iter().zip(&finest.levels).map(|(now, most)| (now + 1).min(*most));
         let wider = Truncation { levels: levels.collect(), ..truncation };
         let exact = Truncation { approximation: finest.approximation, ..truncation.clone() };
         let others = [wider, exact].into_iter().filter(|other| *other != truncation);
-        let mut resolutions: Vec<_> = others
-            .map(|truncation| {
-                let needed =
-                    Resolution::first(self.problem, &System::new(self.problem, &truncation)).steps;
-                Resolution { truncation, steps: steps.max(needed) }
-            })
-            .collect();
+        let mut resolutions = Vec::new();
+        for truncation in others {
+            let system = self.model.system(&truncation, control)?;
+            let needed = Resolution::first(&self.model.problem, &system).steps;
+            resolutions.push(Resolution { truncation, steps: steps.max(needed) });
+        }
         resolutions.push(Resolution { truncation, steps: 2 * steps });
-        resolutions
+        Ok(resolutions)
     }
 
-    fn rebuilt(&self, resolution: Resolution) -> Objective<'a> {
-        let mut objective = Objective::new(self.problem, self.fine, &self.deviations, resolution);
+    fn rebuilt(&self, resolution: Resolution, control: &Control) -> Result<Objective<'a>, Error> {
+        let mut objective = Objective::new(self.model, &self.deviations, resolution, control)?;
         objective.z_phases.clone_from(&self.objective.z_phases);
         objective.forbidden_weight = self.objective.forbidden_weight;
         objective.band_weight = self.objective.band_weight;
-        objective
+        Ok(objective)
     }
+}
+
+/// Corrects a new objective by a run that was made anyway. False if it needs more than that: runs
+/// over a robust range, or a finer model.
+pub fn adopt(
+    objective: &mut Objective,
+    known: Played,
+    goal: Goal,
+    control: &Control,
+) -> Result<bool, Error> {
+    if objective.members.len() > 1 {
+        return Ok(false);
+    }
+    objective.evaluate(&known.samples, control)?;
+    let truth = objective.members[0].truth(known.evolution, &objective.z_phases);
+    let defect = objective.anchor(&[truth]);
+    Ok(!is_too_coarse(objective, defect, goal.infidelity))
+}
+
+/// Whether the defect, or the error beyond the cheap model's levels, bars the way below `infidelity`.
+fn is_too_coarse(objective: &Objective, defect: f64, infidelity: f64) -> bool {
+    defect > LARGE_DEFECT || objective.members.iter().any(|m| m.escaped > 0.2 * infidelity)
 }

@@ -20,7 +20,8 @@ fn lyapunov(function: Lyapunov, reference: &Matrix, state: &Matrix) -> f64 {
     match function {
         Lyapunov::PartialTrace => (state - reference).norm_squared(),
         Lyapunov::Cayley => {
-            let angles = UnitaryEigen::new(&reference.ad_mul(state)).angles;
+            let angles =
+                UnitaryEigen::new(&reference.ad_mul(state), &Control::default()).unwrap().angles;
             angles.iter().map(|angle| (angle / 2.0).tan().powi(2)).sum()
         }
     }
@@ -67,7 +68,7 @@ fn the_lyapunov_function_never_rises_within_a_step() {
 fn the_lyapunov_function_never_rises_across_steps_under_a_fixed_goal() {
     for mut problem in variants("goal_strategy: fixed, global_phase: fixed") {
         // Keeps the gate's eigenvalues away from the Cayley function's singular point.
-        problem.gate.matrix *= Complex64::I;
+        problem.gate.matrix = (&*problem.gate.matrix * Complex64::I).into();
         let (system, control) = (design(&problem), Control::default());
         let mut riga = Riga::new(&problem, &system, 0, &control).unwrap();
         let mut values = Vec::new();
@@ -99,6 +100,7 @@ fn saturation_keeps_the_feedbacks_sign_and_the_limit() {
 
 #[test]
 fn the_reduced_goal_equals_the_full_construction() {
+    let control = Control::default();
     for (n, columns) in [(9, 1), (9, 3), (7, 4), (5, 5)] {
         // The paper: complete F to the unitary nearest to X_f, and clamp the angles of X_f† X_goal.
         let (propagator, other) = (random_states(n, n, 1), random_states(n, n, 2));
@@ -107,7 +109,7 @@ fn the_reduced_goal_equals_the_full_construction() {
             let (free, wanted) =
                 (other.columns(columns, n - columns), propagator.columns(columns, n - columns));
             goal.columns_mut(columns, n - columns)
-                .copy_from(&(free * polar(&free.ad_mul(&wanted))));
+                .copy_from(&(free * polar(&free.ad_mul(&wanted), &control).unwrap()));
         }
         let (vectors, triangle) =
             propagator.ad_mul(&goal).try_schur(1e-15, 10_000).unwrap().unpack();
@@ -118,19 +120,21 @@ fn the_reduced_goal_equals_the_full_construction() {
         let full = &propagator * &vectors * clamped * vectors.adjoint();
 
         let first = |matrix: &Matrix| Matrix::from(matrix.columns(0, columns));
-        let reduced = Rotation::between(&first(&propagator), &first(&other)).apply(clamp);
+        let rotation = Rotation::between(&first(&propagator), &first(&other), &control).unwrap();
+        let reduced = rotation.apply(clamp, &control).unwrap();
         assert!(distance(&reduced, &first(&full)) < 1e-10, "{n} × {columns}");
     }
 }
 
 #[test]
 fn permutations_are_decomposed() {
+    let control = Control::default();
     for n in 2..12 {
         let shift = Matrix::from_fn(n, n, |row, column| {
             f64::from(u8::from(row == (column + 1) % n)).into()
         });
-        let eigen = UnitaryEigen::new(&shift);
-        assert!(distance(&eigen.with_angles(|angle| angle), &shift) < 1e-12);
+        let eigen = UnitaryEigen::new(&shift, &control).unwrap();
+        assert!(distance(&eigen.with_angles(|angle| angle, &control).unwrap(), &shift) < 1e-12);
         assert!(
             eigen
                 .angles
@@ -149,7 +153,7 @@ fn the_open_loop_update_is_the_finite_difference_gradient() {
              window: none, intervals: 8, gain: {GAIN} ns, lyapunov: {function}"
         );
         let mut problem = hadamards(2, &format!("duration: 4 ns\n{}", plain(&options)));
-        problem.gate.matrix *= Complex64::I;
+        problem.gate.matrix = (&*problem.gate.matrix * Complex64::I).into();
         let (system, control) = (design(&problem), Control::default());
         let mut riga = Riga::new(&problem, &system, 0, &control).unwrap();
         let seed = riga.pulse.clone();
@@ -165,7 +169,7 @@ fn the_open_loop_update_is_the_finite_difference_gradient() {
                 riga.pulse.clone_from(&seed);
                 riga.pulse[channel][interval] += direction * shift;
                 riga.replay(&control).unwrap();
-                riga.arrive();
+                riga.arrive(&control).unwrap();
                 lyapunov(problem.pulse.lyapunov, &system.outputs, &riga.states)
             };
             // ∂V/∂u = −factor · δ · ũ / K, for intervals of δ = 0.5 ns.

@@ -11,7 +11,17 @@ const COMPLEX_BYTES: f64 = 16.0;
 const BYTES_PER_SAMPLE: f64 = 2000.0;
 /// The blocks of states × inputs that are alive at once.
 const BLOCKS: f64 = 12.0;
+/// The same for the drift's eigenvectors.
+const EIGEN_BLOCKS: f64 = 3.0;
+/// A compile's diagonalisations for each of its propagations.
+const DIAGONALISATIONS: f64 = 0.08;
 const STEPS_PER_PERIOD: f64 = 8.0;
+/// The most states × inputs × samples of a small job.
+const SMALL_WORK: f64 = 1e6;
+/// About how many more simulations a robust range takes.
+const ROBUST_POINTS: f64 = 20.0;
+/// The size³ of a block that is diagonalised in the time that one state takes through one sample.
+const CUBES_PER_STEP: f64 = 100.0;
 const FEWER_STATES: &str = "model fewer modes or levels";
 
 pub(super) fn admit_dimension(modes: &[Mode], limits: &Limits) -> Result<(), InputError> {
@@ -48,19 +58,65 @@ pub(super) fn admit_job(
     let steps = sampled.iter().copied().fold(intervals, f64::max);
     let steps = steps.max(STEPS_PER_PERIOD * span * fastest_frequency(problem));
 
-    let is_dense = |approximation| problem.couplings.iter().any(|c| !conserves(c, approximation));
-    let dense = is_dense(problem.approximation) || is_dense(problem.verify_approximation);
-    let eigenvectors = if dense { 3.0 * verified * verified } else { 0.0 };
+    let eigenvectors = block_moment(problem, 2);
     let stored = sampled.iter().sum::<f64>().max(intervals);
     let per_step = COMPLEX_BYTES * BLOCKS * problem.channels.len() as f64;
-    let bytes = COMPLEX_BYTES * (BLOCKS * verified * inputs + eigenvectors)
+    let bytes = COMPLEX_BYTES * (BLOCKS * verified * inputs + EIGEN_BLOCKS * eigenvectors)
         + (BYTES_PER_SAMPLE * stored).max(per_step * steps);
 
     let work = states * inputs * (modes.len() + 1) as f64 * steps;
+    let work = work.max(DIAGONALISATIONS * block_moment(problem, 3));
     let mend = format!("check the units of the frequencies, shorten the gate, {FEWER_STATES}");
     let megabytes = (bytes / 1e6, limits.max_memory_bytes as f64 / 1e6);
     admit("model", "the estimated memory, in MB,", megabytes, &mend)?;
     admit("model", "the estimated work", (work, limits.max_work), &mend)
+}
+
+/// Whether the job verifies in about a tenth of a second.
+pub(crate) fn is_small(problem: &Problem) -> bool {
+    let modes = problem.modes.iter();
+    let states: f64 = modes.clone().map(|mode| mode.verify_levels as f64).product();
+    let spectators = modes.clone().filter(|mode| mode.spectator).count();
+    let inputs = problem.gate.from.len() as f64 * 2f64.powi(spectators as i32);
+
+    let resolves_carriers = problem.verify_approximation == Approximation::None;
+    let carriers =
+        modes.filter(|_| resolves_carriers).map(|mode| STEPS_PER_PERIOD * mode.frequency);
+    let rate = problem.channels.iter().map(|c| c.awg.rate).chain(carriers).fold(1.0, f64::max);
+    let points = if problem.robust.is_some() { ROBUST_POINTS } else { 1.0 };
+    let simulation = states * inputs * rate * problem.duration;
+    points * (simulation + block_moment(problem, 3) / CUBES_PER_STEP) <= SMALL_WORK
+}
+
+/// Σ size^`power` over the blocks that verification's drift is diagonalised in, or more. The
+/// couplings keep the levels of the modes that they do not move, and may keep the others'
+/// excitations or their parity.
+fn block_moment(problem: &Problem, power: i32) -> f64 {
+    let (modes, couplings) = (&problem.modes, &problem.couplings);
+    let moves = |m: usize| {
+        couplings.iter().flat_map(raised_by).any(|(mode, change)| mode == m && change != Some(0.0))
+    };
+    let (mut copies, mut by_excitations) = (1.0, vec![1.0]);
+    for (m, levels) in modes.iter().map(|mode| mode.verify_levels).enumerate() {
+        if !moves(m) {
+            copies *= levels as f64;
+            continue;
+        }
+        let mut counts = vec![0.0; by_excitations.len() + levels - 1];
+        for (lowest, count) in by_excitations.iter().enumerate() {
+            counts[lowest..lowest + levels].iter_mut().for_each(|sum| *sum += count);
+        }
+        by_excitations = counts;
+    }
+    let approximations = [problem.approximation, problem.verify_approximation];
+    let flips = |c: &Coupling| raised_by(c).filter(|(_, change)| *change != Some(0.0)).count();
+    let blocks = if couplings.iter().all(|c| approximations.iter().all(|&a| conserves(c, a))) {
+        by_excitations.len()
+    } else {
+        1 + usize::from(couplings.iter().all(|c| flips(c) % 2 == 0))
+    };
+    let size = |first: usize| by_excitations.iter().skip(first).step_by(blocks).sum::<f64>();
+    copies * (0..blocks).map(|first| size(first).powi(power)).sum::<f64>()
 }
 
 /// How far a coupling changes each mode's excitations; none for a factor that goes both ways.
@@ -105,4 +161,20 @@ fn fastest_frequency(problem: &Problem) -> f64 {
     });
     let drift = problem.robust.iter().flat_map(|robust| robust.detuning.iter().copied());
     ladders.fold(0.0, f64::max) + couplings.chain(drives).chain(drift).fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    #[test]
+    fn the_drifts_blocks_follow_what_the_couplings_keep() {
+        let job = "gate: {name: cz, modes: [a, b]}\nduration: 10 ns\nverify: {extra_levels: 0}";
+        let lab = format!("{job}\nmodel: {{approximation: none}}");
+        // 4 × 3 levels by excitations, 4 × 5 by parity, and 8 states that nothing couples.
+        assert_eq!(block_moment(&problem(TRANSMONS, job), 2), 2.0 * (1.0 + 4.0 + 9.0));
+        assert_eq!(block_moment(&problem(DIRECT, &lab), 3), 2000.0);
+        assert_eq!(block_moment(&hadamards(3, "duration: 4 ns"), 3), 8.0);
+    }
 }

@@ -2,29 +2,13 @@
 
 use super::Remarks;
 use crate::error::InputError;
-use crate::problem::Channel;
+use crate::problem::{Channel, is_whole, sample_grid};
 use crate::spec::job::Duration;
 use crate::spec::quantity::{Rate, Time};
 use crate::spec::require;
 
 /// A count of samples this close to a whole number is one.
 const TOLERANCE: f64 = 1e-6;
-
-/// The shortest time, in ns, that is a whole number of samples on every channel. None where the
-/// rates have no common grid within a million samples.
-pub(crate) fn sample_grid(channels: &[Channel]) -> Option<f64> {
-    let first = channels.first()?.awg.rate;
-    let mut samples = 1;
-    for channel in channels {
-        let fits = |&count: &usize| is_whole(count as f64 / first * channel.awg.rate, 1e-9);
-        samples = (samples..=1_000_000).step_by(samples).find(fits)?;
-    }
-    Some(samples as f64 / first)
-}
-
-fn is_whole(samples: f64, tolerance: f64) -> bool {
-    samples > 0.5 && (samples - samples.round()).abs() <= tolerance
-}
 
 /// The gate's duration or, for a search, the longest allowed, in ns.
 pub(super) fn on_grid(

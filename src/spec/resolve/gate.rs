@@ -1,18 +1,15 @@
 //! The gate's matrix, basis and frame.
 
-use num_complex::Complex64;
-
 use super::Remarks;
 use super::scope::{Scope, require_known};
-use crate::error::InputError;
-use crate::linalg::Matrix;
-use crate::problem;
+use crate::linalg::{Matrix, product};
 use crate::spec::gate::{Basis, Frame, FrameName, Gate};
 use crate::spec::named_gates::GateName;
 use crate::spec::number::Complex;
 use crate::spec::quantity::Angle;
 use crate::spec::require;
 use crate::spec::text::flow;
+use crate::{Control, Error, InputError, problem};
 
 /// An entry of G†G − 1 this small is rounding, and G is left as it is.
 const EXACT: f64 = 1e-12;
@@ -39,7 +36,7 @@ pub(super) fn without_states(gate: &Gate, scope: &Scope) -> Result<problem::Gate
     Ok(problem::Gate {
         from: Vec::new(),
         to: Vec::new(),
-        matrix: Matrix::zeros(0, 0),
+        matrix: Matrix::zeros(0, 0).into(),
         basis: match gate.basis {
             Basis::Dressed => problem::Basis::Dressed,
             Basis::Bare => problem::Basis::Bare,
@@ -55,7 +52,8 @@ pub(super) fn matrix(
     gate: &Gate,
     size: usize,
     remarks: &mut Remarks,
-) -> Result<Matrix, InputError> {
+    control: &Control,
+) -> Result<Matrix, Error> {
     let takes_angle = gate.name.is_some_and(GateName::takes_angle);
     let mend = if takes_angle {
         "missing: a rotation needs one, such as `angle: 90 deg`"
@@ -65,11 +63,11 @@ pub(super) fn matrix(
     require(takes_angle == gate.angle.is_some(), "gate.angle", mend)?;
     match (gate.name, &gate.matrix) {
         (Some(_), Some(_)) => {
-            Err(InputError::new("gate.matrix", "give `name` or `matrix`, not both"))
+            Err(InputError::new("gate.matrix", "give `name` or `matrix`, not both").into())
         }
         (Some(GateName::I) | None, None) => Ok(Matrix::identity(size, size)),
-        (Some(name), None) => named(gate, name, size),
-        (None, Some(rows)) => unitary(typed(rows, size)?, remarks),
+        (Some(name), None) => Ok(named(gate, name, size)?),
+        (None, Some(rows)) => unitary(typed(rows, size)?, remarks, control),
     }
 }
 
@@ -113,12 +111,13 @@ fn typed(rows: &[Vec<Complex>], size: usize) -> Result<Matrix, InputError> {
 }
 
 /// The nearest unitary, by Newton and Schulz's iteration G ← G (3 − G†G) / 2.
-fn unitary(mut matrix: Matrix, remarks: &mut Remarks) -> Result<Matrix, InputError> {
+fn unitary(mut matrix: Matrix, remarks: &mut Remarks, control: &Control) -> Result<Matrix, Error> {
     let size = matrix.nrows();
-    let defect = |matrix: &Matrix| matrix.ad_mul(matrix) - Matrix::identity(size, size);
+    let identity = Matrix::identity(size, size);
+    let defect = |g: &Matrix| Ok::<_, Error>(product(&g.adjoint(), g, control)? - &identity);
     // An overflow's NaN counts as the largest.
     let largest = |matrix: &Matrix| matrix.iter().map(|z| z.norm().abs()).max_by(f64::total_cmp);
-    let mut excess = defect(&matrix);
+    let mut excess = defect(&matrix)?;
     let as_typed = largest(&excess).unwrap_or(0.0);
     for _ in 0..8 {
         if largest(&excess) <= Some(EXACT) && as_typed <= TYPED {
@@ -132,12 +131,12 @@ fn unitary(mut matrix: Matrix, remarks: &mut Remarks) -> Result<Matrix, InputErr
         if as_typed > TYPED {
             break;
         }
-        matrix -= &matrix * &excess * Complex64::from(0.5);
-        excess = defect(&matrix);
+        matrix -= product(&matrix, &excess, control)?.scale(0.5);
+        excess = defect(&matrix)?;
     }
     let message = format!(
         "not unitary, as G†G is off the identity by {as_typed:.2e}: check the signs and the \
          normalisation, and give at least four decimals"
     );
-    Err(InputError::new("gate.matrix", message))
+    Err(InputError::new("gate.matrix", message).into())
 }

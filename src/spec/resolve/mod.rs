@@ -10,16 +10,15 @@ mod reach;
 mod scope;
 mod states;
 
-pub(crate) use duration::sample_grid;
+pub(crate) use cost::is_small;
 use scope::Scope;
 
 use super::device::Frequencies;
 use super::job::Duration;
 use super::quantity::Frequency;
 use super::{Device, Job, Limits, require};
-use crate::error::{Error, InputError};
-use crate::model;
 use crate::problem::Problem;
+use crate::{Control, Error, InputError, model};
 
 /// A job that is ready to compile or to verify.
 #[derive(Clone, Debug)]
@@ -38,37 +37,73 @@ struct Remarks {
 }
 
 impl Job {
+    /// The problem, after every check.
     pub(crate) fn resolve(&self, limits: &Limits) -> Result<Resolved, Error> {
+        let control = Control::default();
+        let resolved = self.outline(limits, &control)?;
+        self.check_model(&self.device, &resolved.problem, &control)?;
+        Ok(resolved)
+    }
+
+    /// The problem, after every check but those of the model, which can take long.
+    pub(crate) fn outline(&self, limits: &Limits, control: &Control) -> Result<Resolved, Error> {
         let mut remarks = Remarks::default();
-        let problem = self.problem(limits, &mut remarks).and_then(checked);
+        let problem = self.problem(limits, &mut remarks, control);
         self.resolved(&self.device, problem, remarks)
     }
 
-    /// The same modes, levels, channels, carriers and rates, with all else from a newer calibration.
-    /// A frame of `qubits` is left as that: the caller pins it to the compiled frequencies.
-    pub(crate) fn resolve_on(&self, newer: &Device, limits: &Limits) -> Result<Resolved, Error> {
-        let compiled = self.problem(limits, &mut Remarks::default()).map_err(|e| self.locate(e))?;
+    /// The same modes, levels, channels, carriers and rates as in `compiled`, this job's outline,
+    /// with all else from a newer calibration. A frame of `qubits` is left as that: the caller pins
+    /// it to the compiled frequencies.
+    pub(crate) fn outline_on(
+        &self,
+        compiled: &Problem,
+        newer: &Device,
+        limits: &Limits,
+    ) -> Result<Resolved, Error> {
         newer.validate().map_err(|error| newer.source.locate(error))?;
         let mut remarks = Remarks::default();
-        let problem = recalibrated(compiled, newer, limits, &mut remarks).and_then(checked);
-        self.resolved(newer, problem, remarks)
+        let problem = recalibrated(compiled.clone(), newer, limits, &mut remarks);
+        self.resolved(newer, problem.map_err(Error::from), remarks)
+    }
+
+    /// Checks the model of this job's outline on `device`, and gives that with bare frequencies.
+    pub(crate) fn check_model(
+        &self,
+        device: &Device,
+        problem: &Problem,
+        control: &Control,
+    ) -> Result<Problem, Error> {
+        model::check(problem, control).map_err(|error| self.located(device, error))
+    }
+
+    fn located(&self, device: &Device, error: Error) -> Error {
+        match error {
+            Error::Input(error) => self.locate_with(device, error).into(),
+            other => other,
+        }
     }
 
     fn resolved(
         &self,
         device: &Device,
-        problem: Result<Problem, InputError>,
+        problem: Result<Problem, Error>,
         remarks: Remarks,
     ) -> Result<Resolved, Error> {
         let locate = |error| self.locate_with(device, error);
         Ok(Resolved {
-            problem: problem.map_err(locate)?,
+            problem: problem.map_err(|error| self.located(device, error))?,
             warnings: remarks.warnings.into_iter().map(|w| locate(w).to_string()).collect(),
             notes: remarks.notes,
         })
     }
 
-    fn problem(&self, limits: &Limits, remarks: &mut Remarks) -> Result<Problem, InputError> {
+    fn problem(
+        &self,
+        limits: &Limits,
+        remarks: &mut Remarks,
+        control: &Control,
+    ) -> Result<Problem, Error> {
         self.validate_device()?;
         let scope = Scope::of_job(self)?;
         let modes = hardware::modes(&self.model, &self.verify, &scope)?;
@@ -103,16 +138,12 @@ impl Job {
         problem.duration = duration::on_grid(self.duration, &problem.channels, remarks)?;
         options::require_cayley_applies(&problem, inputs)?;
 
-        problem.gate.matrix = gate::matrix(&self.gate, inputs, remarks)?;
+        problem.gate.matrix = gate::matrix(&self.gate, inputs, remarks, control)?.into();
         (problem.gate.from, problem.gate.to) =
             states::endpoints(&self.gate, &scope, &problem, remarks)?;
         scope.remark(remarks);
         Ok(problem)
     }
-}
-
-fn checked(problem: Problem) -> Result<Problem, InputError> {
-    model::check(&problem).map(|()| problem)
 }
 
 fn recalibrated(

@@ -12,7 +12,7 @@ fn channel_names(problem: &Problem) -> Vec<&str> {
 }
 
 fn matrix_of(gate: &str) -> Matrix {
-    problem(&job(&format!("{{gate: {{{gate}}}, duration: 20 ns}}"))).gate.matrix
+    Matrix::clone(&problem(&job(&format!("{{gate: {{{gate}}}, duration: 20 ns}}"))).gate.matrix)
 }
 
 fn assert_close(found: &Matrix, expected: &Matrix) {
@@ -128,12 +128,12 @@ fn a_newer_calibration_changes_the_physics_and_not_the_electronics() {
     let mut expected = problem(&job);
     expected.modes[0].frequency = 5.102;
     expected.channels[0].drives[0].strength = 0.101;
-    let resolved = job.resolve_on(&newer, &Limits::default()).unwrap();
+    let resolved = job.outline_on(&problem(&job), &newer, &Limits::default()).unwrap();
     assert_eq!(resolved.problem, expected);
     assert!(resolved.warnings[0].contains("`flux` now runs at 2 GS/s"));
 
     newer.channels.retain(|channel| channel.name != "db");
-    let error = job.resolve_on(&newer, &Limits::default()).unwrap_err().to_string();
+    let error = job.outline_on(&problem(&job), &newer, &Limits::default()).unwrap_err().to_string();
     assert!(error.contains("channels: `db`"), "{error}");
 }
 

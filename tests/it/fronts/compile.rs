@@ -60,6 +60,16 @@ fn the_samples_depend_on_the_seed_and_not_on_the_threads() {
     assert_eq!(compiled("three", "job.yaml --threads 3"), first);
     assert_eq!(compiled("again", "out/job.yaml"), first);
     assert_ne!(compiled("other", "job.yaml --seed 1"), first);
+
+    // Only a job this large is spread over threads.
+    desk.write(
+        "large.yaml",
+        std::fs::read(crate::common::project("examples/chain7.yaml")).unwrap(),
+    );
+    assert!(
+        compiled("alone", "large.yaml --threads 1") == compiled("spread", "large.yaml --threads 3")
+    );
+    assert!(desk.files("alone")["report.json"] == desk.files("spread")["report.json"]);
 }
 
 #[test]
@@ -153,4 +163,12 @@ fn the_manifest_states_free_z_phases_and_verify_holds_it_to_them() {
     let phase = desk.manifest()["z_phases"]["radians"]["q0"].as_f64().unwrap();
     desk.edit_manifest(|manifest| manifest["z_phases"]["radians"]["q0"] = json!(phase + 0.1));
     assert_mentions(&desk.expect(1, "verify out").stdout, "z_phases.radians.q0");
+}
+
+#[test]
+fn diagonalising_the_drift_counts_as_work() {
+    let desk = Desk::with_job(&super::dense(10));
+    desk.expect(0, "check job.yaml --max-work 1e9");
+    desk.write("job.yaml", super::dense(10) + "verify: {extra_levels: 10}\n");
+    assert_mentions(&desk.expect(2, "check job.yaml --max-work 1e9").stderr, "estimated work");
 }

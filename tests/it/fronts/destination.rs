@@ -110,12 +110,11 @@ mod unix {
         assert_eq!(fs::read_dir(desk.path("")).unwrap().count(), 2, "the leftovers are swept");
     }
 
+    /// Compiles the job into `out`, and presses Ctrl-C once.
     #[cfg(target_os = "linux")]
-    #[test]
-    fn ctrl_c_leaves_a_failed_bundle_that_can_be_resumed() {
+    fn interrupted(desk: &Desk) -> std::process::Child {
         use rustix::process::Signal;
 
-        let desk = Desk::with_job(&crate::fronts::endless());
         let mut compile = binary();
         compile.current_dir(desk.path("")).args(["compile", "job.yaml", "--out", "out"]);
         let process = compile.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -126,6 +125,28 @@ mod unix {
                 != 0
         });
         crate::common::signal(&process, Signal::INT);
+        process
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_second_ctrl_c_abandons_even_a_diagonalisation_and_writes_nothing() {
+        let desk = Desk::with_job(&crate::fronts::dense(15));
+        let process = interrupted(&desk);
+        // A signal that follows sooner is taken for the first one's echo.
+        std::thread::sleep(std::time::Duration::from_secs(1));
+        crate::common::signal(&process, rustix::process::Signal::INT);
+        let run = Run::from(process.wait_with_output().unwrap());
+        assert_eq!(run.code, 130, "{run:?}");
+        assert_mentions(&run.stderr, "cancelled");
+        assert!(!desk.path("out").exists());
+    }
+
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn ctrl_c_leaves_a_failed_bundle_that_can_be_resumed() {
+        let desk = Desk::with_job(&crate::fronts::endless());
+        let process = interrupted(&desk);
         assert_eq!(Run::from(process.wait_with_output().unwrap()).code, 1);
         assert_eq!(desk.manifest()["interrupted"], true);
 

@@ -87,13 +87,13 @@ async fn many_small_jobs_get_their_own_replies_in_flat_memory() {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
 #[ignore = "a measurement"]
-async fn a_busy_server_answers_and_lets_go_promptly() {
+async fn a_busy_server_answers_promptly() {
     const REPEATS: u32 = 10;
     let server = Server::start(&["serve", "--workers", "1", "--queue", "1"]);
     let (mut client, channel) = (connect(&server).await, client::channel(&server).await);
-    let chain10 = yaml(&fs::read_to_string(project("examples/chain10.yaml")).unwrap());
-    let mut times: [Vec<Duration>; 4] = Default::default();
-    let [idle, health, verify, freed] = &mut times;
+    let chain10 = yaml(&example("chain10"));
+    let mut times: [Vec<Duration>; 3] = Default::default();
+    let [idle, health, verify] = &mut times;
     for repeat in 0..REPEATS {
         let started = Instant::now();
         let files = compile(&mut client, yaml(&on_manila(QUICK))).await.unwrap().files;
@@ -107,17 +107,65 @@ async fn a_busy_server_answers_and_lets_go_promptly() {
         let started = Instant::now();
         assert!(client.verify(client::verification_of(files)).await.unwrap().get_ref().passed);
         verify.push(started.elapsed());
-
-        let mut next = client.compile(yaml(&on_manila(QUICK))).await.unwrap().into_inner();
-        let started = Instant::now();
         drop(large);
-        next.message().await.unwrap();
-        freed.push(started.elapsed());
-        client::finish(next).await.unwrap();
     }
-    let labels =
-        ["compile when idle", "health when busy", "verify when busy", "cancel to next job"];
+    let labels = ["compile when idle", "health when busy", "verify when busy"];
     for (label, times) in labels.into_iter().zip(times) {
         println!("{label}: {}", spread(times));
+    }
+}
+
+/// An example's job with its device inline.
+fn example(name: &str) -> String {
+    let job = fs::read_to_string(project(&format!("examples/{name}.yaml"))).unwrap();
+    let inline = |line: &str| match line.strip_prefix("device: ../") {
+        Some(path) => {
+            let device = fs::read_to_string(project(path)).unwrap();
+            format!("device:\n  {}\n", device.replace('\n', "\n  "))
+        }
+        None => format!("{line}\n"),
+    };
+    job.lines().map(inline).collect()
+}
+
+/// The processor time that the server has used, which Linux counts in hundredths of a second.
+fn ticks(server: &Server) -> u64 {
+    let stat = fs::read_to_string(format!("/proc/{}/stat", server.process.id())).unwrap();
+    stat.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum()
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+#[ignore = "a measurement"]
+async fn a_cancelled_job_lets_go_promptly() {
+    const REPEATS: u32 = 12;
+    let server = Server::start(&["serve", "--workers", "1", "--queue", "1"]);
+    let mut client = connect(&server).await;
+    let variant = |option: &str| format!("{}pulse: {{{option}}}\n", example("chain10"));
+    // Each is cancelled at moments spread over so many milliseconds.
+    for (label, job, span) in [
+        ("manila_cnot", example("manila_cnot"), 200),
+        ("cnot_ideal", example("cnot_ideal"), 200),
+        ("cat", example("cat"), 400),
+        ("chain6", example("chain6"), 50),
+        ("chain10", example("chain10"), 3000),
+        ("chain10, clamped", variant("goal_strategy: clamped"), 10_000),
+        ("chain10, Cayley", variant("scheme: cayley_rk4"), 4000),
+        ("5832 states without the RWA", super::dense(15), 20_000),
+    ] {
+        let mut freed = Vec::new();
+        for repeat in 1..=REPEATS {
+            let patience = Duration::from_millis(span) * repeat / REPEATS;
+            let _ = tokio::time::timeout(patience, compile(&mut client, yaml(&job))).await;
+            // With one worker, the next job is read and started only once this one has ended.
+            let started = Instant::now();
+            let mut next = client.compile(yaml(&on_manila(QUICK))).await.unwrap().into_inner();
+            next.message().await.unwrap();
+            freed.push(started.elapsed());
+            client::finish(next).await.unwrap();
+        }
+        println!("{label}, from cancelling to the next job's progress: {}", spread(freed));
+        let before = ticks(&server);
+        tokio::time::sleep(Duration::from_millis(300)).await;
+        assert!(ticks(&server) <= before + 2, "something still runs");
     }
 }

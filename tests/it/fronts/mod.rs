@@ -23,3 +23,17 @@ pulse: {refine: false, momentum: false, gain: 1e-9 ns, max_steps: 1e15}
 ",
     )
 }
+
+/// Three transmons without the RWA, whose drift takes long to diagonalise with many `levels`.
+fn dense(levels: usize) -> String {
+    let device = std::fs::read_to_string(crate::common::project("calibrations/transmon_trio.yaml"));
+    let device: String = device.unwrap().lines().map(|line| format!("  {line}\n")).collect();
+    format!(
+        "gate: {{name: x, modes: [q0, q1, q2]}}
+duration: 30 ns
+model: {{approximation: none, levels: {{q0: {levels}, q1: {levels}, q2: {levels}}}}}
+device:
+{}",
+        device.replace("exchange", "dipole")
+    )
+}

@@ -109,6 +109,18 @@ fn a_qubit_that_moved_by_2_mhz_fails() {
 }
 
 #[test]
+fn a_calibration_whose_labels_are_ambiguous_is_a_mistake_and_in_a_changed_job_a_fault() {
+    let desk =
+        Desk::with_job(&super::on_manila("gate: {name: i, modes: [q0, q1]}\nduration: 20 ns\n"));
+    desk.expect(0, "compile job.yaml --out out");
+    let resonant = |text: String| text.replace("frequency: 4.837873", "frequency: 4.962356");
+    desk.write("resonant.yaml", resonant(manila()));
+    assert_mentions(&desk.expect(2, "verify out --device resonant.yaml").stderr, "is ambiguous");
+    desk.write("out/job.yaml", resonant(desk.read("out/job.yaml")));
+    assert_mentions(&desk.reasons(), "is ambiguous");
+}
+
+#[test]
 fn an_unlisted_waveform_fails_and_a_users_notes_do_not() {
     let desk = Desk::with_bundle();
     desk.write("out/notes.txt", "cooldown 12");

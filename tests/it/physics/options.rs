@@ -39,6 +39,19 @@ fn a_warm_start_after_a_drift_is_short_and_stays_close() {
 }
 
 #[test]
+fn a_warm_start_undoes_a_change_of_gain_exactly_also_on_dressed_frequencies() {
+    let desk = example("manila_cnot");
+    let measured = manila() + "frequencies: dressed\n";
+    desk.write("manila.yaml", &measured);
+    desk.expect(0, "compile job.yaml --out out");
+    let before = stage(&desk, "verify").unwrap().1;
+    desk.write("manila.yaml", measured.replace("151.788", "153.306"));
+    desk.expect(0, "compile job.yaml --from out --out out --force");
+    let start = stage(&desk, "seed").unwrap().1;
+    assert!((start - before).abs() < 5e-5, "{start} after {before}");
+}
+
+#[test]
 fn a_warm_start_carries_over_to_another_rate_and_duration() {
     let desk = example("manila_ry90");
     desk.expect(0, "compile job.yaml --out old");

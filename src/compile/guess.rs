@@ -1,0 +1,125 @@
+//! An earlier pulse, adapted to a new problem.
+
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+use rustfft::FftPlanner;
+
+use super::WarmStart;
+use crate::awg::{Samples, resample};
+use crate::linalg::ZERO;
+use crate::problem::{Channel, Problem, Window};
+
+/// Where the window is below this, the following of transitions fades out, to keep the ends pinned.
+const FADE: f64 = 0.02;
+
+/// Guesses at the new samples; at least one. The first is the old envelope, stretched to the new
+/// duration with its area kept. Where the device has changed, the second also follows each channel's
+/// strength and each mode's frequency.
+pub fn guesses(problem: &Problem, warm: &WarmStart) -> Vec<Vec<Samples>> {
+    let guess = |follow: bool| -> Vec<Samples> {
+        problem.channels.iter().map(|channel| adapt(problem, channel, warm, follow)).collect()
+    };
+    let mut guesses = vec![guess(false), guess(true)];
+    guesses.dedup();
+    guesses
+}
+
+fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: bool) -> Samples {
+    let (earlier, count) = (&warm.problem, channel.awg.played(problem.duration));
+    let Some((old, samples)) = warm.played(channel).filter(|(_, samples)| !samples.is_empty())
+    else {
+        return vec![ZERO; count];
+    };
+    let strength = |channel: &Channel| {
+        channel.drives.first().map(|drive| drive.strength).filter(|&s| follow && s != 0.0)
+    };
+    let gain = strength(old).zip(strength(channel)).map_or(1.0, |(before, now)| before / now)
+        * (earlier.duration / problem.duration);
+    // A pulse that had no window gets the new one.
+    let had_window = earlier.pulse.window != Window::None;
+    let window = if had_window { Window::None } else { problem.pulse.window };
+    let stretched = resample(samples, count, had_window).into_iter().zip(window.centres(count));
+    let mut envelope: Samples = stretched.map(|(x, window)| old.mixed(x) * gain * window).collect();
+    if let (true, Some(before), Some(now)) = (follow, old.carrier, channel.carrier) {
+        let lines = lines([earlier, problem], [before, now]);
+        retune(&mut envelope, channel.awg.rate, &lines, problem.pulse.window);
+    }
+    envelope.into_iter().map(|sample| channel.clip(channel.mixed(sample))).collect()
+}
+
+/// A mode's lowest transitions as a channel saw them, and how far they have moved since.
+struct Line {
+    /// From the carrier, in GHz.
+    offsets: [f64; 2],
+    shift: f64,
+}
+
+fn lines([before, now]: [&Problem; 2], carriers: [f64; 2]) -> Vec<Line> {
+    let line = |old: &crate::problem::Mode| {
+        let mode = now.modes.iter().find(|mode| mode.name == old.name)?;
+        let offset = old.frequency - carriers[0];
+        let shift = mode.frequency - carriers[1] - offset;
+        Some(Line { offsets: [offset, offset + old.anharmonicity], shift })
+    };
+    before.modes.iter().filter_map(line).collect()
+}
+
+/// Shifts each part of the envelope's spectrum with the mode whose transitions are nearest to it. An
+/// entangling pulse holds tones for several modes, and these drift apart.
+fn retune(envelope: &mut [Complex64], rate: f64, lines: &[Line], window: Window) {
+    if lines.iter().all(|line| line.shift == 0.0) {
+        return;
+    }
+    let (count, size) = (envelope.len(), (2 * envelope.len()).next_power_of_two());
+    let mut planner = FftPlanner::new();
+    let mut spectrum = envelope.to_vec();
+    spectrum.resize(size, ZERO);
+    planner.plan_fft_forward(size).process(&mut spectrum);
+
+    // The square of a Lorentzian as wide as the pulse resolves.
+    let nearness = |line: &Line, bin: usize| -> f64 {
+        let cycles = (bin as f64 / size as f64 + 0.5).fract() - 0.5;
+        let distances = line.offsets.map(|offset| (cycles - offset / rate) * count as f64);
+        distances.iter().map(|distance| (1.0 + distance * distance).powi(-2)).sum()
+    };
+    for (bin, value) in spectrum.iter_mut().enumerate() {
+        *value /= size as f64 * lines.iter().map(|line| nearness(line, bin)).sum::<f64>();
+    }
+    let fades: Vec<_> = window.centres(count).iter().map(|w| (w / FADE).min(1.0)).collect();
+    for line in lines.iter().filter(|line| line.shift != 0.0) {
+        let share = |(bin, value): (usize, &Complex64)| value * nearness(line, bin);
+        let mut part: Samples = spectrum.iter().enumerate().map(share).collect();
+        planner.plan_fft_inverse(size).process(&mut part);
+        for (k, sample) in envelope.iter_mut().enumerate() {
+            let turn = Complex64::cis(TAU * line.shift * (k as f64 + 0.5) / rate);
+            *sample += part[k] * (turn - 1.0) * fades[k];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_tones_each_follow_their_own_mode() {
+        let (count, rate) = (400, 2.0);
+        let tones = |frequencies: [f64; 2]| -> Samples {
+            let sample = |(k, window): (usize, f64)| {
+                let time = (k as f64 + 0.5) / rate;
+                frequencies.iter().map(|f| Complex64::from_polar(window, TAU * f * time)).sum()
+            };
+            Window::Hann.centres(count).into_iter().enumerate().map(sample).collect()
+        };
+        let lines = [
+            Line { offsets: [0.0, -0.3], shift: 0.002 },
+            Line { offsets: [0.12, -0.2], shift: -0.001 },
+        ];
+        let mut envelope = tones([0.0, 0.12]);
+        retune(&mut envelope, rate, &lines, Window::Hann);
+        let misses = envelope.iter().zip(tones([0.002, 0.119])).map(|(a, b)| (a - b).norm());
+        assert!(misses.fold(0.0, f64::max) < 0.02);
+        assert!(envelope[count - 1].norm() < 1e-4);
+    }
+}

@@ -1,9 +1,12 @@
 """Times what a lab meets besides a cold compile: latency, drift, cores, length and a whole chip."""
 
+import os
 import shutil
+import subprocess
+import sys
 import time
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 import numpy as np
 
@@ -21,6 +24,9 @@ from timing import (
     stages,
     timed,
 )
+
+# Short runs are repeated, since the machine's speed varies.
+ROUNDS = 5
 
 
 def edited(source: Path, name: str, *changes: tuple[str, str]) -> Path:
@@ -56,7 +62,7 @@ def warm_start() -> None:
         shift = (moved, moved.replace("356", "456"))
         device = edited(manila, "drifted.yaml", shift, ("151.788", "153.306"))
         cold, warm, changes = [], [], []
-        for seed in SEEDS:
+        for seed in [*SEEDS] * ROUNDS:
             flags = ["--device", device, "--seed", seed]
             compile_job(job, OUT / "before", "--seed", seed)
             cold.append(compile_job(job, OUT / "cold", *flags).seconds)
@@ -82,21 +88,43 @@ def report_cost() -> None:
     for name in ["manila_ry90", "manila_cnot", "cnot_ideal", "cat", "chain6", "chain8"]:
         job, bundle = EXAMPLES / f"{name}.yaml", OUT / "kept"
         compile_job(job, bundle)
-        kept = min(compile_job(job, bundle, "--from", bundle).seconds for _ in SEEDS)
+        kept = min(compile_job(job, OUT / "again", "--from", bundle).seconds for _ in SEEDS)
         checked = min(timed([BINARY, "verify", bundle]).seconds for _ in SEEDS)
         row(f"`{name}`", duration(kept - checked))
 
 
+def side_by_side(job: Path, seed: int) -> float:
+    """The mean time of two separate one-core compiles that run at once."""
+    allowed = sorted(os.sched_getaffinity(0))
+    start, processes = time.perf_counter(), []
+    for core in allowed[:2]:
+        out = OUT / f"side-{core}"
+        shutil.rmtree(out, ignore_errors=True)
+        os.sched_setaffinity(0, [core])
+        command = [BINARY, "compile", str(job), "--out", str(out), "--seed", str(seed)]
+        processes.append(subprocess.Popen(command, stdout=subprocess.DEVNULL))
+    os.sched_setaffinity(0, allowed)
+    ends = []
+    for _ in processes:
+        os.wait()
+        ends.append(time.perf_counter() - start)
+    return mean(ends)
+
+
 def two_cores() -> None:
-    header("Job", "One core", "Two cores", "Gain")
-    for name in ["manila_ry90", "chain3", "chain5", "cat", "chain6", "chain7", "chain8", "chain9"]:
-        job = EXAMPLES / f"{name}.yaml"
-        pairs = [
-            [compile_job(job, OUT / "cores", "--seed", seed, cores=n).seconds for n in (1, 2)]
-            for seed in SEEDS
-        ]
-        one, two = (median(times) for times in zip(*pairs, strict=True))
-        row(f"`{name}`", duration(one), duration(two), f"{one / two:.2f} ×")
+    """Each gain is the median of its pairs' own. Separate processes show what the machine gives."""
+    header("Job", "One core", "Two cores", "Gain", "Gain of two processes")
+    small = ["manila_ry90", "chain3", "chain5", "chain6", "manila_cnot", "cat"]
+    for name in [*small, "chain7", "chain8", "chain9"]:
+        job, one, two, apart = EXAMPLES / f"{name}.yaml", [], [], []
+        for seed in [*SEEDS] * {"chain8": 2, "chain9": 1}.get(name, ROUNDS):
+            one.append(compile_job(job, OUT / "cores", "--seed", seed).seconds)
+            two.append(compile_job(job, OUT / "cores", "--seed", seed, cores=2).seconds)
+            if name not in small:
+                apart.append(2 * one[-1] / side_by_side(job, seed))
+        gain = median(np.divide(one, two))
+        ceiling = f"{median(apart):.2f} ×" if apart else ""
+        row(f"`{name}`", duration(median(one)), duration(median(two)), f"{gain:.2f} ×", ceiling)
 
 
 def growth() -> None:
@@ -133,4 +161,5 @@ def large_jobs() -> None:
 if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)
     for table in (over_grpc, warm_start, report_cost, two_cores, growth, large_jobs):
-        table()
+        if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            table()

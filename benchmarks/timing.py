@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import time
 from collections.abc import Iterable
@@ -46,7 +47,9 @@ def timed(command: Iterable[object], cores: int = 1, must_pass: bool = True) -> 
 def compile_job(
     job: Path, out: Path, *flags: object, cores: int = 1, must_pass: bool = True
 ) -> Run:
-    return timed([BINARY, "compile", job, "--out", out, "--force", *flags], cores, must_pass)
+    """Into a new directory: replacing a bundle would also time the disk."""
+    shutil.rmtree(out, ignore_errors=True)
+    return timed([BINARY, "compile", job, "--out", out, *flags], cores, must_pass)
 
 
 def manifest(bundle: Path) -> Any:

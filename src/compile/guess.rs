@@ -13,26 +13,38 @@ use crate::problem::{Channel, Problem, Window};
 /// Where the window is below this, the following of transitions fades out, to keep the ends pinned.
 const FADE: f64 = 0.02;
 
-/// Guesses at the new samples; at least one. The first is the old envelope, stretched to the new
-/// duration with its area kept. Where the device has changed, the second also follows each channel's
-/// strength and each mode's frequency.
+/// What a guess follows of the device's change.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Follow {
+    Nothing,
+    Strengths,
+    /// And each mode's frequency.
+    Frequencies,
+}
+
+/// Guesses at the new samples, the closest to the old ones first; at least one. Each is stretched to
+/// the new duration with its area kept.
 pub fn guesses(problem: &Problem, warm: &WarmStart) -> Vec<Vec<Samples>> {
-    let guess = |follow: bool| -> Vec<Samples> {
+    let guess = |follow| -> Vec<Samples> {
         problem.channels.iter().map(|channel| adapt(problem, channel, warm, follow)).collect()
     };
-    let mut guesses = vec![guess(false), guess(true)];
+    let mut guesses = [Follow::Nothing, Follow::Strengths, Follow::Frequencies].map(guess).to_vec();
     guesses.dedup();
     guesses
 }
 
-fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: bool) -> Samples {
+fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: Follow) -> Samples {
     let (earlier, count) = (&warm.problem, channel.awg.played(problem.duration));
     let Some((old, samples)) = warm.played(channel).filter(|(_, samples)| !samples.is_empty())
     else {
         return vec![ZERO; count];
     };
     let strength = |channel: &Channel| {
-        channel.drives.first().map(|drive| drive.strength).filter(|&s| follow && s != 0.0)
+        channel
+            .drives
+            .first()
+            .map(|drive| drive.strength)
+            .filter(|&s| follow >= Follow::Strengths && s != 0.0)
     };
     let gain = strength(old).zip(strength(channel)).map_or(1.0, |(before, now)| before / now)
         * (earlier.duration / problem.duration);
@@ -41,7 +53,7 @@ fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: bool) -
     let window = if had_window { Window::None } else { problem.pulse.window };
     let stretched = resample(samples, count, had_window).into_iter().zip(window.centres(count));
     let mut envelope: Samples = stretched.map(|(x, window)| old.mixed(x) * gain * window).collect();
-    if let (true, Some(before), Some(now)) = (follow, old.carrier, channel.carrier) {
+    if let (Follow::Frequencies, Some(before), Some(now)) = (follow, old.carrier, channel.carrier) {
         let lines = lines([earlier, problem], [before, now]);
         retune(&mut envelope, channel.awg.rate, &lines, problem.pulse.window);
     }

@@ -18,6 +18,10 @@ const MAX_STEPS: f64 = 4000.0;
 const PATIENCE: f64 = 1000.0;
 /// The share of each goal at which descent stops: room for quantisation and the model's last error.
 const AIM: f64 = 0.9;
+/// The same for a pulse that has only drifted, and would otherwise repeat the slowest of its steps.
+const NEAR_AIM: f64 = 0.95;
+/// The factor by which a later guess must be the better.
+const CLEARLY: f64 = 3.0;
 /// The cheap model is corrected each time the infidelity has fallen by this factor, from `NEAR` down,
 /// and at the latest after so many steps.
 const ANCHOR_FALL: f64 = 8.0;
@@ -72,8 +76,8 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    /// Starts from the best of `guesses`, at least one, which are first cut to the band if `rough`.
-    /// What is `known` of similar samples spares the first run of the fine model.
+    /// Starts from the first of `guesses`, or a clearly better one. If `rough`, they are first cut
+    /// to the band. What is `known` of similar samples spares a run of the fine model.
     pub fn new(
         model: &'a Model,
         guesses: &[Vec<Samples>],
@@ -108,7 +112,7 @@ impl<'a> Refiner<'a> {
             let x = Vector::zeros(shapes.iter().map(Shape::len).sum());
             let samples = expand(&mut shapes, &x);
             let standing = objective.evaluate(&samples, control)?;
-            swept = best.as_ref().is_none_or(|(.., best)| standing.cost < best.cost);
+            swept = best.as_ref().is_none_or(|(.., best)| CLEARLY * standing.cost < best.cost);
             if swept {
                 best = Some((shapes, x, samples, standing));
             }
@@ -117,7 +121,7 @@ impl<'a> Refiner<'a> {
         Ok(Self {
             lbfgs: Lbfgs::new(MEMORY, x.len()),
             gradient: None,
-            aim: AIM,
+            aim: if corrected { NEAR_AIM } else { AIM },
             progress: vec![0.0],
             anchored: (if corrected { standing.infidelity } else { NEAR * ANCHOR_FALL }, 0),
             setbacks: 0,

@@ -61,7 +61,7 @@ pub struct Method {
 }
 
 pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error> {
-    let (system, replay) = (&compiled.model.fine, Replay::new(compiled, control));
+    let (system, replay) = (&compiled.model.fine, Replay::new(compiled, control)?);
     let delivered = replay.delivered();
     let at_each_truncation = || {
         let played = replay.envelopes(&delivered, true, replay.plan.ladder_grid);

@@ -14,7 +14,7 @@ use super::plan::Plan;
 use crate::awg::{Playback, Samples, hold};
 use crate::compile::Compiled;
 use crate::dynamics::{Grid, Kernel, Penalty, Precision, Propagator, Slot, Wiring};
-use crate::linalg::{Matrix, ZERO, scale_rows, sparse_product};
+use crate::linalg::{Matrix, ZERO, product, scale_rows};
 use crate::model::{Model, Space, System, Truncation, z_rotation};
 use crate::problem::Problem;
 use crate::refine::{Nodes, Sampling};
@@ -60,7 +60,7 @@ pub struct Run<'a> {
 }
 
 impl<'a> Replay<'a> {
-    pub fn new(compiled: &'a Compiled, control: &'a Control) -> Self {
+    pub fn new(compiled: &'a Compiled, control: &'a Control) -> Result<Self, Error> {
         let Model { problem, design, fine: system } = &compiled.model;
         let mut problem = problem.clone();
         problem.gate.from.truncate(1);
@@ -72,11 +72,13 @@ impl<'a> Replay<'a> {
         let space = Space::new(&plan.ladder[plan.ladder.len() - 1].levels);
         let mixture = mixture(system.inputs.ncols());
         let kept = |states: &Matrix, z_phases: &[f64]| {
-            let mixed = mixture.as_ref().map(|mixture| sparse_product(states, mixture));
-            let mut states = space.import(system.space(), mixed.as_ref().unwrap_or(states));
+            let mut states = match &mixture {
+                Some(mixture) => space.import(system.space(), &product(states, mixture, control)?),
+                None => space.import(system.space(), states),
+            };
             let undone: Vec<_> = z_rotation(&space, z_phases).iter().map(Complex64::conj).collect();
             scale_rows(&mut states, &undone);
-            states
+            Ok::<_, Error>(states)
         };
         let at_rung = |rung: &Truncation| {
             let nearest = if *rung == design.truncation { design } else { system };
@@ -84,11 +86,11 @@ impl<'a> Replay<'a> {
             at_rung.frame.clone_from(&system.frame);
             at_rung
         };
-        Self {
+        Ok(Self {
             systems: plan.ladder.iter().map(at_rung).collect(),
-            inputs: kept(&system.inputs, &vec![0.0; problem.modes.len()]),
-            outputs: kept(&system.outputs, &problem.gate.z_phases),
-            verified: kept(&compiled.achieved, &problem.gate.z_phases),
+            inputs: kept(&system.inputs, &vec![0.0; problem.modes.len()])?,
+            outputs: kept(&system.outputs, &problem.gate.z_phases)?,
+            verified: kept(&compiled.achieved, &problem.gate.z_phases)?,
             precision: Precision::for_goal(problem.goal.infidelity),
             samplings: Mutex::default(),
             compiled,
@@ -96,7 +98,7 @@ impl<'a> Replay<'a> {
             plan,
             space,
             control,
-        }
+        })
     }
 
     /// `nominal` are the kernel's final states for the delivered samples, in each of its models.

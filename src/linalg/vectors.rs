@@ -1,4 +1,4 @@
-//! The inner loops of the factorisations. They round alike on every instruction set.
+//! Inner loops over vectors. They round alike on every instruction set.
 
 use pulp::Arch;
 

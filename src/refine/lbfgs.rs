@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 
 use nalgebra::DVector;
 
+use crate::linalg::{add_scaled, dot};
+
 pub type Vector = DVector<f64>;
 
 struct Secant {
@@ -44,15 +46,15 @@ impl Lbfgs {
         let mut direction = -gradient;
         let mut shares = Vec::with_capacity(self.secants.len());
         for secant in self.secants.iter().rev() {
-            let share = secant.step.dot(&direction) / secant.curvature;
-            direction.axpy(-share, &secant.change, 1.0);
+            let share = dot(secant.step.as_slice(), direction.as_slice()) / secant.curvature;
+            add_scaled(direction.as_mut_slice(), -share, secant.change.as_slice());
             shares.push(share);
         }
         direction.component_mul_assign(&self.metric);
         direction *= self.scale;
         for (secant, share) in self.secants.iter().zip(shares.into_iter().rev()) {
-            let back = secant.change.dot(&direction) / secant.curvature;
-            direction.axpy(share - back, &secant.step, 1.0);
+            let back = dot(secant.change.as_slice(), direction.as_slice()) / secant.curvature;
+            add_scaled(direction.as_mut_slice(), share - back, secant.step.as_slice());
         }
         direction
     }

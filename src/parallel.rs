@@ -14,8 +14,8 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 /// How long a thread waits awake.
 const PATIENCE: Duration = Duration::from_millis(2);
-/// How long an idle thread then sleeps between looks for work.
-const NAP: Duration = Duration::from_micros(300);
+/// An idle thread then sleeps between looks for work: an eighth of its idle time, up to this.
+const LONGEST_NAP: Duration = Duration::from_millis(10);
 
 pub fn is_in_pool() -> bool {
     rayon::current_thread_index().is_some()
@@ -29,7 +29,7 @@ pub fn join<A: Send, B: Send>(
     if is_in_pool() { rayon::join(a, b) } else { (a(), b()) }
 }
 
-/// `work(index, piece)` for each piece, in order. Only if `spread` do other threads take some.
+/// `work(index, piece)` of each piece, in their order. Only if `spread` do other threads take some.
 pub fn map<T: Send, R: Send>(
     pieces: impl Iterator<Item = T>,
     spread: bool,
@@ -89,7 +89,7 @@ impl Team {
                 if help_or_yield() {
                     last_work = Instant::now();
                 } else if last_work.elapsed() > PATIENCE {
-                    thread::sleep(NAP);
+                    thread::sleep(LONGEST_NAP.min(last_work.elapsed() / 8));
                 }
             }
         };

@@ -38,7 +38,7 @@ pub struct Args {
     /// Stop searching after this long, such as `30 s`, and save the best pulse so far
     #[arg(long, value_name = "TIME", value_parser = values::duration)]
     time_limit: Option<Duration>,
-    /// All cores by default. The samples do not depend on it
+    /// The most threads to use; all cores by default. The samples do not depend on it
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
     /// Print the verification alone on standard output, as JSON

@@ -58,13 +58,13 @@ enum Command {
     MockDevice(mock_device::Args),
     /// Offer compile and verify over gRPC
     Serve(serve::Args),
-    /// Find the mistakes in a job or a device without compiling
+    /// Find the mistakes in a job, a device or a batch without compiling
     Check(check::Args),
     /// Write a device file from a lab's calibration files
     Import(Box<import::Args>),
     /// List the AWGs that a device can name
     Presets(presets::Args),
-    /// Print the JSON Schema of a job or a device
+    /// Print the JSON Schema of a job, a device or a batch
     Schema(schema::Args),
     #[command(hide = true)]
     Bridge(bridge::Args),

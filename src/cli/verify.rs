@@ -19,7 +19,7 @@ pub struct Args {
     /// Judge the samples on this newer calibration: a device file or a device service's address
     #[arg(long)]
     device: Option<PathBuf>,
-    /// All cores by default
+    /// The most threads to use; all cores by default
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
     /// Print the verification alone on standard output, as JSON

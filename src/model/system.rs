@@ -72,6 +72,7 @@ impl System {
     }
 
     fn unframed(problem: &Problem, truncation: &Truncation) -> Self {
+        debug_assert!(!problem.dressed_frequencies);
         let hamiltonian = Hamiltonian::new(problem, truncation);
         let block = |list| Arc::new(states::block(problem, &hamiltonian.space, list));
         let gate = &problem.gate;

@@ -27,22 +27,24 @@ use crate::problem::{Gate, ModeState, Problem};
 use crate::{Control, Error};
 
 /// Judges `waveforms`, one per channel and padded. `actual` is the same job on a newer calibration;
-/// the carriers, rates, frame and Z phases stay those of `compiled`. Both have bare frequencies.
+/// the carriers, rates, frame and Z phases stay those of `compiled`.
 pub fn verify(
     compiled: &Problem,
     actual: Option<&Problem>,
     waveforms: &[Samples],
     control: &Control,
 ) -> Result<Verification, Error> {
-    let mut system = System::new(compiled, &Truncation::verification(compiled), control)?;
+    let mut problem = with_bare_frequencies(compiled, control)?;
+    let mut system = System::new(&problem, &Truncation::verification(&problem), control)?;
     if let Some(actual) = actual {
-        system = system.on(actual, &Truncation::verification(actual));
+        problem = with_bare_frequencies(actual, control)?;
+        system = system.on(&problem, &Truncation::verification(&problem));
     }
-    Ok(judge(actual.unwrap_or(compiled), &system, &compiled.gate.z_phases, waveforms, control)?.0)
+    Ok(judge(&problem, &system, &compiled.gate.z_phases, waveforms, control)?.0)
 }
 
-/// As [`verify`], for a problem and its system at the higher truncation. Also gives
-/// the final gate states, with the Z phases applied.
+/// As [`verify`], for a problem with bare frequencies and its system at the higher truncation.
+/// Also gives the final gate states, with the Z phases applied.
 pub fn judge(
     problem: &Problem,
     system: &System,

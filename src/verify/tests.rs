@@ -80,6 +80,19 @@ fn the_frame_stays_as_compiled_when_the_qubit_moves() {
 }
 
 #[test]
+fn measured_frequencies_are_those_at_which_an_idle_qubit_stands_still() {
+    let job = "gate: {from: [{a: 0}, {a: 1}], frame: {a: 5 GHz, b: 5.15 GHz}}\n\
+               model: {modes: [a, b]}\nduration: 100 ns";
+    let measured = problem(&format!("{TRANSMONS}\n  frequencies: dressed"), job);
+    let idle = [300, 200].map(|count| vec![Complex64::ZERO; count]);
+    for actual in [None, Some(&measured)] {
+        let verdict = verify(&measured, actual, &idle, &Control::default()).unwrap();
+        // Taken as bare, they would be 0.95 MHz off, which costs 0.09.
+        assert!(verdict.infidelity < 1e-8, "{verdict:?}");
+    }
+}
+
+#[test]
 fn samples_that_the_awg_cannot_play_fail_with_the_reason() {
     let problem = problem(QUBIT, "gate: {name: sx, modes: [q]}\nduration: 10 ns");
     type Spoil = fn(&mut Samples);

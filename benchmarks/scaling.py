@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import numpy as np
+from numpy.typing import NDArray
 
 import riga_plugin as riga
 from timing import (
@@ -50,10 +51,22 @@ def over_grpc() -> None:
             row(f"`{name}`", duration(median(times)), duration(max(times)))
 
 
+def change(old: riga.Pulse, new: riga.Pulse, on_line: bool) -> float:
+    """The relative distance between the samples, or between them on their carriers."""
+
+    def values(pulse: riga.Pulse, name: str) -> NDArray[np.complex128]:
+        channel = pulse.channels[name]
+        carrier_ghz = 1e-9 * (channel.carrier_hz or 0) if on_line else 0
+        turns = np.exp(2j * np.pi * carrier_ghz * channel.times_ns)
+        return np.asarray(pulse.waveforms[name] * turns, dtype=np.complex128)
+
+    before, after = (np.array([values(p, name) for name in p.channels]) for p in (old, new))
+    return float(np.linalg.norm(after - before) / np.linalg.norm(before))
+
+
 def warm_start() -> None:
-    header(
-        "`manila_cnot` after 100 kHz and 1 % on q0", "Cold", "Warm", "Ratio", "Change of the pulse"
-    )
+    drift = "`manila_cnot` after 100 kHz and 1 % on q0"
+    header(drift, "Cold", "Warm", "Ratio", "Change of the samples", "Of the signal")
     job, manila = EXAMPLES / "manila_cnot.yaml", ROOT / "calibrations/manila.yaml"
     for title, moved in [
         ("The carrier follows", "4.962356 GHz"),
@@ -67,19 +80,11 @@ def warm_start() -> None:
             compile_job(job, OUT / "before", "--seed", seed)
             cold.append(compile_job(job, OUT / "cold", *flags).seconds)
             warm.append(compile_job(job, OUT / "warm", *flags, "--from", OUT / "before").seconds)
-            old, new = (
-                np.array(list(riga.Pulse.load(OUT / d).waveforms.values()))
-                for d in ["before", "warm"]
-            )
-            changes.append(float(np.linalg.norm(new - old) / np.linalg.norm(old)))
+            pulses = [riga.Pulse.load(OUT / name) for name in ["before", "warm"]]
+            changes.append([change(*pulses, on_line=on_line) for on_line in (False, True)])
         ratio = f"{median(warm) / median(cold):.2f}"
-        row(
-            title,
-            duration(median(cold)),
-            duration(median(warm)),
-            ratio,
-            f"{100 * median(changes):.1f} %",
-        )
+        shares = [f"{100 * share:.1f} %" for share in np.median(changes, axis=0)]
+        row(title, duration(median(cold)), duration(median(warm)), ratio, *shares)
 
 
 def report_cost() -> None:

@@ -8,27 +8,31 @@ use rustfft::FftPlanner;
 use super::WarmStart;
 use crate::awg::{Samples, resample};
 use crate::linalg::ZERO;
-use crate::problem::{Channel, Problem, Window};
+use crate::problem::{Channel, Mode, Problem, Window};
 
 /// Where the window is below this, the following of transitions fades out, to keep the ends pinned.
 const FADE: f64 = 0.02;
 
 /// What a guess follows of the device's change.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq)]
 enum Follow {
+    /// The signal on the line stays, also where its carrier has moved.
     Nothing,
     Strengths,
-    /// And each mode's frequency.
-    Frequencies,
+    /// The strengths, and each carrier with its whole signal.
+    Carriers,
+    /// The strengths, and each mode's frequency.
+    Modes,
 }
 
-/// Guesses at the new samples, the closest to the old ones first; at least one. Each is stretched to
-/// the new duration with its area kept.
+/// Guesses at the new samples, the closest to the old signal first; at least one. Each is stretched
+/// to the new duration with its area kept.
 pub fn guesses(problem: &Problem, warm: &WarmStart) -> Vec<Vec<Samples>> {
     let guess = |follow| -> Vec<Samples> {
         problem.channels.iter().map(|channel| adapt(problem, channel, warm, follow)).collect()
     };
-    let mut guesses = [Follow::Nothing, Follow::Strengths, Follow::Frequencies].map(guess).to_vec();
+    let mut guesses =
+        [Follow::Nothing, Follow::Strengths, Follow::Carriers, Follow::Modes].map(guess).to_vec();
     guesses.dedup();
     guesses
 }
@@ -44,7 +48,7 @@ fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: Follow)
             .drives
             .first()
             .map(|drive| drive.strength)
-            .filter(|&s| follow >= Follow::Strengths && s != 0.0)
+            .filter(|&s| follow != Follow::Nothing && s != 0.0)
     };
     let gain = strength(old).zip(strength(channel)).map_or(1.0, |(before, now)| before / now)
         * (earlier.duration / problem.duration);
@@ -53,11 +57,28 @@ fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: Follow)
     let window = if had_window { Window::None } else { problem.pulse.window };
     let stretched = resample(samples, count, had_window).into_iter().zip(window.centres(count));
     let mut envelope: Samples = stretched.map(|(x, window)| old.mixed(x) * gain * window).collect();
-    if let (Follow::Frequencies, Some(before), Some(now)) = (follow, old.carrier, channel.carrier) {
-        let lines = lines([earlier, problem], [before, now]);
-        retune(&mut envelope, channel.awg.rate, &lines, problem.pulse.window);
+    if let (Some(before), Some(now)) = (old.carrier, channel.carrier) {
+        let rate = channel.awg.rate;
+        match follow {
+            Follow::Nothing | Follow::Strengths => {
+                envelope
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(k, x)| *x *= turn(before - now, k, rate));
+            }
+            Follow::Carriers => {}
+            Follow::Modes => {
+                let lines = lines([earlier, problem], [before, now]);
+                retune(&mut envelope, rate, &lines, problem.pulse.window);
+            }
+        }
     }
     envelope.into_iter().map(|sample| channel.clip(channel.mixed(sample))).collect()
+}
+
+/// e^{2πi·frequency·t} at the centre of sample `k`.
+fn turn(frequency: f64, k: usize, rate: f64) -> Complex64 {
+    Complex64::cis(TAU * frequency * (k as f64 + 0.5) / rate)
 }
 
 /// A mode's lowest transitions as a channel saw them, and how far they have moved since.
@@ -68,7 +89,7 @@ struct Line {
 }
 
 fn lines([before, now]: [&Problem; 2], carriers: [f64; 2]) -> Vec<Line> {
-    let line = |old: &crate::problem::Mode| {
+    let line = |old: &Mode| {
         let mode = now.modes.iter().find(|mode| mode.name == old.name)?;
         let offset = old.frequency - carriers[0];
         let shift = mode.frequency - carriers[1] - offset;
@@ -104,8 +125,7 @@ fn retune(envelope: &mut [Complex64], rate: f64, lines: &[Line], window: Window)
         let mut part: Samples = spectrum.iter().enumerate().map(share).collect();
         planner.plan_fft_inverse(size).process(&mut part);
         for (k, sample) in envelope.iter_mut().enumerate() {
-            let turn = Complex64::cis(TAU * line.shift * (k as f64 + 0.5) / rate);
-            *sample += part[k] * (turn - 1.0) * fades[k];
+            *sample += part[k] * (turn(line.shift, k, rate) - 1.0) * fades[k];
         }
     }
 }

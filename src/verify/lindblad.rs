@@ -9,7 +9,7 @@ use num_complex::Complex64;
 
 use super::simulation::{MAX_HALVINGS, Watcher};
 use super::{Evolution, Simulation, Verification};
-use crate::linalg::{Matrix, ZERO, scale_rows, sparse_adjoint_product};
+use crate::linalg::{Matrix, ZERO, dot, scale_rows, sparse_adjoint_product};
 use crate::model::{Operator, System, z_rotation};
 use crate::problem::{Factor, Problem};
 use crate::{Control, Error};
@@ -162,7 +162,7 @@ impl<'a> Decoherence<'a> {
                 image.fill(ZERO);
                 apply(right, &mut image);
                 for (i, left) in states.as_slice().chunks(rows).enumerate() {
-                    projected[(i, j)] = left.iter().zip(&image).map(|(l, r)| l.conj() * r).sum();
+                    projected[(i, j)] = dot(left, &image);
                 }
             }
             projected

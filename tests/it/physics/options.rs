@@ -1,3 +1,5 @@
+use std::f64::consts::TAU;
+
 use num_complex::Complex64;
 
 use super::{example, played, stage};
@@ -22,20 +24,25 @@ fn a_robust_pulse_holds_off_the_verifications_grid_where_a_plain_one_does_not() 
 }
 
 #[test]
-fn a_warm_start_after_a_drift_is_short_and_stays_close() {
+fn a_warm_start_after_a_drift_is_short_and_keeps_the_signal_on_the_line() {
     let desk = example("manila_cnot");
-    desk.expect(0, "compile job.yaml --out out");
+    desk.expect(0, "compile job.yaml --out out --seed 2");
+    desk.expect(0, "compile job.yaml --from out --out old");
     let (old, cold_steps) = (played(&desk).concat(), stage(&desk, "refine").unwrap().0);
-    desk.write(
-        "manila.yaml",
-        manila().replace("4.962356 GHz", "4.962456 GHz").replace("151.788", "153.306"),
-    );
-    desk.expect(1, "verify out --device manila.yaml");
-    desk.expect(0, "compile job.yaml --from out --out out --force");
-    assert!(3 * stage(&desk, "refine").unwrap().0 < cold_steps && stage(&desk, "riga").is_none());
-    let change: f64 =
-        old.iter().zip(played(&desk).concat()).map(|(old, new)| (old - new).norm_sqr()).sum();
-    assert!(change < 0.01 * old.iter().map(Complex64::norm_sqr).sum::<f64>());
+    for (moved, carrier_shift) in [("frequency: 4.962356", 0.0), ("4.962356", 1e-4)] {
+        let drifted = manila().replace(moved, &moved.replace("356", "456"));
+        desk.write("manila.yaml", drifted.replace("151.788", "153.306"));
+        desk.expect(1, "verify old --device manila.yaml");
+        desk.expect(0, "compile job.yaml --from old --out out --force");
+        assert!(3 * stage(&desk, "refine").unwrap().0 < cold_steps);
+        assert!(stage(&desk, "riga").is_none());
+        let mut new = played(&desk);
+        for (k, sample) in new[0].iter_mut().enumerate() {
+            *sample *= Complex64::cis(TAU * carrier_shift * (k as f64 + 0.5) / 2.4);
+        }
+        let change: f64 = old.iter().zip(new.concat()).map(|(a, b)| (a - b).norm_sqr()).sum();
+        assert!(change < 0.01 * old.iter().map(Complex64::norm_sqr).sum::<f64>());
+    }
 }
 
 #[test]

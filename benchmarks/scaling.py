@@ -80,8 +80,8 @@ def warm_start() -> None:
             compile_job(job, OUT / "before", "--seed", seed)
             cold.append(compile_job(job, OUT / "cold", *flags).seconds)
             warm.append(compile_job(job, OUT / "warm", *flags, "--from", OUT / "before").seconds)
-            pulses = [riga.Pulse.load(OUT / name) for name in ["before", "warm"]]
-            changes.append([change(*pulses, on_line=on_line) for on_line in (False, True)])
+            old, new = (riga.Pulse.load(OUT / name) for name in ["before", "warm"])
+            changes.append([change(old, new, on_line) for on_line in (False, True)])
         ratio = f"{median(warm) / median(cold):.2f}"
         shares = [f"{100 * share:.1f} %" for share in np.median(changes, axis=0)]
         row(title, duration(median(cold)), duration(median(warm)), ratio, *shares)

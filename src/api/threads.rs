@@ -37,5 +37,5 @@ pub fn on_threads<T: Send>(
     let team = Team::new(threads).map_err(|error| {
         InputError::new("threads", format!("{threads} cannot be started ({error}): ask for fewer"))
     })?;
-    team.pool.install(work)
+    team.run(work)
 }

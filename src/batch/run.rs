@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::{Entry, Shelf};
-use crate::{Compilation, CompileOptions, Control, Error, Job, Limits, Stage, Verification};
+use crate::{
+    Compilation, CompileOptions, Control, Error, Job, Limits, Stage, Verification, parallel,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
@@ -155,7 +157,7 @@ impl Runner<'_> {
 /// Each thread takes the next item of `queue`. One that finds none helps inside the others' jobs.
 fn on_all_threads<T: Send>(queue: &[usize], work: impl Fn(usize) -> T + Sync) -> Vec<(usize, T)> {
     let next = AtomicUsize::new(0);
-    let by_thread = rayon::broadcast(|_| {
+    let by_thread = parallel::broadcast(|| {
         let taken = std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)));
         taken.map(|&index| (index, work(index))).collect::<Vec<_>>()
     });

@@ -217,12 +217,7 @@ impl<S: Stepper + ?Sized> Propagator<S> {
         work: impl Fn(&mut Tile<S>) -> Result<(), Error> + Sync,
     ) -> Result<(), Error> {
         self.sensed = false;
-        match &mut self.tiles[..] {
-            [only] => work(only),
-            tiles => {
-                parallel::map(tiles.iter_mut(), spread, |_, tile| work(tile)).into_iter().collect()
-            }
-        }
+        parallel::try_map(self.tiles.iter_mut(), spread, work).map(drop)
     }
 
     fn sum_derivatives(&self, sum: &mut [Complex64]) {

@@ -6,9 +6,10 @@ use crate::awg::{Band, Playback, Samples};
 use crate::dynamics::{Grid, Kernel, Penalty, Precision, longest_step};
 use crate::linalg::ZERO;
 use crate::model::{Deviation, Model, System, Truncation, best_z_phases};
+use crate::parallel::try_map;
 use crate::problem::Problem;
 use crate::verify::OUT_OF_BAND_GOAL;
-use crate::{Control, Error, parallel};
+use crate::{Control, Error};
 
 /// What all members may spend on storing their sweeps. Beyond it they integrate back.
 const TAPE_BYTES: usize = 48 << 20;
@@ -130,7 +131,7 @@ impl<'a> Objective<'a> {
             sampling.play(samples, envelope);
         }
         let (penalty, envelopes) = (self.penalty(), &self.envelopes);
-        each(&mut self.members, |member| member.sweep(envelopes, penalty, control))?;
+        try_map(self.members.iter_mut(), true, |member| member.sweep(envelopes, penalty, control))?;
         if self.problem.gate.virtual_z {
             let overlaps: Vec<_> = self.members.iter().map(Member::row_overlaps).collect();
             let space = self.members[0].system.space();
@@ -168,7 +169,7 @@ impl<'a> Objective<'a> {
     /// ∂cost/∂I + i ∂cost/∂Q at the samples last evaluated; once per evaluation.
     pub fn gradient(&mut self, control: &Control) -> Result<Vec<Samples>, Error> {
         let penalty = self.penalty();
-        each(&mut self.members, |member| member.differentiate(penalty, control))?;
+        try_map(self.members.iter_mut(), true, |member| member.differentiate(penalty, control))?;
         self.envelopes.iter_mut().for_each(|envelope| envelope.fill([ZERO; 3]));
         for member in &self.members {
             member.add_derivative(&mut self.envelopes);
@@ -189,10 +190,9 @@ impl<'a> Objective<'a> {
         halvings: u32,
         control: &Control,
     ) -> Result<Vec<Truth>, Error> {
-        let truth = |member: &Member| {
+        try_map(self.members.iter(), true, |member| {
             Ok(member.truth(member.play(samples, halvings, control)?, &self.z_phases))
-        };
-        parallel::map(self.members.iter(), true, |_, member| truth(member)).into_iter().collect()
+        })
     }
 
     /// Corrects every member by its truth for the samples last evaluated. Gives the largest defect.
@@ -221,12 +221,4 @@ impl<'a> Objective<'a> {
             free: FREE_POPULATION * goal.forbidden_population,
         }
     }
-}
-
-fn each(
-    members: &mut [Member],
-    work: impl Fn(&mut Member) -> Result<(), Error> + Sync,
-) -> Result<(), Error> {
-    let spread = members.len() > 1;
-    parallel::map(members.iter_mut(), spread, |_, member| work(member)).into_iter().collect()
 }

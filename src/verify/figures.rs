@@ -119,8 +119,8 @@ pub fn worst_case(
         }
     };
     let points = robust.check_points();
-    let figures = parallel::map(points.iter(), true, |_, point| at(point, Some(halvings - 1)));
-    let mut figures: Vec<Figures> = figures.into_iter().collect::<Result<_, _>>()?;
+    let mut figures =
+        parallel::try_map(points.iter(), true, |point| at(point, Some(halvings - 1)))?;
     let worst_of = |figures: &[Figures]| {
         (0..figures.len())
             .max_by(|&a, &b| figures[a].infidelity.total_cmp(&figures[b].infidelity))

@@ -200,7 +200,7 @@ impl<'a> Simulation<'a> {
             let stride = drive.len() / batch.len();
             let turns: Vec<_> =
                 batch.iter().map(|&(_, length)| (length, &turns[&key(length)])).collect();
-            let outcomes = parallel::map(tiles.iter_mut(), spread, |_, (tile, shared)| {
+            parallel::try_map(tiles.iter_mut(), spread, |(tile, shared)| {
                 let mut peak = *shared;
                 for (index, &(length, turns)) in turns.iter().enumerate() {
                     control.check()?;
@@ -208,9 +208,8 @@ impl<'a> Simulation<'a> {
                     peak.see(length, integrator.step(tile, length, turns, drive));
                 }
                 *shared = peak;
-                Ok(())
-            });
-            outcomes.into_iter().collect::<Result<(), Error>>()?;
+                Ok::<_, Error>(())
+            })?;
             if let (Some(watcher), Some((start, length))) = (&mut watcher, batch.last()) {
                 read(&tiles, states);
                 (watcher.see)(start + length, states);

@@ -82,7 +82,7 @@ pub struct Compilation {
 pub fn compile(job: &Job, options: &CompileOptions) -> Result<Compilation, Error> {
     let CompileOptions { warm_start, threads, limits, control } = options;
     let order = Order::new(job.clone(), warm_start.as_ref(), limits, control)?;
-    run_job(*threads, order.is_small(), || order.compile(control))
+    run_job(*threads, order.size(), || order.compile(control))
 }
 
 /// Checks a bundle's files and simulates its samples anew. It trusts no figure in the manifest.
@@ -95,5 +95,5 @@ pub fn compile(job: &Job, options: &CompileOptions) -> Result<Compilation, Error
 /// its modes or channels; [`Error::Cancelled`] after [`Control::cancel`].
 pub fn verify(bundle: &Bundle, options: &VerifyOptions) -> Result<Verification, Error> {
     let audit = Audit::new(bundle, options.device.as_ref(), &options.limits)?;
-    run_job(options.threads, audit.is_small(), || audit.verify(&options.control))
+    run_job(options.threads, audit.size(), || audit.verify(&options.control))
 }

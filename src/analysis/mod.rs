@@ -67,8 +67,7 @@ pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error
         let played = replay.envelopes(&delivered, true, replay.plan.ladder_grid);
         let (populations, finest) = populations::follow(&replay, &played)?;
         let ladder = budget::ladder(&replay, &played, &finest)?;
-        let spectra = spectrum::spectra(compiled, system, control)?;
-        Ok::<_, Error>((populations, finest, ladder, spectra))
+        Ok::<_, Error>((populations, finest, ladder))
     };
     let with_each_error = || {
         let played = replay.envelopes(&delivered, true, replay.plan.working_grid);
@@ -80,16 +79,21 @@ pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error
         );
         Ok::<_, Error>((sweeps.0?, sweeps.1?, budget?, nominal))
     };
-    let (with_each_error, at_each_truncation) = join(with_each_error, at_each_truncation);
+    let without_runs = || {
+        let gate = gate::block(system, &compiled.achieved);
+        (spectrum::spectra(compiled, system, control), signals::signals(compiled), gate)
+    };
+    let (with_each_error, (at_each_truncation, (spectra, signals, gate))) =
+        join(with_each_error, || join(at_each_truncation, without_runs));
     let (detuning, amplitude, budget, nominal) = with_each_error?;
-    let (populations, finest, (truncation, truncation_cost), spectra) = at_each_truncation?;
+    let (populations, finest, (truncation, truncation_cost)) = at_each_truncation?;
     Ok(Analysis {
         method: replay.method([&nominal, &finest]),
         convergence: convergence::descents(&compiled.history),
-        signals: signals::signals(compiled),
-        gate: gate::block(system, &compiled.achieved),
         budget: Budget { truncation: truncation_cost, ..budget },
-        spectra,
+        spectra: spectra?,
+        signals,
+        gate,
         populations,
         detuning,
         amplitude,

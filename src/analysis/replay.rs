@@ -16,6 +16,7 @@ use crate::compile::Compiled;
 use crate::dynamics::{Grid, Kernel, Penalty, Precision, Propagator, Slot, Wiring};
 use crate::linalg::{Matrix, ZERO, product, scale_rows};
 use crate::model::{Model, Space, System, Truncation, z_rotation};
+use crate::parallel::join;
 use crate::problem::Problem;
 use crate::refine::{Nodes, Sampling};
 use crate::{Control, Error};
@@ -86,11 +87,19 @@ impl<'a> Replay<'a> {
             at_rung.frame.clone_from(&system.frame);
             at_rung
         };
+        let z_phases = &problem.gate.z_phases;
+        let ((systems, inputs), (outputs, verified)) = join(
+            || {
+                let systems = plan.ladder.iter().map(at_rung).collect();
+                (systems, kept(&system.inputs, &vec![0.0; z_phases.len()]))
+            },
+            || (kept(&system.outputs, z_phases), kept(&compiled.achieved, z_phases)),
+        );
         Ok(Self {
-            systems: plan.ladder.iter().map(at_rung).collect(),
-            inputs: kept(&system.inputs, &vec![0.0; problem.modes.len()])?,
-            outputs: kept(&system.outputs, &problem.gate.z_phases)?,
-            verified: kept(&compiled.achieved, &problem.gate.z_phases)?,
+            systems,
+            inputs: inputs?,
+            outputs: outputs?,
+            verified: verified?,
             precision: Precision::for_goal(problem.goal.infidelity),
             samplings: Mutex::default(),
             compiled,

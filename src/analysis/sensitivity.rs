@@ -10,9 +10,9 @@ use serde::Serialize;
 use super::curve::Curve;
 use super::plan::ROBUST_SPAN;
 use super::replay::{Envelopes, Replay, distance};
-use crate::Error;
 use crate::linalg::Matrix;
 use crate::model::Deviation;
+use crate::{Error, parallel};
 
 /// The curve's points on either side of zero.
 const POINTS: i32 = 60;
@@ -82,13 +82,12 @@ pub fn sweep(
     // Chebyshev's extrema, with zero among them.
     let nodes: Vec<_> =
         (-runs..=runs).map(|k| span * (FRAC_PI_2 * f64::from(k) / f64::from(runs)).sin()).collect();
-    let anchored = |&error: &f64| {
+    let states = parallel::try_map(nodes.iter(), true, |&error| {
         if error == 0.0 {
             return Ok(replay.verified.clone());
         }
-        Ok(replay.anchored(nominal, &states_at(error)?))
-    };
-    let states = nodes.iter().map(anchored).collect::<Result<Vec<_>, Error>>()?;
+        Ok::<_, Error>(replay.anchored(nominal, &states_at(error)?))
+    })?;
 
     let (interpolant, calibrated) =
         (Interpolant::new(&nodes, &states, &replay.outputs), replay.calibration());

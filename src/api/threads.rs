@@ -4,6 +4,7 @@ use std::num::NonZero;
 use std::sync::LazyLock;
 
 use crate::parallel::{self, Team};
+use crate::spec::Size;
 use crate::{Error, InputError};
 
 /// More threads than this to a core only cost memory.
@@ -17,13 +18,13 @@ pub fn cores() -> NonZero<usize> {
 }
 
 /// As [`on_threads`], with the calling thread alone if that is all that is allowed, or if the job is
-/// so small that a second would not pay for its start.
+/// tiny.
 pub fn run_job<T: Send>(
     threads: Option<NonZero<usize>>,
-    is_small: bool,
+    size: Size,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
-    let is_alone = is_small || threads == Some(NonZero::<usize>::MIN);
+    let is_alone = size == Size::Tiny || threads == Some(NonZero::<usize>::MIN);
     if is_alone && !parallel::is_in_pool() { work() } else { on_threads(threads, work) }
 }
 

@@ -3,7 +3,7 @@
 use super::integrity::Findings;
 use super::{Bundle, Contents, order};
 use crate::problem::Problem;
-use crate::spec::is_small;
+use crate::spec::Size;
 use crate::{Control, Device, Error, Limits, Verification, verify};
 
 /// A bundle whose files have been checked, and whose samples are yet to be simulated.
@@ -26,11 +26,10 @@ impl Audit {
         Ok(Self { contents, actual, findings })
     }
 
-    /// Whether the simulation is so short that it need not queue behind compiles.
-    pub fn is_small(&self) -> bool {
+    pub fn size(&self) -> Size {
         let compiled = self.contents.iter().map(|contents| &contents.problem);
         let actual = self.actual.iter().map(|(_, problem)| problem);
-        compiled.chain(actual).all(is_small)
+        compiled.chain(actual).map(Size::of).max().unwrap_or(Size::Tiny)
     }
 
     pub fn verify(mut self, control: &Control) -> Result<Verification, Error> {

@@ -4,8 +4,9 @@ use super::waveform::{self, Binary};
 use super::{Bundle, Contents, manifest, paths};
 use crate::compile::{self, Compiled, WarmStart};
 use crate::export::{self, Export};
+use crate::model::with_bare_frequencies;
 use crate::problem::Problem;
-use crate::spec::{Resolved, is_small};
+use crate::spec::{Resolved, Size};
 use crate::{Compilation, Control, Error, InputError, Job, Limits, parallel, report};
 
 /// A job that has passed every check, and is yet to be compiled.
@@ -31,8 +32,8 @@ impl Order {
         Ok(Self { job, resolved, bare, warm_start })
     }
 
-    pub fn is_small(&self) -> bool {
-        is_small(&self.bare)
+    pub fn size(&self) -> Size {
+        Size::of(&self.bare)
     }
 
     pub fn compile(self, control: &Control) -> Result<Compilation, Error> {
@@ -58,8 +59,8 @@ pub fn notes(resolved: &Resolved) -> Vec<String> {
 }
 
 fn earlier_pulse(bundle: &Bundle, limits: &Limits, control: &Control) -> Result<WarmStart, Error> {
-    let read = bundle.contents(limits).and_then(|Contents { job, problem, waveforms }| {
-        Ok(WarmStart { problem: job.check_model(&job.device, &problem, control)?, waveforms })
+    let read = bundle.contents(limits).and_then(|Contents { problem, waveforms, .. }| {
+        Ok(WarmStart { problem: with_bare_frequencies(&problem, control)?.into_owned(), waveforms })
     });
     match read {
         Err(Error::Input(error)) if error.file.is_none() => {

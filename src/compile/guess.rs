@@ -28,8 +28,13 @@ enum Follow {
 /// Guesses at the new samples, the closest to the old signal first; at least one. Each is stretched
 /// to the new duration with its area kept.
 pub fn guesses(problem: &Problem, warm: &WarmStart) -> Vec<Vec<Samples>> {
+    let fitted: Vec<_> = problem.channels.iter().map(|c| fit(problem, c, warm)).collect();
     let guess = |follow| -> Vec<Samples> {
-        problem.channels.iter().map(|channel| adapt(problem, channel, warm, follow)).collect()
+        let adapted = |(channel, fitted): (&Channel, &Option<_>)| match fitted {
+            Some(fitted) => adapt([&warm.problem, problem], channel, fitted, follow),
+            None => vec![ZERO; channel.awg.played(problem.duration)],
+        };
+        problem.channels.iter().zip(&fitted).map(adapted).collect()
     };
     let mut guesses =
         [Follow::Nothing, Follow::Strengths, Follow::Carriers, Follow::Modes].map(guess).to_vec();
@@ -37,12 +42,28 @@ pub fn guesses(problem: &Problem, warm: &WarmStart) -> Vec<Vec<Samples>> {
     guesses
 }
 
-fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: Follow) -> Samples {
+/// The earlier channel, if it played anything, and its envelope on the new samples' grid.
+fn fit<'a>(
+    problem: &Problem,
+    channel: &Channel,
+    warm: &'a WarmStart,
+) -> Option<(&'a Channel, Samples)> {
     let (earlier, count) = (&warm.problem, channel.awg.played(problem.duration));
-    let Some((old, samples)) = warm.played(channel).filter(|(_, samples)| !samples.is_empty())
-    else {
-        return vec![ZERO; count];
-    };
+    let (old, samples) = warm.played(channel).filter(|(_, samples)| !samples.is_empty())?;
+    // A pulse that had no window gets the new one.
+    let had_window = earlier.pulse.window != Window::None;
+    let window = if had_window { Window::None } else { problem.pulse.window };
+    let stretched = resample(samples, count, had_window).into_iter().zip(window.centres(count));
+    let gain = earlier.duration / problem.duration;
+    Some((old, stretched.map(|(x, window)| old.mixed(x) * gain * window).collect()))
+}
+
+fn adapt(
+    [earlier, problem]: [&Problem; 2],
+    channel: &Channel,
+    (old, envelope): &(&Channel, Samples),
+    follow: Follow,
+) -> Samples {
     let strength = |channel: &Channel| {
         channel
             .drives
@@ -50,13 +71,8 @@ fn adapt(problem: &Problem, channel: &Channel, warm: &WarmStart, follow: Follow)
             .map(|drive| drive.strength)
             .filter(|&s| follow != Follow::Nothing && s != 0.0)
     };
-    let gain = strength(old).zip(strength(channel)).map_or(1.0, |(before, now)| before / now)
-        * (earlier.duration / problem.duration);
-    // A pulse that had no window gets the new one.
-    let had_window = earlier.pulse.window != Window::None;
-    let window = if had_window { Window::None } else { problem.pulse.window };
-    let stretched = resample(samples, count, had_window).into_iter().zip(window.centres(count));
-    let mut envelope: Samples = stretched.map(|(x, window)| old.mixed(x) * gain * window).collect();
+    let gain = strength(old).zip(strength(channel)).map_or(1.0, |(before, now)| before / now);
+    let mut envelope: Samples = envelope.iter().map(|x| x * gain).collect();
     if let (Some(before), Some(now)) = (old.carrier, channel.carrier) {
         let rate = channel.awg.rate;
         match follow {

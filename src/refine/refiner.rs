@@ -96,13 +96,14 @@ impl<'a> Refiner<'a> {
         };
 
         let strengths = channel_strengths(problem, design);
+        // What the grid cannot resolve, the cheap model cannot judge.
+        let resolved = |index| band(problem, design, index).min(0.4 / objective.grid.step);
+        let bands: Vec<_> = (0..problem.channels.len()).map(resolved).collect();
         let mut best: Option<(Vec<Shape>, Vector, Vec<Samples>, Standing)> = None;
         let mut swept = false;
         for guess in guesses {
             let shape = |(index, samples): (usize, &Samples)| {
-                // What the grid cannot resolve, the cheap model cannot judge.
-                let band = band(problem, design, index).min(0.4 / objective.grid.step);
-                let mut shape = Shape::new(problem, index, band, strengths[index], samples);
+                let mut shape = Shape::new(problem, index, bands[index], strengths[index], samples);
                 if rough {
                     shape.smooth_base();
                 }

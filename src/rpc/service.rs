@@ -17,6 +17,7 @@ use super::{Call, convert};
 use crate::api::threads::{cores, run_job};
 use crate::api::throttle::throttled;
 use crate::bundle::{Audit, Order};
+use crate::spec::Size;
 use crate::{Control, Error, InputError, Limits, Progress, Verification};
 
 /// The events that may wait for a client, the last reply included. Further progress is dropped.
@@ -98,7 +99,7 @@ impl Compiler {
                 control = control.with_deadline(deadline);
             }
             let compilation =
-                run_job(share_of_cores(running), order.is_small(), || order.compile(&control))?;
+                run_job(share_of_cores(running), order.size(), || order.compile(&control))?;
             let Verification { passed, infidelity, .. } = compilation.verification;
             tracing::info!(passed, infidelity, "compiled");
             Ok(compilation.into())
@@ -159,10 +160,10 @@ impl PulseCompiler for Compiler {
             let reading =
                 self.small.admit()?.run(move |_| Ok(audit(request.into_inner(), &limits)?));
             let audit = reading.await?;
-            let is_small = audit.is_small();
-            let pool = if is_small { &self.small } else { &self.large };
+            let size = audit.size();
+            let pool = if size == Size::Large { &self.large } else { &self.small };
             let judge = move |running| {
-                Ok(run_job(share_of_cores(running), is_small, || audit.verify(&control))?)
+                Ok(run_job(share_of_cores(running), size, || audit.verify(&control))?)
             };
             pool.admit()?.run(judge).await
         });

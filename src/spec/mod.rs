@@ -24,7 +24,7 @@ pub use job::Job;
 pub use limits::Limits;
 pub(crate) use load::device_file;
 pub(crate) use presets::{Preset, VendorFormat};
-pub(crate) use resolve::{Resolved, is_small};
+pub(crate) use resolve::{Resolved, Size};
 
 use crate::error::InputError;
 

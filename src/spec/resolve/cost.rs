@@ -16,18 +16,18 @@ const EIGEN_BLOCKS: f64 = 3.0;
 /// A compile's diagonalisations for each of its propagations.
 const DIAGONALISATIONS: f64 = 0.08;
 const STEPS_PER_PERIOD: f64 = 8.0;
-/// The most states × inputs × samples of a small job.
-const SMALL_WORK: f64 = 1e6;
+/// The most states × inputs × steps of a verification that is tiny, and of one that is small.
+const TINY_WORK: f64 = 1.2e5;
+const SMALL_WORK: f64 = 3e6;
 /// About how many more simulations a robust range takes.
 const ROBUST_POINTS: f64 = 20.0;
-/// The size³ of a block that is diagonalised in the time that one state takes through one sample.
+/// The size³ of a block that is diagonalised in the time that one state takes through one step.
 const CUBES_PER_STEP: f64 = 100.0;
 const FEWER_STATES: &str = "model fewer modes or levels";
 
 pub(super) fn admit_dimension(modes: &[Mode], limits: &Limits) -> Result<(), InputError> {
-    let states = modes.iter().map(|mode| mode.verify_levels as f64).product();
     let what = "the dimension, with verification's extra levels,";
-    admit("model", what, (states, limits.max_dimension as f64), FEWER_STATES)
+    admit("model", what, (verified_states(modes), limits.max_dimension as f64), FEWER_STATES)
 }
 
 /// `inputs` are those of the gate, before spectators double them.
@@ -38,9 +38,7 @@ pub(super) fn admit_job(
 ) -> Result<(), InputError> {
     let modes = &problem.modes;
     let states: f64 = modes.iter().map(|mode| mode.levels as f64).product();
-    let verified: f64 = modes.iter().map(|mode| mode.verify_levels as f64).product();
-    let spectators = modes.iter().filter(|mode| mode.spectator).count();
-    let inputs = inputs as f64 * 2f64.powi(spectators as i32);
+    let inputs = with_spectators(inputs, modes);
 
     let played = problem.channels.iter().map(|channel| problem.duration * channel.awg.rate);
     let padded = problem.channels.iter().zip(played.clone()).map(|(channel, played)| {
@@ -50,18 +48,14 @@ pub(super) fn admit_job(
     let samples = (padded.sum(), limits.max_samples as f64);
     admit("duration", "the number of samples, padding included,", samples, "shorten the gate")?;
 
-    // The filter's tails are simulated too: 5σ on each side, with σ = 0.1325 / bandwidth.
-    let bandwidths = problem.channels.iter().filter_map(|channel| channel.awg.bandwidth);
-    let span = problem.duration + 1.325 / bandwidths.fold(f64::INFINITY, f64::min);
-    let sampled: Vec<f64> = problem.channels.iter().map(|c| span * c.awg.rate).collect();
     let intervals = problem.pulse.intervals.unwrap_or(0) as f64;
-    let steps = sampled.iter().copied().fold(intervals, f64::max);
-    let steps = steps.max(STEPS_PER_PERIOD * span * fastest_frequency(problem));
-
+    let steps = steps(problem).max(intervals);
     let eigenvectors = block_moment(problem, 2);
-    let stored = sampled.iter().sum::<f64>().max(intervals);
+    let rates: f64 = problem.channels.iter().map(|channel| channel.awg.rate).sum();
+    let stored = (span(problem) * rates).max(intervals);
     let per_step = COMPLEX_BYTES * BLOCKS * problem.channels.len() as f64;
-    let bytes = COMPLEX_BYTES * (BLOCKS * verified * inputs + EIGEN_BLOCKS * eigenvectors)
+    let bytes = COMPLEX_BYTES
+        * (BLOCKS * verified_states(modes) * inputs + EIGEN_BLOCKS * eigenvectors)
         + (BYTES_PER_SAMPLE * stored).max(per_step * steps);
 
     let work = states * inputs * (modes.len() + 1) as f64 * steps;
@@ -72,20 +66,47 @@ pub(super) fn admit_job(
     admit("model", "the estimated work", (work, limits.max_work), &mend)
 }
 
-/// Whether the job verifies in about a tenth of a second.
-pub(crate) fn is_small(problem: &Problem) -> bool {
-    let modes = problem.modes.iter();
-    let states: f64 = modes.clone().map(|mode| mode.verify_levels as f64).product();
-    let spectators = modes.clone().filter(|mode| mode.spectator).count();
-    let inputs = problem.gate.from.len() as f64 * 2f64.powi(spectators as i32);
+/// About how long a job takes to verify.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Size {
+    /// A few milliseconds, in which a second thread does not pay for its start.
+    Tiny,
+    /// A tenth of a second.
+    Small,
+    Large,
+}
 
-    let resolves_carriers = problem.verify_approximation == Approximation::None;
-    let carriers =
-        modes.filter(|_| resolves_carriers).map(|mode| STEPS_PER_PERIOD * mode.frequency);
-    let rate = problem.channels.iter().map(|c| c.awg.rate).chain(carriers).fold(1.0, f64::max);
-    let points = if problem.robust.is_some() { ROBUST_POINTS } else { 1.0 };
-    let simulation = states * inputs * rate * problem.duration;
-    points * (simulation + block_moment(problem, 3) / CUBES_PER_STEP) <= SMALL_WORK
+impl Size {
+    pub fn of(problem: &Problem) -> Self {
+        let inputs = with_spectators(problem.gate.from.len(), &problem.modes);
+        let simulation = verified_states(&problem.modes) * inputs * steps(problem);
+        let points = if problem.robust.is_some() { ROBUST_POINTS } else { 1.0 };
+        match points * (simulation + block_moment(problem, 3) / CUBES_PER_STEP) {
+            ..=TINY_WORK => Self::Tiny,
+            ..=SMALL_WORK => Self::Small,
+            _ => Self::Large,
+        }
+    }
+}
+
+fn verified_states(modes: &[Mode]) -> f64 {
+    modes.iter().map(|mode| mode.verify_levels as f64).product()
+}
+
+fn with_spectators(inputs: usize, modes: &[Mode]) -> f64 {
+    modes.iter().filter(|mode| mode.spectator).fold(inputs as f64, |inputs, _| 2.0 * inputs)
+}
+
+/// The gate and the filter's tails, in ns: 5σ on each side, with σ = 0.1325 / bandwidth.
+fn span(problem: &Problem) -> f64 {
+    let bandwidths = problem.channels.iter().filter_map(|channel| channel.awg.bandwidth);
+    problem.duration + 1.325 / bandwidths.fold(f64::INFINITY, f64::min)
+}
+
+/// The steps that follow the samples and the fastest oscillation.
+fn steps(problem: &Problem) -> f64 {
+    let rates = problem.channels.iter().map(|channel| channel.awg.rate);
+    span(problem) * rates.fold(STEPS_PER_PERIOD * fastest_frequency(problem), f64::max)
 }
 
 /// Σ size^`power` over the blocks that verification's drift is diagonalised in, or more. The

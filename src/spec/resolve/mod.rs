@@ -10,7 +10,7 @@ mod reach;
 mod scope;
 mod states;
 
-pub(crate) use cost::is_small;
+pub(crate) use cost::Size;
 use scope::Scope;
 
 use super::device::Frequencies;

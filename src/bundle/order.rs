@@ -76,9 +76,11 @@ fn assemble(
     vendor_files: Vec<(String, Vec<u8>)>,
     control: &Control,
 ) -> Result<Bundle, Error> {
-    let (report, mut files) =
-        parallel::join(|| report::files(compiled, control), || waveform_files(compiled));
-    files.push((paths::JOB.to_owned(), job.to_yaml().into_bytes()));
+    let (report, (mut files, job)) = parallel::join(
+        || report::files(compiled, control),
+        || (waveform_files(compiled), job.to_yaml()),
+    );
+    files.push((paths::JOB.to_owned(), job.into_bytes()));
     files.extend(vendor_files.into_iter().chain(report?));
 
     let mut bundle = Bundle::from_files(files)?;

@@ -1,7 +1,7 @@
 //! One way through the pipeline, from a seed or from earlier samples to a verdict.
 
 use super::guess::guesses;
-use super::search::{Effort, Journal, as_share};
+use super::search::{Effort, Journal};
 use super::warm::{self, Earlier};
 use super::{SmoothPulses, StageFigure};
 use crate::awg::{Rounding, Samples, quantise};
@@ -10,7 +10,7 @@ use crate::model::{Deviation, Model};
 use crate::problem::Problem;
 use crate::refine::{Outcome, Refiner};
 use crate::riga::Riga;
-use crate::verify::{OUT_OF_BAND_GOAL, judge};
+use crate::verify::{OUT_OF_BAND_GOAL, as_share, judge};
 use crate::{Error, Stage, Verification};
 
 /// How often an attempt acts on a failed verification.

@@ -4,6 +4,7 @@
 use super::attempt::{Attempt, Candidate};
 use super::warm::Earlier;
 use crate::model::Model;
+use crate::verify::as_share;
 use crate::{Control, Error, Progress, Stage};
 
 const MAX_ATTEMPTS: usize = 8;
@@ -43,11 +44,6 @@ impl<'a> Journal<'a> {
     pub fn into_history(self) -> Vec<Progress> {
         self.history
     }
-}
-
-/// An infidelity within [0, 1], whatever rounding or an unstable step has made of it.
-pub fn as_share(infidelity: f64) -> f64 {
-    if infidelity.is_nan() { 1.0 } else { infidelity.clamp(0.0, 1.0) }
 }
 
 /// The first pulse that passes, or the nearest to it.

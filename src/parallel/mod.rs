@@ -5,6 +5,7 @@
 //! piece, above all in a virtual machine, and so can moving a piece's data to another core. So here
 //! a thread keeps to its own pieces while it can, and waits awake.
 
+mod placement;
 mod team;
 
 pub use team::Team;
@@ -83,6 +84,7 @@ pub fn map<T: Send, R: Send>(
         help_until(|| finished.load(Ordering::Relaxed) == count);
     };
     enlist(threads.min(count) - 1, &take_part_and_wait, &take_part);
+    // A thread that takes part twice, from within its own share, can leave another's untouched.
     if finished.load(Ordering::Relaxed) < count {
         take(&mut (0..count));
     }
@@ -123,6 +125,7 @@ struct Slot<T, R>(Mutex<(Option<T>, Option<R>)>);
 #[cfg(test)]
 mod tests {
     use std::panic::{AssertUnwindSafe, catch_unwind};
+    use std::sync::Barrier;
 
     use super::*;
 
@@ -144,6 +147,26 @@ mod tests {
                     assert_eq!(visits, vec![1; count]);
                 }
             });
+        }
+    }
+
+    #[test]
+    fn sleeping_helpers_are_woken_for_each_kind_of_work() {
+        // Each piece waits for the other, which one thread alone cannot get past.
+        let both = Barrier::new(2);
+        let meet = || usize::from(both.wait().is_leader());
+        let pair = team(2).run(|| join(meet, meet));
+        let lists =
+            [team(2).run(|| broadcast(meet)), team(2).run(|| map(0..2, true, |_, _| meet()))];
+        assert_eq!([pair.0 + pair.1, lists[0].iter().sum(), lists[1].iter().sum()], [1; 3]);
+    }
+
+    #[test]
+    fn the_earliest_failure_is_the_one_reported() {
+        let halve = |k: usize| if k < 5 { Ok(k / 2) } else { Err(k) };
+        for threads in [1, 3] {
+            assert_eq!(team(threads).run(|| try_map(0..5, true, halve)), Ok(vec![0, 0, 1, 1, 2]));
+            assert_eq!(team(threads).run(|| try_map(0..9, true, halve)), Err(5));
         }
     }
 

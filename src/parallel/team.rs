@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-/// How long a thread waits awake, and how much of that before it lets other programs have the core.
+use super::placement::Home;
+
+/// How long a thread waits awake.
 const PATIENCE: Duration = Duration::from_millis(2);
-const SPIN: Duration = Duration::from_micros(20);
 
 thread_local! {
     static OWN: OnceCell<Arc<Helpers>> = const { OnceCell::new() };
@@ -56,10 +57,11 @@ impl Drop for Hired {
 impl Team {
     pub fn new(count: usize) -> Result<Self, ThreadPoolBuildError> {
         let (helpers, mut threads) = (Arc::<Helpers>::default(), Vec::new());
-        let shared = helpers.clone();
+        let (shared, home) = (helpers.clone(), Home::here());
         let pool = ThreadPoolBuilder::new()
             .num_threads(count)
             .start_handler(move |index| {
+                home.settle(index == 0);
                 OWN.with(|own| drop(own.set(shared.clone())));
                 if index > 0 {
                     shared.serve();
@@ -85,18 +87,15 @@ pub(super) fn wake_helpers() {
     OWN.with(|own| own.get().into_iter().for_each(|helpers| helpers.wake()));
 }
 
-/// Does the pool's work until `done`, or until there has long been none.
+/// Does the pool's work until `done`, or until there has long been none. Between pieces it lets
+/// other programs have the core.
 pub(super) fn help_until(done: impl Fn() -> bool) {
     let mut last_work = Instant::now();
-    while !done() {
+    while !done() && last_work.elapsed() < PATIENCE {
         if rayon::yield_now() == Some(rayon::Yield::Executed) {
             last_work = Instant::now();
-            continue;
-        }
-        match last_work.elapsed() {
-            idle if idle < SPIN => std::hint::spin_loop(),
-            idle if idle < PATIENCE => thread::yield_now(),
-            _ => return,
+        } else {
+            thread::yield_now();
         }
     }
 }

@@ -5,6 +5,7 @@ use super::html::{self, escape, figure};
 use super::plot::{Plot, Stroke};
 use crate::analysis::{Analysis, Signal, Spectrum};
 use crate::compile::Compiled;
+use crate::parallel;
 use crate::problem::{Bound, Channel, Problem};
 use crate::spec::number::rounded;
 use crate::spec::quantity::Rate;
@@ -16,18 +17,14 @@ const SPECTRUM_RANGE: [f64; 2] = [-100.0, 20.0];
 
 pub fn channels(compiled: &Compiled, analysis: &Analysis) -> String {
     let problem = &compiled.problem;
-    let mut body = String::new();
-    for (channel, (signal, spectrum)) in
-        problem.channels.iter().zip(analysis.signals.iter().zip(&analysis.spectra))
-    {
+    let parts = parallel::map(problem.channels.iter(), true, |index, channel| {
+        let (signal, spectrum) = (&analysis.signals[index], &analysis.spectra[index]);
         let facts = facts(problem, channel, signal);
-        body += &format!("<h3>{} <small>{facts}</small></h3>\n", escape(&channel.name));
-        body += &html::columns(&[
-            samples(problem, channel, signal),
-            spectra(problem, channel, spectrum),
-        ]);
-    }
-    html::section("channels", "Channels", &body)
+        let plots = [samples(problem, channel, signal), spectra(problem, channel, spectrum)];
+        let name = escape(&channel.name);
+        format!("<h3>{name} <small>{facts}</small></h3>\n{}", html::columns(&plots))
+    });
+    html::section("channels", "Channels", &parts.concat())
 }
 
 fn facts(problem: &Problem, channel: &Channel, signal: &Signal) -> String {

@@ -22,6 +22,11 @@ pub struct Figures {
     pub leakage: f64,
 }
 
+/// An error within [0, 1], whatever rounding or an unstable step has made of it.
+pub fn as_share(error: f64) -> f64 {
+    if error.is_nan() { 1.0 } else { error.clamp(0.0, 1.0) }
+}
+
 impl Simulation<'_> {
     /// The figures with the base step halved `halvings` times.
     pub fn figures(

@@ -8,7 +8,7 @@ use nalgebra::DVector;
 use num_complex::Complex64;
 
 use super::simulation::{MAX_HALVINGS, Watcher};
-use super::{Evolution, Simulation, Verification};
+use super::{Evolution, Simulation, Verification, as_share};
 use crate::linalg::{Matrix, ZERO, dot, scale_rows, sparse_adjoint_product};
 use crate::model::{Operator, System, z_rotation};
 use crate::problem::{Factor, Problem};
@@ -146,8 +146,7 @@ impl<'a> Decoherence<'a> {
                     .into(),
             );
         }
-        let error = coherent + cost.error;
-        verdict.decoherence_error = Some(if error.is_nan() { 1.0 } else { error.clamp(0.0, 1.0) });
+        verdict.decoherence_error = Some(as_share(coherent + cost.error));
         Ok(())
     }
 

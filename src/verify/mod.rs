@@ -14,7 +14,7 @@ mod splitting;
 mod tests;
 mod verdict;
 
-pub use figures::Figures;
+pub use figures::{Figures, as_share};
 pub use samples::OUT_OF_BAND_GOAL;
 pub use simulation::{Evolution, Simulation};
 pub use verdict::{RobustFigures, Verification};

@@ -4,6 +4,7 @@ mod call;
 mod client;
 mod convert;
 mod host;
+mod inflow;
 mod pool;
 mod service;
 mod token;

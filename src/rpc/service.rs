@@ -7,9 +7,13 @@ use std::time::{Duration, Instant};
 use prost::Message;
 use tokio::sync::{mpsc, watch};
 use tokio_stream::wrappers::ReceiverStream;
-use tonic::service::Routes;
+use tonic::body::Body;
+use tonic::codegen::http;
+use tonic::service::{LayerExt, Routes};
 use tonic::{Request, Response, Status};
+use tower::util::MapRequestLayer;
 
+use super::inflow::Inflow;
 use super::pool::{Place, Pool};
 use super::proto::pulse_compiler_server::{PulseCompiler, PulseCompilerServer, SERVICE_NAME};
 use super::proto::{self, compile_request, verify_request};
@@ -67,8 +71,11 @@ impl Compiler {
     }
 
     pub fn routes(&self) -> Routes {
-        let server = PulseCompilerServer::new(self.clone());
-        Routes::new(server.max_decoding_message_size(self.capacity.max_message_bytes))
+        let largest = self.capacity.max_message_bytes;
+        let server = PulseCompilerServer::new(self.clone()).max_decoding_message_size(largest);
+        let inflow = Inflow::new(largest);
+        let meter = move |request: http::Request<Body>| request.map(|body| inflow.metered(body));
+        Routes::new(MapRequestLayer::new(meter).named_layer(server))
     }
 
     /// Ends when every call in hand has its reply.

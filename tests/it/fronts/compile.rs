@@ -61,7 +61,7 @@ fn the_samples_depend_on_the_seed_and_not_on_the_threads() {
     assert_eq!(compiled("again", "out/job.yaml"), first);
     assert_ne!(compiled("other", "job.yaml --seed 1"), first);
 
-    // Only a job this large is spread over threads.
+    // Only a job this large spreads each of its steps over threads.
     desk.write(
         "large.yaml",
         std::fs::read(crate::common::project("examples/chain7.yaml")).unwrap(),

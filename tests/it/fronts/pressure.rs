@@ -3,8 +3,15 @@
 use std::process::Stdio;
 use std::time::Duration;
 
-use tonic::transport::Endpoint;
-use tonic::{Code, Request, Streaming};
+use http_body::Frame;
+use http_body_util::StreamBody;
+use tokio::task::JoinSet;
+use tokio_stream::StreamExt;
+use tonic::body::Body;
+use tonic::codegen::{Bytes, http};
+use tonic::transport::{Channel, Endpoint};
+use tonic::{Code, Request, Status, Streaming};
+use tower::ServiceExt;
 
 use super::client::{self, Client, bad_field, compile, connect, verification_of, yaml};
 use super::{Desk, QUICK, endless, on_manila};
@@ -35,6 +42,40 @@ async fn a_full_server_refuses_compiles_but_still_verifies_and_is_healthy() {
     assert_eq!(refusal.code(), Code::ResourceExhausted);
     assert!(client::is_serving(client::channel(&server).await, "").await);
     assert!(client.verify(verification_of(files)).await.unwrap().get_ref().passed);
+}
+
+/// Sends 5 MiB of a request of 6 MiB, and then waits. Gives the status that the server ends it with.
+async fn stalled_upload(channel: Channel) -> Option<Code> {
+    let mut start = vec![0; 5 << 20];
+    start[1..5].copy_from_slice(&(6_u32 << 20).to_be_bytes());
+    let frames = tokio_stream::once(Ok::<_, Status>(Frame::data(Bytes::from(start))));
+    let body = Body::new(StreamBody::new(frames.chain(tokio_stream::pending())));
+    let request = http::Request::post("/riga.v1.PulseCompiler/Compile")
+        .header("content-type", "application/grpc")
+        .body(body);
+    let reply = channel.oneshot(request.unwrap()).await.unwrap();
+    Status::from_header_map(reply.headers()).map(|status| status.code())
+}
+
+#[tokio::test]
+async fn too_many_large_requests_at_once_are_refused_and_keep_no_small_one_out() {
+    let server = Server::start(&["serve", "--max-message-size", "6 MiB"]);
+    let mut uploads = JoinSet::new();
+    for _ in 0..7 {
+        uploads.spawn(stalled_upload(client::channel(&server).await));
+    }
+    let first = tokio::time::timeout(Duration::from_secs(60), uploads.join_next()).await;
+    assert_eq!(first.expect("none was refused").unwrap().unwrap(), Some(Code::ResourceExhausted));
+    compiles_a_quick_job(&mut connect(&server).await).await;
+}
+
+#[tokio::test]
+async fn large_requests_in_turn_are_all_read() {
+    let server = Server::start(&["serve", "--max-message-size", "6 MiB"]);
+    let (mut client, job) = (connect(&server).await, format!("# {}\n{QUICK}", "-".repeat(5 << 20)));
+    for _ in 0..7 {
+        assert_eq!(bad_field(compile(&mut client, yaml(&job)).await.unwrap_err()), "device");
+    }
 }
 
 #[tokio::test]

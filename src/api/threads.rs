@@ -9,6 +9,8 @@ use crate::{Error, InputError};
 
 /// More threads than this to a core only cost memory.
 const MOST_PER_CORE: usize = 4;
+/// A small job seldom has more pieces than this to share out.
+const MOST_FOR_SMALL: NonZero<usize> = NonZero::new(8).unwrap();
 
 pub fn cores() -> NonZero<usize> {
     // Asking reads the control groups' files.
@@ -17,13 +19,14 @@ pub fn cores() -> NonZero<usize> {
     *CORES
 }
 
-/// As [`on_threads`], with the calling thread alone if that is all that is allowed, or if the job is
-/// tiny.
+/// As [`on_threads`], with no more threads than a job of this size can use. If that is one, it is
+/// the calling thread.
 pub fn run_job<T: Send>(
     threads: Option<NonZero<usize>>,
     size: Size,
     work: impl FnOnce() -> Result<T, Error> + Send,
 ) -> Result<T, Error> {
+    let threads = threads.map(|n| if size == Size::Large { n } else { n.min(MOST_FOR_SMALL) });
     let is_alone = size == Size::Tiny || threads == Some(NonZero::<usize>::MIN);
     if is_alone && !parallel::is_in_pool() { work() } else { on_threads(threads, work) }
 }

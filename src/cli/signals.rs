@@ -9,6 +9,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{CANCELLED, remark};
 use crate::Control;
+use crate::parallel::on_this_core;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// Wrappers such as `timeout` deliver one signal twice: to the process and to its group.
@@ -33,13 +34,16 @@ pub fn watch(control: &Control) -> io::Result<()> {
         thread::sleep(ECHO);
         raised.store(false, Ordering::Relaxed);
     };
-    let watcher = thread::Builder::new().spawn(move || {
+    let watcher = move || {
         on_signal(&|| {
             control.interrupt();
-            remark("\ninterrupted: verifying and saving the best pulse so far; Ctrl-C again abandons it");
+            remark(
+                "\ninterrupted: verifying and saving the best pulse so far; Ctrl-C again abandons it",
+            );
         });
         on_signal(&|| control.cancel());
         on_signal(&|| process::exit(CANCELLED.into()));
-    });
-    watcher.map(drop)
+    };
+    // Waking another core to start and end this thread would add a twentieth to the shortest jobs.
+    on_this_core(|| thread::Builder::new().spawn(watcher)).map(drop)
 }

@@ -8,6 +8,7 @@
 mod placement;
 mod team;
 
+pub use placement::on_this_core;
 pub use team::Team;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -16,7 +17,8 @@ use std::time::{Duration, Instant};
 
 use team::{help_until, wake_helpers};
 
-/// After a share this short, moving another's data here and back would cost more than waiting.
+/// After a share this short, a thread looks at others' pieces only until one is taken: each look
+/// moves a cache line between cores.
 const SHORT_SHARE: Duration = Duration::from_micros(60);
 
 pub fn is_in_pool() -> bool {
@@ -75,8 +77,11 @@ pub fn map<T: Send, R: Send>(
         // Its own share from the front, and then the others' from the back.
         let (thread, since) = (rayon::current_thread_index().unwrap_or(0), Instant::now());
         let (first, end) = (thread * count / threads, (thread + 1) * count / threads);
+        let mut others = (0..first).rev().chain((end..count).rev());
         if take(&mut (first..end)) == 0 || since.elapsed() > SHORT_SHARE {
-            take(&mut (0..first).rev().chain((end..count).rev()));
+            take(&mut others);
+        } else {
+            others.all(|index| take(&mut (index..=index)) == 1);
         }
     };
     let take_part_and_wait = || {

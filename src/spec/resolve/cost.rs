@@ -198,4 +198,13 @@ mod tests {
         assert_eq!(block_moment(&problem(DIRECT, &lab), 3), 2000.0);
         assert_eq!(block_moment(&hadamards(3, "duration: 4 ns"), 3), 8.0);
     }
+
+    #[test]
+    fn a_jobs_size_grows_with_its_states_its_length_and_its_range() {
+        let size = |spins, job| Size::of(&hadamards(spins, job));
+        assert_eq!(size(4, "duration: 10 ns"), Size::Tiny);
+        assert_eq!(size(4, "duration: 10 ns\nrobust: {amplitude: 1 %}"), Size::Small);
+        assert_eq!(size(4, "duration: 10 us"), Size::Large);
+        assert_eq!(size(8, "duration: 10 ns"), Size::Large);
+    }
 }

@@ -1,36 +1,42 @@
 //! A pulse compiler for quantum labs: from a calibrated device and a gate to verified AWG waveforms.
+//!
+//! A compile starts in `pipeline/compile.rs`. Each folder imports only those listed before it.
 
-mod analysis;
-mod api;
-mod awg;
-mod batch;
-mod bundle;
-#[doc(hidden)]
-pub mod cli;
-mod compile;
-mod control;
-mod device;
-mod dynamics;
-mod error;
-mod export;
-mod import;
-mod lanes;
-mod linalg;
-#[doc(hidden)]
-pub mod measure;
-mod model;
-mod parallel;
+mod base;
+
 mod problem;
-mod refine;
-mod report;
-mod riga;
-mod rpc;
-mod spec;
-#[cfg(test)]
-mod testing;
+
+mod physics;
+
+mod signal;
+
+mod propagate;
+
+mod simulate;
+
 mod verify;
 
-pub use api::*;
-pub use control::{Control, Progress, Stage};
-pub use error::{Error, InputError};
+mod optimise;
+
+mod formats;
+
+mod report;
+
+mod pipeline;
+
+mod fronts;
+
+#[doc(hidden)]
+pub mod measure;
+
+#[cfg(test)]
+mod testing;
+
+pub use base::control::{Control, Progress, Stage};
+pub use base::error::{Error, InputError};
+pub use formats::bundle::Bundle;
+pub use formats::{Device, Job, Limits};
+#[doc(hidden)]
+pub use fronts::cli;
+pub use pipeline::{Compilation, CompileOptions, VerifyOptions, compile, verify};
 pub use verify::{RobustFigures, Verification};

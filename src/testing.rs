@@ -7,10 +7,10 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::Control;
-use crate::linalg::{Matrix, scale_rows};
-use crate::model::{Hamiltonian, Model, System, Truncation};
+use crate::base::linalg::{Matrix, scale_rows};
+use crate::formats::{Job, Limits};
+use crate::physics::{Hamiltonian, Model, Models, Truncation};
 use crate::problem::Problem;
-use crate::spec::{Job, Limits};
 
 /// Two coupled transmons on two AWGs, with a filter, crosstalk and a mixer of the other sign.
 pub const TRANSMONS: &str = "
@@ -82,12 +82,12 @@ pub fn problem(device: &str, job: &str) -> Problem {
     try_problem(device, job).unwrap_or_else(|error| panic!("{error}"))
 }
 
-pub fn design(problem: &Problem) -> System {
-    System::new(problem, &Truncation::design(problem), &Control::default()).unwrap()
+pub fn design(problem: &Problem) -> Model {
+    Model::new(problem, &Truncation::design(problem), &Control::default()).unwrap()
 }
 
-pub fn model(problem: &Problem) -> Model {
-    Model::new(problem.clone(), &Control::default()).unwrap()
+pub fn models(problem: &Problem) -> Models {
+    Models::new(problem.clone(), design(problem), &Control::default()).unwrap()
 }
 
 pub fn rng(seed: u64) -> ChaCha8Rng {

@@ -6,9 +6,9 @@ use std::path::Path;
 use num_complex::Complex64;
 
 use super::example;
-use crate::dynamics::{Direction, Grid, Kernel, NODES, Precision, Propagator, Slot, Wiring};
-use crate::linalg::{Matrix, ZERO};
-use crate::model::{System, Truncation};
+use crate::base::linalg::{Matrix, ZERO};
+use crate::physics::{Model, Truncation};
+use crate::propagate::{Direction, Grid, Kernel, NODES, Precision, Propagator, Slot, Wiring};
 use crate::{Control, Error};
 
 /// A Markdown table of ‖Y − Y_exact‖ / √n̄ on the chain of six under a smooth pulse of the size that
@@ -16,7 +16,7 @@ use crate::{Control, Error};
 pub fn integrator_errors(examples: &Path) -> Result<String, Error> {
     let problem = example(examples, "chain6")?;
     let control = Control::default();
-    let system = System::new(&problem, &Truncation::design(&problem), &control)?;
+    let model = Model::new(&problem, &Truncation::design(&problem), &control)?;
     let envelope = |channel: usize, time: f64| {
         let share = time / problem.duration;
         Complex64::from_polar(
@@ -27,7 +27,7 @@ pub fn integrator_errors(examples: &Path) -> Result<String, Error> {
     // With two columns the general kernel is taken, and with four the spin kernel.
     let evolve = |steps: usize, columns: usize, kernel: Option<Kernel>| -> Result<Matrix, Error> {
         let grid = Grid::new(problem.duration, steps, 0.0);
-        let wiring = Wiring::new(&problem, &system.hamiltonian, &grid);
+        let wiring = Wiring::new(&model.system, &grid);
         let mut drive = vec![ZERO; steps * wiring.stride()];
         for (step, drive) in drive.chunks_mut(wiring.stride()).enumerate() {
             wiring.modulate(
@@ -37,8 +37,8 @@ pub fn integrator_errors(examples: &Path) -> Result<String, Error> {
             );
         }
         let mut propagator =
-            Propagator::for_tracking(&system.hamiltonian, &grid, columns, kernel, &control);
-        propagator.load(Slot::State, &system.inputs.columns(0, columns).into());
+            Propagator::for_tracking(&model.system.hamiltonian, &grid, columns, kernel, &control);
+        propagator.load(Slot::State, &model.target.inputs.columns(0, columns).into());
         propagator.traverse(Slot::State, Direction::Forward, &drive, 1.0, &control)?;
         Ok(propagator.read(Slot::State).columns(0, 2).into())
     };

@@ -10,8 +10,8 @@ pub use accuracy::integrator_errors;
 pub use speed::kernel_speeds;
 
 use crate::Error;
+use crate::formats::{Job, Limits};
 use crate::problem::Problem;
-use crate::spec::{Job, Limits};
 
 fn example(examples: &Path, name: &str) -> Result<Problem, Error> {
     Ok(Job::load(examples.join(format!("{name}.yaml")))?.resolve(&Limits::default())?.problem)

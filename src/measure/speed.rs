@@ -8,10 +8,10 @@ use num_complex::Complex64;
 use pulp::{Arch, Simd, WithSimd};
 
 use super::example;
-use crate::dynamics::{Grid, Kernel, NODES, Penalty, Precision, Propagator, Slot, longest_step};
-use crate::lanes::{Lanes, Packed, instruction_sets};
-use crate::model::{Hamiltonian, PortKind, System, Truncation};
-use crate::verify::Simulation;
+use crate::base::lanes::{Lanes, Packed, instruction_sets};
+use crate::physics::{Hamiltonian, Model, PortKind, Truncation};
+use crate::propagate::{Grid, Kernel, NODES, Penalty, Precision, Propagator, Slot, longest_step};
+use crate::simulate::Simulation;
 use crate::{Control, Error};
 
 const CASES: [&str; 5] = ["cnot_ideal", "cat", "manila_cnot", "chain6", "chain10"];
@@ -35,10 +35,10 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
     let sets = instruction_sets();
     for name in CASES {
         let problem = example(examples, name)?;
-        let system = System::new(&problem, &Truncation::design(&problem), &control)?;
-        let (hamiltonian, columns) = (&system.hamiltonian, system.inputs.ncols().min(COLUMNS));
-        let steps =
-            (problem.duration / longest_step(&problem, hamiltonian, columns)).ceil() as usize;
+        let model = Model::new(&problem, &Truncation::design(&problem), &control)?;
+        let (hamiltonian, columns) =
+            (&model.system.hamiltonian, model.target.inputs.ncols().min(COLUMNS));
+        let steps = (problem.duration / longest_step(&model.system, columns)).ceil() as usize;
         let grid = Grid::new(problem.duration, steps, 0.0);
         let drive = vec![Complex64::new(0.01, 0.0); steps * NODES.len() * hamiltonian.ports.len()];
         let (splits, rows) =
@@ -52,7 +52,7 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
         for &(set, arch) in sets.iter().skip(usize::from(sets.len() > 1)) {
             let kernel = Kernel { arch, precision: Precision::Single, tape_bytes: 0 };
             let mut propagator = Propagator::new(hamiltonian, &grid, columns, kernel);
-            propagator.load(Slot::State, &system.inputs.columns(0, columns).into());
+            propagator.load(Slot::State, &model.target.inputs.columns(0, columns).into());
             let seconds =
                 fastest(|| propagator.sweep(&drive, Penalty { weight: 0.0, free: 1.0 }, &control));
             row(
@@ -65,22 +65,22 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
             );
         }
 
-        let fine = System::new(&problem, &Truncation::verification(&problem), &control)?;
+        let fine = Model::new(&problem, &Truncation::verification(&problem), &control)?;
         let played = |channel: &crate::problem::Channel| {
             vec![Complex64::new(0.1, 0.1); channel.awg.played(problem.duration)]
         };
         let simulation = Simulation::new(
-            &problem,
-            &fine,
-            &problem.channels.iter().map(played).collect::<Vec<_>>(),
+            &fine.system,
+            &problem.hardware.channels.iter().map(played).collect::<Vec<_>>(),
         );
-        let inputs = fine.inputs.columns(0, columns).into();
+        let inputs = fine.target.inputs.columns(0, columns).into();
         let seconds = fastest(|| simulation.run(&inputs, 0, &control));
         let (kernel_name, fmas) = match simulation.stages() {
             stages if splits => ("verification's splitting, f64", stages as f64 * rotations),
             stages => (
                 "Dormand-Prince, f64",
-                stages as f64 * application(&fine.hamiltonian) + 94.0 * fine.inputs.nrows() as f64,
+                stages as f64 * application(&fine.system.hamiltonian)
+                    + 94.0 * fine.target.inputs.nrows() as f64,
             ),
         };
         let (step_seconds, set) =

@@ -1,6 +1,6 @@
 //! A plot's axis: its scale, its range and its ticks.
 
-use crate::spec::number::rounded;
+use crate::formats::text::number::rounded;
 
 /// The most ticks on an axis.
 const TICKS: f64 = 7.0;

@@ -1,11 +1,12 @@
 //! What would spoil the gate: drift, truncation, and the steps from a smooth pulse to the line.
 
+use super::analysis::{Analysis, Curve, Method, Rung, Sensitivity};
 use super::axis::Axis;
-use super::html::{self, figure};
+use super::html;
+use super::html::figure;
 use super::plot::{Plot, Stroke};
 use crate::Stage;
-use crate::analysis::{Analysis, Curve, Method, Rung, Sensitivity};
-use crate::compile::{Compiled, StageFigure};
+use crate::optimise::{Compiled, StageFigure};
 
 /// A defect beyond which a change may be wrong by a third.
 const ROUGH: f64 = 0.03;

@@ -2,8 +2,9 @@
 
 use num_complex::Complex64;
 
-use super::html::{self, figure};
-use crate::analysis::{Analysis, GateBlock};
+use super::analysis::{Analysis, GateBlock};
+use super::html;
+use super::html::figure;
 
 /// With more columns than this a cell has no room for its number, which then shows on hovering.
 const WRITTEN: usize = 4;

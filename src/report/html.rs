@@ -2,8 +2,8 @@
 
 pub use quick_xml::escape::escape;
 
-use crate::spec::number::rounded;
-use crate::spec::quantity::{Frequency, Time};
+use crate::formats::text::number::rounded;
+use crate::formats::text::quantity::{Frequency, Time};
 
 pub fn section(id: &str, heading: &str, body: &str) -> String {
     format!("<section id=\"{id}\">\n<h2>{heading}</h2>\n{body}</section>\n")

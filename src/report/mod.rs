@@ -1,5 +1,6 @@
 //! The bundle's `report.html`, and the numbers behind its plots.
 
+mod analysis;
 mod axis;
 mod errors;
 mod gate;
@@ -11,9 +12,10 @@ mod verdict;
 
 use serde::Serialize;
 
-use crate::analysis::{Analysis, analyse};
-use crate::compile::{Compiled, DurationTried, StageFigure};
-use crate::{Control, Error, Verification, parallel};
+use crate::base::parallel;
+use crate::optimise::{Compiled, DurationTried, StageFigure};
+use crate::report::analysis::{Analysis, analyse};
+use crate::{Control, Error, Verification};
 
 const FORMAT: &str = "riga-report/1";
 const STYLE: &str = include_str!("style.css");
@@ -39,7 +41,7 @@ pub fn files(compiled: &Compiled, control: &Control) -> Result<Vec<(String, Vec<
         format: FORMAT,
         verification: &compiled.verification,
         duration_ns: problem.duration,
-        modes: problem.modes.iter().map(|mode| mode.name.as_str()).collect(),
+        modes: problem.hardware.modes.iter().map(|mode| mode.name.as_str()).collect(),
         z_phases: &problem.gate.z_phases,
         stages: &compiled.stages,
         durations_tried: &compiled.durations,

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use super::analysis::Curve;
 use super::axis::Axis;
-use crate::analysis::Curve;
 
 const WIDTH: f64 = 540.0;
 const HEIGHT: f64 = 250.0;

@@ -1,14 +1,15 @@
 //! The pulse in time and in frequency, and the populations that it moves.
 
+use super::analysis::{Analysis, Signal, Spectrum};
 use super::axis::Axis;
-use super::html::{self, escape, figure};
+use super::html;
+use super::html::{escape, figure};
 use super::plot::{Plot, Stroke};
-use crate::analysis::{Analysis, Signal, Spectrum};
-use crate::compile::Compiled;
-use crate::parallel;
+use crate::base::parallel;
+use crate::formats::text::number::rounded;
+use crate::formats::text::quantity::Rate;
+use crate::optimise::Compiled;
 use crate::problem::{Bound, Channel, Problem};
-use crate::spec::number::rounded;
-use crate::spec::quantity::Rate;
 
 /// A limit more than this many times the peak would flatten the pulse, and is left off the axis.
 const LIMIT_IN_SIGHT: f64 = 12.0;
@@ -17,7 +18,7 @@ const SPECTRUM_RANGE: [f64; 2] = [-100.0, 20.0];
 
 pub fn channels(compiled: &Compiled, analysis: &Analysis) -> String {
     let problem = &compiled.problem;
-    let parts = parallel::map(problem.channels.iter(), true, |index, channel| {
+    let parts = parallel::map(problem.hardware.channels.iter(), true, |index, channel| {
         let (signal, spectrum) = (&analysis.signals[index], &analysis.spectra[index]);
         let facts = facts(problem, channel, signal);
         let plots = [samples(problem, channel, signal), spectra(problem, channel, spectrum)];

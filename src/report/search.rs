@@ -1,11 +1,12 @@
 //! How the compile found its pulse: convergence by stage, and the durations that it tried.
 
+use super::analysis::{Analysis, Curve, Descent};
 use super::axis::Axis;
-use super::html::{self, figure};
+use super::html;
+use super::html::figure;
 use super::plot::{Plot, Stroke};
 use crate::Stage;
-use crate::analysis::{Analysis, Curve, Descent};
-use crate::compile::Compiled;
+use crate::optimise::Compiled;
 
 pub fn section(compiled: &Compiled, analysis: &Analysis) -> String {
     let mut body = if analysis.convergence.is_empty() {

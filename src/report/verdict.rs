@@ -1,11 +1,12 @@
 //! The top of the page: pass or fail, and each figure against its goal.
 
-use super::html::{self, escape, figure};
+use super::analysis::Analysis;
+use super::html;
+use super::html::{escape, figure};
 use crate::Stage;
-use crate::analysis::Analysis;
-use crate::compile::Compiled;
+use crate::formats::text::number::rounded;
+use crate::optimise::Compiled;
 use crate::problem::{Mode, Problem};
-use crate::spec::number::rounded;
 use crate::verify::{OUT_OF_BAND_GOAL, RobustFigures};
 
 pub fn outcome(compiled: &Compiled) -> &'static str {
@@ -94,8 +95,12 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Vec<Vec<String>> {
     if let Some(worst) = &verdict.robust {
         fact("Robust range", robust_range(problem, worst));
     }
-    let phases =
-        problem.modes.iter().zip(&problem.gate.z_phases).filter(|(mode, _)| !mode.spectator);
+    let phases = problem
+        .hardware
+        .modes
+        .iter()
+        .zip(&problem.gate.z_phases)
+        .filter(|(mode, _)| !mode.spectator);
     if problem.gate.virtual_z || phases.clone().any(|(_, &phase)| phase != 0.0) {
         let phase = |(mode, phase): (&Mode, &f64)| {
             let angle = format!("{phase:.6} rad ({:.3}°)", phase.to_degrees()).replace('-', "−");
@@ -108,7 +113,7 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Vec<Vec<String>> {
             format!("{}. {convention}", phases.map(phase).collect::<Vec<_>>().join(", ")),
         );
     }
-    if problem.modes.iter().any(|mode| mode.spectator) {
+    if problem.hardware.modes.iter().any(|mode| mode.spectator) {
         let names = names(problem, |mode| mode.spectator);
         fact(
             "Spectators",
@@ -133,8 +138,9 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Vec<Vec<String>> {
 
 fn robust_range(problem: &Problem, worst: &RobustFigures) -> String {
     let point = |detunings: &[f64], amplitudes: &[f64], sign: &str| {
-        let modes = problem.modes.iter().zip(detunings).filter(|(_, ghz)| **ghz != 0.0);
-        let channels = problem.channels.iter().zip(amplitudes).filter(|(_, share)| **share != 0.0);
+        let modes = problem.hardware.modes.iter().zip(detunings).filter(|(_, ghz)| **ghz != 0.0);
+        let channels =
+            problem.hardware.channels.iter().zip(amplitudes).filter(|(_, share)| **share != 0.0);
         let errors = (modes.map(|(mode, &ghz)| (&mode.name, html::frequency(ghz, 3))))
             .chain(channels.map(|(channel, &share)| (&channel.name, html::percent(share))));
         let parts: Vec<_> =
@@ -151,6 +157,6 @@ fn robust_range(problem: &Problem, worst: &RobustFigures) -> String {
 }
 
 fn names(problem: &Problem, wanted: impl Fn(&Mode) -> bool) -> String {
-    let modes = problem.modes.iter().filter(|mode| wanted(mode));
+    let modes = problem.hardware.modes.iter().filter(|mode| wanted(mode));
     modes.map(|mode| escape(&mode.name)).collect::<Vec<_>>().join(", ")
 }

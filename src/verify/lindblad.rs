@@ -7,11 +7,12 @@
 use nalgebra::DVector;
 use num_complex::Complex64;
 
-use super::simulation::{MAX_HALVINGS, Watcher};
-use super::{Evolution, Simulation, Verification, as_share};
-use crate::linalg::{Matrix, ZERO, dot, scale_rows, sparse_adjoint_product};
-use crate::model::{Operator, System, z_rotation};
-use crate::problem::{Factor, Problem};
+use super::{Verification, as_share};
+use crate::base::linalg::{Matrix, ZERO, dot, scale_rows, sparse_adjoint_product};
+use crate::physics::{Operator, Space, System, Target, z_rotation};
+use crate::problem::Factor;
+use crate::simulate::{Evolution, Simulation};
+use crate::simulate::{MAX_HALVINGS, Watcher};
 use crate::{Control, Error};
 
 /// The moments at which the states are looked at: as many as the work allows, between these.
@@ -38,6 +39,7 @@ struct Moment {
 /// Collects the dissipator along one run of a simulation.
 pub struct Decoherence<'a> {
     simulation: &'a Simulation<'a>,
+    target: &'a Target,
     /// The entries of each collapse operator; none has two in one row.
     collapses: Vec<Vec<(usize, usize, f64)>>,
     count: usize,
@@ -53,17 +55,21 @@ struct Cost {
 
 impl<'a> Decoherence<'a> {
     /// None if no mode has `t1` or `t2`, or, with a note, if the figure would dominate the time.
-    pub fn new(simulation: &'a Simulation<'a>, verdict: &mut Verification) -> Option<Self> {
-        let (problem, system) = (simulation.problem, simulation.system);
-        if problem.modes.iter().all(|mode| mode.t1.or(mode.t2).is_none()) {
+    pub fn new(
+        simulation: &'a Simulation<'a>,
+        target: &'a Target,
+        verdict: &mut Verification,
+    ) -> Option<Self> {
+        let system = simulation.system;
+        if system.hardware.modes.iter().all(|mode| mode.t1.or(mode.t2).is_none()) {
             return None;
         }
-        let collapses = collapse_operators(problem, system);
-        let (rows, columns) = (system.inputs.nrows() as f64, system.inputs.ncols() as f64);
+        let collapses = collapse_operators(system);
+        let (rows, columns) = (target.inputs.nrows() as f64, target.inputs.ncols() as f64);
         let moment = (collapses.len() + 1) as f64 * (rows + columns) * columns * columns;
         // Three runs of six stages, whose vector instructions do about eight at once.
-        let terms = 2.0 * problem.modes.len() as f64;
-        let unitary = 2.0 * terms * rows * columns * problem.duration / simulation.step(0);
+        let terms = 2.0 * system.hardware.modes.len() as f64;
+        let unitary = 2.0 * terms * rows * columns * system.duration / simulation.step(0);
         let count = (FREE_WORK.max(unitary) / moment) as usize;
         if count < MOMENTS[0] {
             verdict.notes.push(format!(
@@ -73,7 +79,7 @@ impl<'a> Decoherence<'a> {
             return None;
         }
         let count = (count / 8).clamp(MOMENTS[0], MOMENTS[1]);
-        Some(Self { simulation, collapses, count, moments: Vec::new() })
+        Some(Self { simulation, target, collapses, count, moments: Vec::new() })
     }
 
     /// Takes gate states through the pulse at the longest stable step, and gives its halvings too.
@@ -116,20 +122,21 @@ impl<'a> Decoherence<'a> {
         verdict: &mut Verification,
         control: &Control,
     ) -> Result<(), Error> {
-        let system = self.simulation.system;
-        let (rows, inputs) = system.inputs.shape();
+        let (system, target) = (self.simulation.system, self.target);
+        let (rows, inputs) = target.inputs.shape();
         let d = inputs as f64;
         let coherent = (d * verdict.infidelity + verdict.leakage) / (d + 1.0);
-        let overlaps = sparse_adjoint_product(&system.outputs, achieved);
+        let overlaps = sparse_adjoint_product(&target.outputs, achieved);
         let mut cost = self.one_jump(&overlaps);
         let rough = |cost: &Cost| cost.escaped.powi(2) > NEGLECTED * (coherent + cost.error);
         if cost.error.abs() > ONE_JUMP && 2 * inputs <= MAX_TRACKED {
             cost = self.all_orders(&overlaps, control)?;
             if rough(&cost) && inputs < rows.min(MAX_TRACKED) {
-                let mut states = self.run(&widened(system), control)?.0.states;
+                let mut states =
+                    self.run(&widened(system.space(), &target.inputs), control)?.0.states;
                 scale_rows(&mut states, &z_rotation(system.space(), z_phases));
                 cost =
-                    self.all_orders(&sparse_adjoint_product(&system.outputs, &states), control)?;
+                    self.all_orders(&sparse_adjoint_product(&target.outputs, &states), control)?;
             }
         } else {
             // Many inputs lose their fidelity in many small ways, taken to be independent.
@@ -142,7 +149,7 @@ impl<'a> Decoherence<'a> {
         if rough(&cost) {
             verdict.notes.push(
                 "the decoherence error is approximate, and probably overstated: the gate is not \
-                 short against T1 and T2, and the system is too large for the whole equation"
+                 short against T1 and T2, and the model is too large for the whole equation"
                     .into(),
             );
         }
@@ -179,7 +186,7 @@ impl<'a> Decoherence<'a> {
 
     /// Each moment with the part of [0, T] that is nearest to it, in ns.
     fn weighted(&self) -> impl Iterator<Item = (f64, &Moment)> {
-        let duration = self.simulation.problem.duration;
+        let duration = self.simulation.system.duration;
         let border = move |next: usize| match self.moments.get(next) {
             _ if next == 0 => 0.0,
             Some(moment) => f64::midpoint(self.moments[next - 1].time, moment.time).min(duration),
@@ -249,9 +256,9 @@ impl<'a> Decoherence<'a> {
     }
 }
 
-fn collapse_operators(problem: &Problem, system: &System) -> Vec<Vec<(usize, usize, f64)>> {
+fn collapse_operators(system: &System) -> Vec<Vec<(usize, usize, f64)>> {
     let mut collapses = Vec::new();
-    for (index, mode) in problem.modes.iter().enumerate() {
+    for (index, mode) in system.hardware.modes.iter().enumerate() {
         let decay = mode.t1.map_or(0.0, f64::recip);
         let dephasing = mode.t2.map_or(0.0, |t2| t2.recip() - decay / 2.0);
         for (factor, rate) in [(Factor::Lower, decay), (Factor::Number, 2.0 * dephasing)] {
@@ -266,12 +273,11 @@ fn collapse_operators(problem: &Problem, system: &System) -> Vec<Vec<(usize, usi
 }
 
 /// The inputs, and then the least excited states, where the jumps lead: all of a small system.
-fn widened(system: &System) -> Matrix {
-    let space = system.space();
+fn widened(space: &Space, inputs: &Matrix) -> Matrix {
     let excitations = space.weighted_numbers(&vec![1.0; space.levels().len()]);
     let mut order: Vec<_> = (0..space.dimension()).collect();
     order.sort_by(|&a, &b| excitations[a].total_cmp(&excitations[b]));
-    let mut states: Vec<_> = system.inputs.column_iter().map(|input| input.into_owned()).collect();
+    let mut states: Vec<_> = inputs.column_iter().map(|input| input.into_owned()).collect();
     for index in order {
         let mut state =
             DVector::from_fn(space.dimension(), |row, _| f64::from(row == index).into());

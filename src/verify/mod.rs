@@ -1,53 +1,46 @@
-//! Judges samples under playback, with more levels and integrators of its own, so that it shares
-//! none of the optimiser's errors.
+//! Judges samples under playback, with more levels than the pulse was designed on.
 
-mod dormand_prince;
 mod figures;
-mod integrator;
 mod lindblad;
-mod peak;
+mod robust;
 mod samples;
-mod signals;
-mod simulation;
-mod splitting;
 #[cfg(test)]
 mod tests;
 mod verdict;
 
-pub use figures::{Figures, as_share};
+pub use figures::{Figures, Trial, as_share};
 pub use samples::OUT_OF_BAND_GOAL;
-pub use simulation::{Evolution, Simulation};
 pub use verdict::{RobustFigures, Verification};
 
-use crate::awg::Samples;
-use crate::error::InputError;
-use crate::linalg::Matrix;
-use crate::model::{System, Truncation, with_bare_frequencies};
-use crate::problem::{Gate, ModeState, Problem};
+use crate::base::linalg::Matrix;
+use crate::physics::{Model, Truncation, fit_bare, with_bare_frequencies};
+use crate::problem::{Hardware, Problem};
+use crate::signal::Samples;
+use crate::simulate::Simulation;
 use crate::{Control, Error};
 
-/// Judges `waveforms`, one per channel and padded. `actual` is the same job on a newer calibration;
+/// Judges `waveforms`, one per channel and padded. `actual` is the hardware on a newer calibration;
 /// the carriers, rates, frame and Z phases stay those of `compiled`.
 pub fn verify(
     compiled: &Problem,
-    actual: Option<&Problem>,
+    actual: Option<&Hardware>,
     waveforms: &[Samples],
     control: &Control,
 ) -> Result<Verification, Error> {
     let mut problem = with_bare_frequencies(compiled, control)?;
-    let mut system = System::new(&problem, &Truncation::verification(&problem), control)?;
+    let mut model = Model::new(&problem, &Truncation::verification(&problem), control)?;
     if let Some(actual) = actual {
-        problem = with_bare_frequencies(actual, control)?;
-        system = system.on(&problem, &Truncation::verification(&problem));
+        problem.hardware = fit_bare(actual, problem.verify_approximation, control)?;
+        model = model.on(problem.hardware.clone());
     }
-    Ok(judge(&problem, &system, &compiled.gate.z_phases, waveforms, control)?.0)
+    Ok(judge(&problem, &model, &compiled.gate.z_phases, waveforms, control)?.0)
 }
 
-/// As [`verify`], for a problem with bare frequencies and its system at the higher truncation.
+/// As [`verify`], for a problem with bare frequencies and its model at the higher truncation.
 /// Also gives the final gate states, with the Z phases applied.
 pub fn judge(
     problem: &Problem,
-    system: &System,
+    model: &Model,
     z_phases: &[f64],
     waveforms: &[Samples],
     control: &Control,
@@ -57,14 +50,15 @@ pub fn judge(
         passed: true,
         infidelity_goal: goal.infidelity,
         forbidden_population_goal: goal.forbidden_population,
-        levels: system.space().levels().to_vec(),
+        levels: model.system.space().levels().to_vec(),
         ..Verification::default()
     };
     samples::check(problem, waveforms, &mut verdict);
 
-    let simulation = Simulation::new(problem, system, waveforms);
-    let mut decoherence = lindblad::Decoherence::new(&simulation, &mut verdict);
-    let settled = figures::settle(&simulation, z_phases, decoherence.as_mut(), control)?;
+    let simulation = Simulation::new(&model.system, waveforms);
+    let trial = Trial { simulation: &simulation, target: &model.target, z_phases };
+    let mut decoherence = lindblad::Decoherence::new(&simulation, &model.target, &mut verdict);
+    let settled = trial.settle(goal, decoherence.as_mut(), control)?;
     let Figures { infidelity, forbidden_population, leakage } = settled.figures;
     (verdict.infidelity, verdict.leakage) = (infidelity, leakage);
     verdict.forbidden_population = forbidden_population;
@@ -81,7 +75,7 @@ pub fn judge(
     }
 
     if let Some(robust) = &problem.robust {
-        let worst = figures::worst_case(&simulation, robust, z_phases, settled.halvings, control)?;
+        let worst = robust::worst_case(&trial, robust, goal, settled.halvings, control)?;
         if verdict.passed {
             let place = " at the worst point of the robust range";
             compare(&mut verdict, worst.infidelity, worst.forbidden_population, place);
@@ -102,35 +96,4 @@ fn compare(verdict: &mut Verification, infidelity: f64, forbidden: f64, place: &
                 .fail(format!("the {name}{place}, {figure:.3e}, is over its goal of {goal:.3e}"));
         }
     }
-}
-
-/// Plays `waveforms` for `problem.duration` from the state with the levels `initial`, and gives
-/// each state's levels and population. Of the gate, only the basis counts.
-pub fn populations(
-    problem: &Problem,
-    waveforms: &[Samples],
-    initial: &[usize],
-    control: &Control,
-) -> Result<Vec<(Vec<usize>, f64)>, Error> {
-    let mut problem = with_bare_frequencies(problem, control)?.into_owned();
-    let within = |(level, mode): (&usize, &crate::problem::Mode)| *level < mode.verify_levels;
-    if initial.len() != problem.modes.len() || !initial.iter().zip(&problem.modes).all(within) {
-        let message = "give each simulated mode one level within its truncation";
-        return Err(InputError::new("initial", message).into());
-    }
-    let state = vec![(1.0.into(), initial.iter().map(|&level| ModeState::Level(level)).collect())];
-    problem.gate = Gate {
-        from: vec![state.clone()],
-        to: vec![state],
-        matrix: Matrix::identity(1, 1).into(),
-        ..problem.gate
-    };
-    problem.modes.iter_mut().for_each(|mode| mode.spectator = false);
-    let system = System::new(&problem, &Truncation::verification(&problem), control)?;
-    let simulation = Simulation::new(&problem, &system, waveforms);
-    let states = simulation.run_stably(&system.inputs, 2, control)?.states.normalize();
-    let labelled = states.iter().enumerate();
-    Ok(labelled
-        .map(|(index, amplitude)| (system.space().label(index), amplitude.norm_sqr()))
-        .collect())
 }

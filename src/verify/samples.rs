@@ -3,8 +3,8 @@
 use num_complex::Complex64;
 
 use super::Verification;
-use crate::awg::{Band, Samples};
 use crate::problem::{Channel, Problem};
+use crate::signal::{Band, Samples};
 
 /// The share of an envelope's energy that may lie outside `pulse.bandwidth`.
 pub const OUT_OF_BAND_GOAL: f64 = 0.01;
@@ -12,11 +12,11 @@ pub const OUT_OF_BAND_GOAL: f64 = 0.01;
 const PRINTING: f64 = 1e-9;
 
 pub fn check(problem: &Problem, waveforms: &[Samples], verdict: &mut Verification) {
-    if waveforms.len() != problem.channels.len() {
-        let (found, wanted) = (waveforms.len(), problem.channels.len());
+    if waveforms.len() != problem.hardware.channels.len() {
+        let (found, wanted) = (waveforms.len(), problem.hardware.channels.len());
         verdict.fail(format!("there are {found} waveforms for {wanted} channels"));
     }
-    for (channel, samples) in problem.channels.iter().zip(waveforms) {
+    for (channel, samples) in problem.hardware.channels.iter().zip(waveforms) {
         let played = channel.awg.played(problem.duration);
         for fault in faults(channel, samples, played) {
             verdict.fail(format!("channel {}: {fault}", channel.name));

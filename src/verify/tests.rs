@@ -1,7 +1,7 @@
 use num_complex::Complex64;
 
 use super::*;
-use crate::lanes::instruction_sets;
+use crate::base::lanes::instruction_sets;
 use crate::testing::*;
 
 const QUBIT: &str = "
@@ -20,15 +20,15 @@ fn both_integrators_match_dense_exponentials_on_every_instruction_set() {
     for ((problem, frame), tolerance) in
         [((problem(DIRECT, direct), 0.0), 1e-8), (spins(4), 1e-8), (spins(8), 2e-5)]
     {
-        let (system, mut rng, control) = (design(&problem), rng(0), Control::default());
+        let (model, mut rng, control) = (design(&problem), rng(0), Control::default());
         let count = problem.most_samples();
         let mut draw = |channel: &crate::problem::Channel| {
             (0..count).map(|_| channel.mixed(random(&mut rng) * 0.5)).collect()
         };
-        let waveforms: Vec<Samples> = problem.channels.iter().map(&mut draw).collect();
+        let waveforms: Vec<Samples> = problem.hardware.channels.iter().map(&mut draw).collect();
         let (hamiltonian, inputs) =
-            (&system.hamiltonian, random_states(system.inputs.nrows(), 9, 1));
-        let mut exact = system.launch(&inputs, 0.0, &control).unwrap();
+            (&model.system.hamiltonian, random_states(model.target.inputs.nrows(), 9, 1));
+        let mut exact = model.system.launch(&inputs, 0.0, &control).unwrap();
         for held in
             (0..count).map(|k| waveforms.iter().map(|samples| samples[k]).collect::<Vec<_>>())
         {
@@ -36,11 +36,12 @@ fn both_integrators_match_dense_exponentials_on_every_instruction_set() {
                 hamiltonian.ports.iter().map(|port| port.coefficient(|c| held[c])).collect();
             exact = exponential(hamiltonian, &w, frame, problem.duration / count as f64, &exact);
         }
-        let exact = system
+        let exact = model
+            .system
             .land(to_lab(hamiltonian, frame, problem.duration, exact), 0.0, &control)
             .unwrap();
         for (name, arch) in instruction_sets() {
-            let mut simulation = Simulation::new(&problem, &system, &waveforms);
+            let mut simulation = Simulation::new(&model.system, &waveforms);
             simulation.arch = arch;
             for columns in [1, 9] {
                 let run = simulation.run(&inputs.columns(0, columns).into(), 4, &control).unwrap();
@@ -73,9 +74,13 @@ fn a_square_pulse_turns_about_minus_y_for_positive_q() {
 fn the_frame_stays_as_compiled_when_the_qubit_moves() {
     let job = "gate: {name: i, modes: [q]}\nduration: 10 ns";
     let moved = problem(&QUBIT.replace("frequency: 5 GHz", "frequency: 5.002 GHz"), job);
-    let verdict =
-        verify(&problem(QUBIT, job), Some(&moved), &square(Complex64::ZERO), &Control::default())
-            .unwrap();
+    let verdict = verify(
+        &problem(QUBIT, job),
+        Some(&moved.hardware),
+        &square(Complex64::ZERO),
+        &Control::default(),
+    )
+    .unwrap();
     assert!((verdict.infidelity - (std::f64::consts::PI * 0.02).sin().powi(2)).abs() < 1e-12);
 }
 
@@ -85,7 +90,7 @@ fn measured_frequencies_are_those_at_which_an_idle_qubit_stands_still() {
                model: {modes: [a, b]}\nduration: 100 ns";
     let measured = problem(&format!("{TRANSMONS}\n  frequencies: dressed"), job);
     let idle = [300, 200].map(|count| vec![Complex64::ZERO; count]);
-    for actual in [None, Some(&measured)] {
+    for actual in [None, Some(&measured.hardware)] {
         let verdict = verify(&measured, actual, &idle, &Control::default()).unwrap();
         // Taken as bare, they would be 0.95 MHz off, which costs 0.09.
         assert!(verdict.infidelity < 1e-8, "{verdict:?}");
@@ -120,18 +125,9 @@ fn samples_that_the_awg_cannot_play_fail_with_the_reason() {
 fn a_device_that_nothing_drives_any_more_still_gets_a_verdict() {
     let compiled = problem(QUBIT, "gate: {name: sx, modes: [q]}\nduration: 10 ns");
     let mut unplugged = compiled.clone();
-    unplugged.channels[0].drives.clear();
+    unplugged.hardware.channels[0].drives.clear();
     let verdict =
-        verify(&compiled, Some(&unplugged), &square(Complex64::ONE), &Control::default()).unwrap();
+        verify(&compiled, Some(&unplugged.hardware), &square(Complex64::ONE), &Control::default())
+            .unwrap();
     assert!((verdict.infidelity - 0.5).abs() < 1e-12);
-}
-
-#[test]
-fn a_peak_between_steps_is_found() {
-    let mut peak = peak::Peak::default();
-    for k in 1..6 {
-        peak.see(0.6, (0.6 * f64::from(k) - 1.5).cos());
-    }
-    // The highest value seen is cos 0.3 = 0.955.
-    assert!((peak.highest - 1.0).abs() < 0.004, "{peak:?}");
 }

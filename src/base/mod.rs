@@ -1,0 +1,7 @@
+//! What knows no physics: errors, cancellation, threads, SIMD lanes and linear algebra.
+
+pub mod control;
+pub mod error;
+pub mod lanes;
+pub mod linalg;
+pub mod parallel;

@@ -1,0 +1,34 @@
+//! Puts a compiled pulse's files together.
+
+use super::waveform::{self, Binary};
+use super::{Bundle, manifest, paths};
+use crate::Job;
+use crate::optimise::Compiled;
+
+impl Bundle {
+    /// The job and the waveforms, with no manifest yet.
+    pub(crate) fn of(job: &Job, compiled: &Compiled) -> Self {
+        let mut bundle = Self::default();
+        bundle.files.insert(paths::JOB.to_owned(), job.to_yaml().into_bytes());
+        for (channel, samples) in compiled.problem.hardware.channels.iter().zip(&compiled.waveforms)
+        {
+            let path = |extension| paths::waveform(&channel.name, extension);
+            bundle.files.insert(path("csv"), waveform::write_csv(channel, samples));
+            let binary = |kind: Binary| (path(kind.extension()), kind.encode(channel, samples));
+            bundle.files.extend(Binary::ALL.map(binary));
+        }
+        bundle
+    }
+
+    /// Adds the last `files`, and the manifest that lists them all.
+    pub(crate) fn sealed(
+        mut self,
+        files: impl IntoIterator<Item = (String, Vec<u8>)>,
+        compiled: &Compiled,
+    ) -> Self {
+        self.files.extend(files);
+        let manifest = manifest::write(compiled, &self);
+        self.files.insert(paths::MANIFEST.to_owned(), manifest);
+        self
+    }
+}

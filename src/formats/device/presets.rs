@@ -1,0 +1,284 @@
+//! The AWGs that a device can name by `model`. No figure was checked on a real instrument.
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Serialize, Serializer};
+
+use crate::formats::text::number::shown;
+use crate::formats::text::shapes::{Shapes, deserialize_by_shape};
+use crate::formats::text::suggest;
+
+/// A vendor's own waveform format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum VendorFormat {
+    Wfmx,
+    Qblox,
+    Qua,
+    Zurich,
+    Bin8,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Preset {
+    pub id: &'static str,
+    pub instrument: &'static str,
+    /// Its model names, in lower case, without vendor or punctuation.
+    names: &'static [&'static str],
+    pub format: Option<VendorFormat>,
+    /// The default sample rate, in GS/s.
+    pub rate: f64,
+    /// The sample rates that it can play, in GS/s.
+    pub rates: &'static [RangeInclusive<f64>],
+    pub bits: u32,
+    /// In GHz; for an I/Q instrument, of I and of Q.
+    pub bandwidth: Option<f64>,
+    pub granularity: usize,
+    pub min_samples: usize,
+    pub max_samples: Option<usize>,
+    /// I and Q both count against `max_samples`.
+    pub shared_memory: bool,
+    /// The peak voltage of a full-scale sample, in the usual output mode.
+    pub volts: Option<f64>,
+    /// The figures that no vendor source confirms, by their keys in a device file.
+    pub unconfirmed: &'static [&'static str],
+}
+
+const AWG70001: Preset = Preset {
+    id: "tektronix-awg70001",
+    instrument: "Tektronix AWG70001A/B",
+    names: &["awg70001", "awg70001a", "awg70001b", "70001"],
+    format: Some(VendorFormat::Wfmx),
+    rate: 50.0,
+    rates: &[1.49e-6..=50.0],
+    bits: 10,
+    bandwidth: Some(15.0),
+    granularity: 2,
+    min_samples: 4800,
+    max_samples: Some(2_000_000_000),
+    shared_memory: false,
+    volts: Some(0.25),
+    unconfirmed: &["bandwidth"],
+};
+
+const HDAWG: Preset = Preset {
+    id: "zurich-hdawg",
+    instrument: "Zurich Instruments HDAWG",
+    names: &["hdawg", "hdawg4", "hdawg8"],
+    format: Some(VendorFormat::Zurich),
+    rate: 2.4,
+    rates: &[2.0..=2.0, 2.4..=2.4],
+    bits: 16,
+    bandwidth: Some(0.75),
+    granularity: 16,
+    min_samples: 32,
+    max_samples: Some(64_000_000),
+    shared_memory: false,
+    volts: Some(2.5),
+    unconfirmed: &[],
+};
+
+const QCM: Preset = Preset {
+    id: "qblox-qcm",
+    instrument: "Qblox QCM",
+    names: &["qcm"],
+    format: Some(VendorFormat::Qblox),
+    rate: 1.0,
+    rates: &[1.0..=1.0],
+    bits: 16,
+    bandwidth: Some(0.4),
+    granularity: 1,
+    // The shortest wait of a `play` instruction.
+    min_samples: 4,
+    max_samples: Some(16_384),
+    shared_memory: true,
+    volts: Some(2.5),
+    unconfirmed: &[],
+};
+
+const OPX_PLUS: Preset = Preset {
+    id: "qm-opx-plus",
+    instrument: "Quantum Machines OPX+",
+    names: &["opxplus"],
+    format: Some(VendorFormat::Qua),
+    rate: 1.0,
+    rates: &[1.0..=1.0],
+    bits: 16,
+    bandwidth: Some(0.35),
+    granularity: 4,
+    min_samples: 16,
+    max_samples: Some(65_000),
+    shared_memory: false,
+    volts: Some(0.5),
+    unconfirmed: &[],
+};
+
+pub(crate) static PRESETS: [Preset; 12] = [
+    AWG70001,
+    Preset {
+        id: "tektronix-awg70002",
+        instrument: "Tektronix AWG70002A/B",
+        names: &["awg70002", "awg70002a", "awg70002b", "70002"],
+        rate: 25.0,
+        rates: &[1.49e-6..=25.0],
+        bandwidth: Some(13.5),
+        granularity: 1,
+        min_samples: 2400,
+        ..AWG70001
+    },
+    Preset {
+        id: "tektronix-awg5208",
+        instrument: "Tektronix AWG5208",
+        names: &["awg5208", "5208"],
+        rate: 2.5,
+        rates: &[2.98e-7..=5.0],
+        bits: 16,
+        bandwidth: Some(2.0),
+        granularity: 1,
+        min_samples: 2400,
+        volts: Some(0.375),
+        unconfirmed: &["bandwidth", "granularity", "min_samples", "max_samples"],
+        ..AWG70001
+    },
+    HDAWG,
+    Preset {
+        id: "zurich-shfsg",
+        instrument: "Zurich Instruments SHFSG",
+        names: &["shfsg", "shfsg4", "shfsg8"],
+        rate: 2.0,
+        rates: &[2.0..=2.0],
+        bits: 14,
+        // Half of the 1 GHz of modulation lies on each side of the carrier.
+        bandwidth: Some(0.5),
+        max_samples: Some(98_304),
+        volts: None,
+        ..HDAWG
+    },
+    QCM,
+    Preset {
+        id: "qblox-qcm-rf",
+        instrument: "Qblox QCM-RF",
+        names: &["qcmrf", "qcmrfii"],
+        volts: None,
+        unconfirmed: &["bits", "bandwidth"],
+        ..QCM
+    },
+    OPX_PLUS,
+    Preset {
+        id: "qm-opx1000",
+        instrument: "Quantum Machines OPX1000, LF-FEM",
+        names: &["opx1000", "opx1000lf", "opx1000lffem", "lffem"],
+        rates: &[1.0..=1.0, 2.0..=2.0],
+        bandwidth: Some(0.75),
+        max_samples: None,
+        unconfirmed: &["bandwidth", "granularity", "min_samples", "max_samples"],
+        ..OPX_PLUS
+    },
+    Preset {
+        id: "qm-opx1000-mw",
+        instrument: "Quantum Machines OPX1000, MW-FEM",
+        names: &["opx1000mw", "opx1000mwfem", "mwfem"],
+        bandwidth: None,
+        max_samples: None,
+        volts: None,
+        unconfirmed: &["sample_rate", "bandwidth", "granularity", "min_samples", "max_samples"],
+        ..OPX_PLUS
+    },
+    // Sources differ on both Keysight units' lengths. These satisfy them all.
+    Preset {
+        id: "keysight-m8195a",
+        instrument: "Keysight M8195A",
+        names: &["m8195a", "m8195"],
+        format: Some(VendorFormat::Bin8),
+        rate: 64.0,
+        // Extended memory also runs at a half or a quarter of the rate.
+        rates: &[13.44..=16.25, 26.88..=32.5, 53.76..=65.0],
+        bits: 8,
+        bandwidth: Some(25.0),
+        granularity: 512,
+        min_samples: 2560,
+        max_samples: Some(16 << 30),
+        shared_memory: false,
+        volts: None,
+        unconfirmed: &["bandwidth"],
+    },
+    Preset {
+        id: "keysight-m3202a",
+        instrument: "Keysight M3202A",
+        names: &["m3202a", "m3202"],
+        format: None,
+        rate: 1.0,
+        rates: &[0.4..=1.0],
+        bits: 14,
+        bandwidth: Some(0.4),
+        granularity: 40,
+        min_samples: 2000,
+        max_samples: Some(32 << 20),
+        shared_memory: false,
+        volts: Some(1.5),
+        unconfirmed: &["bits", "bandwidth"],
+    },
+];
+
+impl Preset {
+    /// The preset of that name, whatever its case and punctuation, with or without its vendor.
+    pub fn named(name: &str) -> Result<&'static Self, String> {
+        const VENDORS: [&str; 10] = [
+            "tektronix",
+            "tek",
+            "zurichinstruments",
+            "zurich",
+            "zhinst",
+            "zi",
+            "qblox",
+            "quantummachines",
+            "qm",
+            "keysight",
+        ];
+        let mut letters = name.to_lowercase().replace('+', "plus").replace('ü', "u");
+        letters.retain(char::is_alphanumeric);
+        let model = VENDORS.iter().find_map(|vendor| letters.strip_prefix(vendor));
+        let model = model.unwrap_or(&letters);
+        PRESETS.iter().find(|preset| preset.names.contains(&model)).ok_or_else(|| {
+            format!(
+                "unknown AWG model {}: {}",
+                shown(name),
+                suggest(name, PRESETS.iter().map(|p| p.id))
+            )
+        })
+    }
+
+    /// Whether it can play at `rate`, in GS/s.
+    pub fn plays_at(&self, rate: f64) -> bool {
+        self.rates.iter().any(|range| range.contains(&rate))
+    }
+}
+
+impl Shapes for &'static Preset {
+    const EXPECTED: &'static str = "a preset that `riga-plugin presets` lists";
+
+    fn scalar(text: &str) -> Result<Self, String> {
+        Preset::named(text)
+    }
+}
+
+deserialize_by_shape!(&'static Preset);
+
+impl Serialize for Preset {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_str(self.id)
+    }
+}
+
+impl JsonSchema for Preset {
+    fn schema_name() -> Cow<'static, str> {
+        "Preset".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        let ids: Vec<&str> = PRESETS.iter().map(|preset| preset.id).collect();
+        json_schema!({"type": "string", "examples": ids})
+    }
+}

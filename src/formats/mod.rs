@@ -1,0 +1,20 @@
+//! Bytes to values and back: what users write, what labs store, and what a compile gives.
+
+pub(crate) mod batch;
+pub(crate) mod bundle;
+pub(crate) mod device;
+pub(crate) mod export;
+pub(crate) mod import;
+pub(crate) mod job;
+mod limits;
+mod load;
+mod resolve;
+#[cfg(test)]
+mod tests;
+pub(crate) mod text;
+
+pub use device::Device;
+pub use job::Job;
+pub use limits::Limits;
+pub(crate) use load::device_file;
+pub(crate) use resolve::{Resolved, Size};

@@ -1,0 +1,194 @@
+//! The modelled modes, couplings and channels.
+
+use super::cost;
+use super::scope::{Scope, require_known};
+use crate::Limits;
+use crate::base::error::{InputError, require};
+use crate::formats::device;
+use crate::formats::device::CouplingKind;
+use crate::formats::device::rules::require_hermitian;
+use crate::formats::job::{EXTRA_LEVELS, Model, Verify};
+use crate::formats::text::quantity::{Frequency, Rate, Time};
+use crate::problem::{Awg, Bound, Channel, Coupling, Drive, DriveOperator, Factor, Hardware, Mode};
+
+/// What a job decides of a mode. All else is the calibration's.
+pub(super) struct Role {
+    levels: usize,
+    verify_levels: usize,
+    forbidden_from: usize,
+    spectator: bool,
+}
+
+impl Role {
+    pub fn of(&Mode { levels, verify_levels, forbidden_from, spectator, .. }: &Mode) -> Self {
+        Self { levels, verify_levels, forbidden_from, spectator }
+    }
+}
+
+pub(super) fn resolve(
+    model: &Model,
+    verify: &Verify,
+    scope: &Scope,
+    limits: &Limits,
+) -> Result<Hardware, InputError> {
+    let modes = modes(model, verify, scope)?;
+    cost::admit_dimension(&modes, limits)?;
+    around(modes, scope)
+}
+
+/// The modelled `modes` with their couplings and channels.
+pub(super) fn around(modes: Vec<Mode>, scope: &Scope) -> Result<Hardware, InputError> {
+    Ok(Hardware {
+        dressed_frequencies: scope.device.frequencies == device::Frequencies::Dressed,
+        couplings: couplings(scope, &modes)?,
+        channels: channels(scope),
+        modes,
+    })
+}
+
+pub(super) fn mode(mode: &device::Mode, role: Role) -> Mode {
+    // Naming every key makes a new one a compile error here.
+    let device::Mode { name, levels: _, exact, frequency, anharmonicity, t1, t2 } = mode;
+    let Role { levels, verify_levels, forbidden_from, spectator } = role;
+    Mode {
+        name: name.clone(),
+        exact: *exact,
+        frequency: frequency.value(),
+        anharmonicity: anharmonicity.map_or(0.0, Frequency::value),
+        t1: t1.map(Time::value),
+        t2: t2.map(Time::value),
+        levels,
+        verify_levels,
+        forbidden_from,
+        spectator,
+    }
+}
+
+pub(super) fn modes(
+    model: &Model,
+    verify: &Verify,
+    scope: &Scope,
+) -> Result<Vec<Mode>, InputError> {
+    let names = &scope.mode_names;
+    require_known(model.levels.keys(), "model.levels", names)?;
+    require_known(verify.extra_levels.names(), "verify.extra_levels", names)?;
+    require_known(verify.forbidden_from.keys(), "verify.forbidden_from", names)?;
+
+    let resolve = |(_, mode): (usize, &device::Mode)| {
+        let name = &mode.name;
+        let levels = model.levels.get(name).copied().unwrap_or(mode.levels);
+        require(levels >= 2, format_args!("model.levels.{name}"), "a mode has at least 2 levels")?;
+        let extra = verify.extra_levels.get(name).copied().unwrap_or(EXTRA_LEVELS);
+        let top = if mode.exact { levels } else { levels - 1 };
+        let role = Role {
+            levels,
+            verify_levels: if mode.exact { levels } else { levels.saturating_add(extra) },
+            forbidden_from: verify.forbidden_from.get(name).copied().unwrap_or(top),
+            spectator: model.spectators.contains(name),
+        };
+        Ok(self::mode(mode, role))
+    };
+    scope.modes().map(resolve).collect()
+}
+
+/// The couplings that lie wholly among the modelled modes.
+pub(super) fn couplings(scope: &Scope, modes: &[Mode]) -> Result<Vec<Coupling>, InputError> {
+    let mut couplings = Vec::new();
+    for (index, coupling) in scope.device.couplings.iter().enumerate() {
+        let among: Option<Vec<usize>> = coupling.mode_names().map(|n| scope.modelled(n)).collect();
+        let Some(among) = among else { continue };
+        // A job's own truncation can break what holds on the device's.
+        require_hermitian(coupling, &format!("device.couplings[{index}].factors"), |name| {
+            scope.modelled(name).map(|m| &modes[m]).filter(|m| m.exact).map(|m| m.levels)
+        })?;
+        let pair = |a, b| vec![(among[0], a), (among[1], b)];
+        let factors = match coupling.kind {
+            CouplingKind::Exchange => pair(Factor::Raise, Factor::Lower),
+            CouplingKind::Dipole => pair(Factor::X, Factor::X),
+            CouplingKind::CrossKerr => pair(Factor::Number, Factor::Number),
+            CouplingKind::Zz => pair(Factor::Z, Factor::Z),
+            CouplingKind::Product => among
+                .iter()
+                .zip(coupling.factors.values())
+                .flat_map(|(&mode, factors)| factors.iter().map(move |&f| (mode, f.into())))
+                .collect(),
+        };
+        couplings.push(Coupling {
+            strength: coupling.strength.value(),
+            factors,
+            plus_conjugate: coupling.plus_conjugate || coupling.kind == CouplingKind::Exchange,
+            dipole: coupling.kind == CouplingKind::Dipole,
+        });
+    }
+    Ok(couplings)
+}
+
+/// For each mode, the modes that it is coupled to. A product's are linked in a chain.
+pub(super) fn neighbours(modes: usize, couplings: &[Coupling]) -> Vec<Vec<usize>> {
+    let mut neighbours = vec![Vec::new(); modes];
+    let acting = couplings.iter().filter(|coupling| coupling.strength != 0.0);
+    for link in acting.flat_map(|coupling| coupling.factors.windows(2)) {
+        let (a, b) = (link[0].0, link[1].0);
+        if a != b {
+            neighbours[a].push(b);
+            neighbours[b].push(a);
+        }
+    }
+    neighbours
+}
+
+pub(super) fn channels(scope: &Scope) -> Vec<Channel> {
+    let drive = |drive: &device::Drive| {
+        let operator = match drive.operator {
+            device::DriveOperator::X => DriveOperator::X,
+            device::DriveOperator::Number => DriveOperator::Number,
+        };
+        Some(Drive {
+            mode: scope.modelled(&drive.mode)?,
+            strength: drive.strength.value(),
+            operator,
+        })
+    };
+    let channel = |(_, channel): (usize, &device::Channel)| Channel {
+        name: channel.name.clone(),
+        awg: scope.device.playing(channel),
+        carrier: channel.carrier.map(Frequency::value),
+        q_sign: channel.q_sign.0.into(),
+        limit: channel.limit.0,
+        bound: match channel.bound {
+            device::Bound::Modulus => Bound::Modulus,
+            device::Bound::Quadrature => Bound::Quadrature,
+        },
+        drives: channel.drives.iter().filter_map(drive).collect(),
+    };
+    scope.channels().map(channel).collect()
+}
+
+impl device::Device {
+    /// The figures of the AWG that plays one of this valid device's channels.
+    pub(crate) fn playing(&self, channel: &device::Channel) -> Awg {
+        let awg = self.awgs.iter().find(|awg| awg.name == channel.awg);
+        let awg = awg.map(device::Awg::spelled_out).unwrap_or_default();
+        let shared = channel.carrier.is_some() && awg.model.is_some_and(|p| p.shared_memory);
+        Awg {
+            rate: awg.sample_rate.map_or(0.0, Rate::value),
+            bits: awg.bits.unwrap_or_default(),
+            bandwidth: awg.bandwidth.map(Frequency::value),
+            granularity: awg.granularity.unwrap_or(1),
+            min_samples: awg.min_samples.unwrap_or(1),
+            max_samples: awg.max_samples.map(|most| if shared { most / 2 } else { most }),
+        }
+    }
+}
+
+impl From<device::Factor> for Factor {
+    fn from(factor: device::Factor) -> Self {
+        match factor {
+            device::Factor::Raise => Self::Raise,
+            device::Factor::Lower => Self::Lower,
+            device::Factor::Number => Self::Number,
+            device::Factor::X => Self::X,
+            device::Factor::Z => Self::Z,
+        }
+    }
+}

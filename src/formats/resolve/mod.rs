@@ -1,0 +1,206 @@
+//! From a job to a [`Problem`]: names become indices, defaults are filled in, mistakes are refused.
+
+mod band;
+mod cost;
+mod duration;
+mod gate;
+mod hardware;
+mod options;
+mod reach;
+mod scope;
+mod states;
+
+pub(crate) use cost::Size;
+use hardware::Role;
+use scope::Scope;
+
+use super::job::{self, Duration};
+use super::{Device, Job, Limits};
+use crate::base::error::require;
+use crate::physics::Model;
+use crate::problem::{Hardware, Problem};
+use crate::{Control, Error, InputError, physics};
+
+/// A job that is ready to compile or to verify.
+#[derive(Clone, Debug)]
+pub(crate) struct Resolved {
+    pub problem: Problem,
+    /// What may be a mistake, each with its file, line and field.
+    pub warnings: Vec<String>,
+    /// What the user should know of how the job was read.
+    pub notes: Vec<String>,
+}
+
+impl Resolved {
+    /// The warnings and the notes, as a verdict shows them.
+    pub fn remarks(&self) -> Vec<String> {
+        let warnings = self.warnings.iter().map(|warning| format!("warning: {warning}"));
+        warnings.chain(self.notes.iter().cloned()).collect()
+    }
+}
+
+#[derive(Default)]
+struct Remarks {
+    warnings: Vec<InputError>,
+    notes: Vec<String>,
+}
+
+impl Job {
+    /// The problem, after every check.
+    pub(crate) fn resolve(&self, limits: &Limits) -> Result<Resolved, Error> {
+        let control = Control::default();
+        let resolved = self.outline(limits, &control)?;
+        self.check_model(&self.device, &resolved.problem, &control)?;
+        Ok(resolved)
+    }
+
+    /// The problem, after every check but those of the model, which can take long.
+    pub(crate) fn outline(&self, limits: &Limits, control: &Control) -> Result<Resolved, Error> {
+        let mut remarks = Remarks::default();
+        let problem = self.problem(limits, &mut remarks, control);
+        self.resolved(&self.device, problem, remarks)
+    }
+
+    /// The same modes, levels, channels, carriers and rates as in `compiled`, this job's outline,
+    /// with all else from a newer calibration. A frame of `qubits` is left as that: the caller pins
+    /// it to the compiled frequencies.
+    pub(crate) fn outline_on(
+        &self,
+        compiled: &Problem,
+        newer: &Device,
+        limits: &Limits,
+    ) -> Result<Resolved, Error> {
+        newer.validate().map_err(|error| newer.source.locate(error))?;
+        let mut remarks = Remarks::default();
+        let problem = recalibrated(compiled.clone(), newer, limits, &mut remarks);
+        self.resolved(newer, problem.map_err(Error::from), remarks)
+    }
+
+    /// Checks the model of this job's outline on `device`, and gives that with bare frequencies
+    /// and its design model.
+    pub(crate) fn check_model(
+        &self,
+        device: &Device,
+        problem: &Problem,
+        control: &Control,
+    ) -> Result<(Problem, Model), Error> {
+        physics::check(problem, control).map_err(|error| self.located(device, error))
+    }
+
+    fn located(&self, device: &Device, error: Error) -> Error {
+        match error {
+            Error::Input(error) => self.locate_with(device, error).into(),
+            other => other,
+        }
+    }
+
+    fn resolved(
+        &self,
+        device: &Device,
+        problem: Result<Problem, Error>,
+        remarks: Remarks,
+    ) -> Result<Resolved, Error> {
+        let locate = |error| self.locate_with(device, error);
+        Ok(Resolved {
+            problem: problem.map_err(|error| self.located(device, error))?,
+            warnings: remarks.warnings.into_iter().map(|w| locate(w).to_string()).collect(),
+            notes: remarks.notes,
+        })
+    }
+
+    fn problem(
+        &self,
+        limits: &Limits,
+        remarks: &mut Remarks,
+        control: &Control,
+    ) -> Result<Problem, Error> {
+        self.validate_device()?;
+        let scope = Scope::of_job(self)?;
+        let hardware = hardware::resolve(&self.model, &self.verify, &scope, limits)?;
+        let inputs = states::input_count(&self.gate, &scope, &hardware.modes)?;
+        let (duration, shortest) = match self.duration {
+            Duration::Fixed(time) => (time, false),
+            Duration::Search(search) => (search.at_most, true),
+        };
+        let mut problem = Problem {
+            gate: gate::without_states(&self.gate, &scope)?,
+            duration: duration.value(),
+            shortest,
+            approximation: self.model.approximation.into(),
+            verify_approximation: self
+                .verify
+                .approximation
+                .unwrap_or(self.model.approximation)
+                .into(),
+            goal: options::goal(&self.goal)?,
+            pulse: options::pulse(&self.pulse, &scope, limits)?,
+            robust: options::robust(self.robust.as_ref(), &scope)?,
+            hardware,
+        };
+        reach::require_rwa_applies([problem.approximation, problem.verify_approximation], &scope)?;
+        reach::require_reachable(self, &problem, &scope, remarks)?;
+        cost::admit_job(&problem, inputs, limits)?;
+        problem.duration = duration::on_grid(self.duration, &problem.hardware.channels, remarks)?;
+        options::require_cayley_applies(&problem, inputs)?;
+
+        problem.gate.matrix = gate::matrix(&self.gate, inputs, remarks, control)?.into();
+        (problem.gate.from, problem.gate.to) =
+            states::endpoints(&self.gate, &scope, &problem, remarks)?;
+        scope.remark(remarks);
+        Ok(problem)
+    }
+}
+
+impl Device {
+    /// The modes and channels that `model` lists, with no gate in mind, if a simulation of
+    /// `duration` on them is within the limits.
+    pub(crate) fn hardware(
+        &self,
+        (model, verify): (&job::Model, &job::Verify),
+        duration: f64,
+        limits: &Limits,
+    ) -> Result<Hardware, InputError> {
+        let scope = Scope::of_model(self, model, Default::default())?;
+        let hardware = hardware::resolve(model, verify, &scope, limits)?;
+        let approximations = [model.approximation.into(); 2];
+        reach::require_rwa_applies(approximations, &scope)?;
+        cost::admit_simulation(&hardware, duration, approximations, limits)?;
+        Ok(hardware)
+    }
+}
+
+fn recalibrated(
+    mut problem: Problem,
+    newer: &Device,
+    limits: &Limits,
+    remarks: &mut Remarks,
+) -> Result<Problem, InputError> {
+    let scope = Scope::of_problem(&problem, newer)?;
+    let compiled = problem.hardware;
+    let modes = compiled.modes.iter().zip(scope.modes());
+    let modes = modes.map(|(old, (_, measured))| hardware::mode(measured, Role::of(old)));
+    problem.hardware = hardware::around(modes.collect(), &scope)?;
+
+    let measured = problem.hardware.channels.iter_mut().zip(scope.channels());
+    for (channel, (now, (index, _))) in compiled.channels.iter().zip(measured) {
+        require(
+            now.carrier.is_some() == channel.carrier.is_some(),
+            format_args!("device.channels[{index}].carrier"),
+            format_args!("`{}` changed between real and I/Q: compile the job again", channel.name),
+        )?;
+        if now.awg.rate != channel.awg.rate {
+            let message = format!(
+                "`{}` now runs at {} GS/s, but the samples are judged at their own {} GS/s",
+                channel.name, now.awg.rate, channel.awg.rate
+            );
+            remarks
+                .warnings
+                .push(InputError::new(format!("device.channels[{index}].awg"), message));
+        }
+        (now.carrier, now.awg.rate) = (channel.carrier, channel.awg.rate);
+    }
+    reach::require_rwa_applies([problem.approximation, problem.verify_approximation], &scope)?;
+    cost::admit_job(&problem, problem.gate.from.len(), limits)?;
+    scope.remark(remarks);
+    Ok(problem)
+}

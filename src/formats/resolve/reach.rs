@@ -1,0 +1,104 @@
+//! Whether the channels can act on the gate's modes at all.
+
+use indexmap::IndexSet;
+
+use super::scope::Scope;
+use super::{Remarks, band, hardware};
+use crate::base::error::{InputError, require};
+use crate::formats::job::named_gates::GateName;
+use crate::formats::{Job, device};
+use crate::problem::{Approximation, Hardware, Problem};
+
+/// Refuses the drives that have no co-rotating half.
+pub(super) fn require_rwa_applies(
+    [design, verification]: [Approximation; 2],
+    scope: &Scope,
+) -> Result<(), InputError> {
+    let field = match (design, verification) {
+        (Approximation::Rwa, _) => "model.approximation",
+        (_, Approximation::Rwa) => "verify.approximation",
+        _ => return Ok(()),
+    };
+    for (_, channel) in scope.channels() {
+        for drive in channel.drives.iter().filter(|drive| scope.modelled(&drive.mode).is_some()) {
+            let (what, other_mend) = match (channel.carrier, drive.operator) {
+                (None, device::DriveOperator::X) => ("a real channel on `x`", "give it a"),
+                (Some(_), device::DriveOperator::Number) => {
+                    ("an I/Q channel on `number`", "remove its")
+                }
+                _ => continue,
+            };
+            let message = format!(
+                "`rwa` cannot treat `{}`, {what}: set `approximation: none`, or {other_mend} `carrier`",
+                channel.name
+            );
+            return Err(InputError::new(field, message));
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn require_reachable(
+    job: &Job,
+    problem: &Problem,
+    scope: &Scope,
+    remarks: &mut Remarks,
+) -> Result<(), InputError> {
+    require_driven(job, problem, scope, remarks)?;
+    for (channel, (index, _)) in problem.hardware.channels.iter().zip(scope.channels()) {
+        let name = &channel.name;
+        require(
+            !channel.drives.is_empty(),
+            "model.channels",
+            format_args!(
+                "`{name}` drives no modelled mode: remove it, or add its mode to `model.modes`"
+            ),
+        )?;
+        require(
+            channel.limit * channel.awg.full_scale() >= 1.0,
+            format_args!("device.channels[{index}].limit"),
+            format_args!("below one step of a {}-bit DAC: raise it", channel.awg.bits),
+        )?;
+    }
+    let Hardware { modes, couplings, channels, .. } = &problem.hardware;
+    let chosen = job.model.channels.is_some();
+    remarks.warnings.extend(band::check(modes, couplings, channels, scope, chosen)?);
+    Ok(())
+}
+
+/// A mode without a drive can still take part through a coupling, as a cross-resonance target does.
+fn require_driven(
+    job: &Job,
+    problem: &Problem,
+    scope: &Scope,
+    remarks: &mut Remarks,
+) -> Result<(), InputError> {
+    let drives = problem.hardware.channels.iter().flat_map(|channel| &channel.drives);
+    let driven: Vec<usize> = drives.filter(|d| d.strength != 0.0).map(|d| d.mode).collect();
+    let mut reached: IndexSet<usize> = driven.iter().copied().collect();
+    let neighbours =
+        hardware::neighbours(problem.hardware.modes.len(), &problem.hardware.couplings);
+    let mut next = 0;
+    while let Some(&mode) = reached.get_index(next) {
+        reached.extend(&neighbours[mode]);
+        next += 1;
+    }
+    let is_local = job.gate.name.is_some_and(|name| name.qubits() == 1 && name != GateName::I);
+    let needs_own_drive = is_local && !job.gate.modes.is_empty() && job.model.modes.is_none();
+    let field = if job.gate.modes.is_empty() { "gate" } else { "gate.modes" };
+    let undriven = scope.gate_modes.iter().filter(|mode| !driven.contains(mode));
+    for &mode in undriven {
+        let name = &problem.hardware.modes[mode].name;
+        require(
+            reached.contains(&mode) && !needs_own_drive,
+            field,
+            format_args!(
+                "no channel in use drives `{name}`: give the device a channel with a drive on it, \
+                 or list one that has under `model.channels`"
+            ),
+        )?;
+        let message = format!("no channel in use drives `{name}`: only its couplings act on it");
+        remarks.warnings.push(InputError::new(field, message));
+    }
+    require(!driven.is_empty(), "model.channels", "no channel drives the modelled modes: list one")
+}

@@ -1,0 +1,154 @@
+//! `riga-plugin bridge`: the readers and the writer of files, lent to the Python package.
+//!
+//! The package ships with this binary, so the two change together and nothing here is promised.
+
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use prost::Message;
+use serde_json::{Value, json};
+
+use super::access::ClientArgs;
+use super::limits::LimitArgs;
+use super::{calibration, say};
+use crate::formats::bundle::Destination;
+use crate::fronts::grpc::proto;
+use crate::pipeline::batch::GateDirectory;
+use crate::{Bundle, Device, Error, InputError, Job, Limits};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    service: Service,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(clap::Subcommand)]
+enum Service {
+    /// Print a job as JSON, with its device inline
+    Job {
+        file: PathBuf,
+        /// Take the device from standard input
+        #[arg(long)]
+        replace_device: bool,
+        /// Print the file and line of this field instead
+        #[arg(long, value_name = "FIELD")]
+        locate: Option<String>,
+    },
+    /// Print the device in a file, or at an address, as JSON
+    Device {
+        source: PathBuf,
+        #[command(flatten)]
+        access: ClientArgs,
+    },
+    /// Print a directory as a `riga.v1.Bundle`. Only a damaged one has a verification, with the reason
+    Pack { dir: PathBuf },
+    /// Write the `riga.v1.Bundle` on standard input to a directory
+    Unpack {
+        dir: PathBuf,
+        #[arg(long)]
+        force: bool,
+    },
+    /// Act on one entry in a batch's directory
+    GateDirectory { action: Shelving, dir: PathBuf, name: String },
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Shelving {
+    /// Print its last undamaged bundle, if there is one
+    Earlier,
+    /// Take its bundle out of the place where a lab would look for it
+    SetAside,
+    /// Store the bundle on standard input
+    Put,
+    /// The same, unless a bundle of the same job is in its place
+    Keep,
+}
+
+/// An error is also printed on standard output, as JSON.
+pub fn run(args: Args) -> Result<ExitCode> {
+    serve(args.service, &args.limits.limits()).inspect_err(|error| {
+        let described = match (error.downcast_ref(), error.downcast_ref()) {
+            (Some(Error::Input(input)), _) | (_, Some(input)) => mistake(input),
+            (Some(Error::Io { path, source }), _) => {
+                json!({"path": path.to_string_lossy(), "errno": source.raw_os_error()})
+            }
+            _ => return,
+        };
+        say(&described.to_string());
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn serve(service: Service, limits: &Limits) -> Result<()> {
+    match service {
+        Service::Job { file, replace_device, locate } => {
+            let device = if replace_device {
+                Some(Device::parse_with(&input()?, None, limits)?)
+            } else {
+                None
+            };
+            let job = Job::load_with(&file, device, limits)?;
+            say(&match locate {
+                Some(field) => mistake(&job.locate(InputError::new(field, ""))).to_string(),
+                None => serde_json::to_string(&job)?,
+            });
+        }
+        Service::Device { source, access } => {
+            say(&serde_json::to_string(&calibration::load(&source, &access, limits)?)?);
+        }
+        Service::Pack { dir } => {
+            let bundle = Bundle::read_with(&dir, limits)?;
+            let verification = bundle.contents(limits).err().map(|damage| proto::Verification {
+                reasons: vec![damage.to_string()],
+                ..Default::default()
+            });
+            print_bundle(bundle, verification)?;
+        }
+        Service::Unpack { dir, force } => {
+            let bundle = given_bundle()?;
+            Destination::new(&dir, force)?.write(&bundle)?;
+        }
+        Service::GateDirectory { action, dir, name } => {
+            let directory = GateDirectory::open(&dir)?;
+            shelve(&directory, action, &name, limits)?;
+            directory.close(&[]);
+        }
+    }
+    Ok(())
+}
+
+fn shelve(directory: &GateDirectory, action: Shelving, name: &str, limits: &Limits) -> Result<()> {
+    match action {
+        Shelving::Earlier => {
+            print_bundle(directory.earlier(name, limits).unwrap_or_default(), None)?
+        }
+        Shelving::SetAside => directory.set_aside(name)?,
+        Shelving::Put => directory.put(name, &given_bundle()?)?,
+        Shelving::Keep => directory.keep(name, &given_bundle()?, limits)?,
+    }
+    Ok(())
+}
+
+fn print_bundle(bundle: Bundle, verification: Option<proto::Verification>) -> io::Result<()> {
+    let files = bundle.into_files().map(|(path, content)| proto::File { path, content }).collect();
+    io::stdout().write_all(&proto::Bundle { files, verification }.encode_to_vec())
+}
+
+fn given_bundle() -> Result<Bundle> {
+    let files = proto::Bundle::decode(input()?.as_slice())?.files.into_iter();
+    Ok(Bundle::from_files(files.map(|file| (file.path, file.content)))?)
+}
+
+fn input() -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    io::stdin().read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn mistake(error: &InputError) -> Value {
+    json!({"file": error.file, "line": error.line, "field": error.field, "message": error.message})
+}

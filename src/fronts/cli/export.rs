@@ -1,0 +1,72 @@
+//! `riga-plugin export`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, ensure};
+use clap::builder::PossibleValue;
+
+use super::limits::LimitArgs;
+use super::summary;
+use crate::formats::device::presets::{Preset, VendorFormat};
+use crate::formats::export::{Request, export};
+use crate::{Bundle, VerifyOptions};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The bundle's directory
+    bundle: PathBuf,
+    /// The vendor's format
+    #[arg(long, ignore_case = true)]
+    format: VendorFormat,
+    /// The directory to write, which must be new or empty
+    #[arg(long, short, value_name = "DIR")]
+    out: PathBuf,
+    /// The instrument, among `riga-plugin presets` [default: the channel's own, or the nearest]
+    #[arg(long, value_name = "MODEL", value_parser = Preset::named)]
+    awg: Option<&'static Preset>,
+    /// Only this channel, where a gate spans several vendors' AWGs. Repeatable
+    #[arg(long = "channel", value_name = "NAME")]
+    channels: Vec<String>,
+    /// Print the verification alone on standard output, as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+impl clap::ValueEnum for VendorFormat {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(self.word().into())
+    }
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let options = VerifyOptions { limits: args.limits.limits(), ..Default::default() };
+    let bundle = Bundle::read_with(&args.bundle, &options.limits)?;
+    let (source, out) = (args.bundle.display(), args.out.display());
+    let is_free = args.out.read_dir().map_or(!args.out.exists(), |mut dir| dir.next().is_none());
+    ensure!(is_free, "{out} is in use; name a new or empty directory");
+    let is_inside = args.out.ancestors().any(|dir| {
+        dir.canonicalize().is_ok_and(|dir| args.bundle.canonicalize().is_ok_and(|own| own == dir))
+    });
+    ensure!(!is_inside, "{out} is inside the bundle, which would no longer verify; name another");
+
+    let mut verdict = crate::verify(&bundle, &options)?;
+    if !verdict.passed {
+        return Ok(summary::conclude(&format!("{source} not exported"), &verdict, &[], args.json));
+    }
+    let request = Request { format: args.format, awg: args.awg, channels: args.channels };
+    let exported = export(&bundle.contents(&options.limits)?, &request, &options.control)?;
+    let names: Vec<_> = exported.files.iter().map(|(path, _)| path.as_str()).collect();
+    let details = [("files", names.join(", "))];
+    // The bundle's writer gives any set of files all or none.
+    Bundle::from_files(exported.files)?.write(&args.out)?;
+
+    verdict.notes.extend(exported.notes);
+    Ok(summary::conclude(&format!("{source} exported to {out}"), &verdict, &details, args.json))
+}

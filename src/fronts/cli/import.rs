@@ -1,0 +1,136 @@
+//! `import`: a device file from a lab's calibration files.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, ensure};
+
+use super::limits::LimitArgs;
+use super::{remark, say};
+use crate::formats::Device;
+use crate::formats::device::QSign;
+use crate::formats::device::presets::Preset;
+use crate::formats::import::{ForQubit, Options, PairCoupling, import_files};
+use crate::formats::text::quantity::{Frequency, Rate};
+
+const FIGURES: &str = "Figures that the files lack";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// One device's IBM, Qibolab, QuAM or Quantify files, or their folder
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// The device file to write [default: standard output]
+    #[arg(long, value_name = "DEVICE.yaml")]
+    out: Option<PathBuf>,
+    /// Replace an existing device file
+    #[arg(long)]
+    force: bool,
+    /// The device's label
+    #[arg(long)]
+    name: Option<String>,
+    /// Import only these qubits
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    qubits: Vec<String>,
+    /// Leave these qubits out
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    skip: Vec<String>,
+    /// The levels of each qubit that pulses are designed on [default: 4]
+    #[arg(long, value_name = "N")]
+    levels: Option<usize>,
+
+    /// The AWG, as `riga-plugin presets` lists them
+    #[arg(long, value_name = "PRESET", value_parser = Preset::named, help_heading = FIGURES)]
+    awg: Option<&'static Preset>,
+    /// The AWG's sample rate, such as 2.4GS/s
+    #[arg(long, value_name = "RATE", help_heading = FIGURES)]
+    sample_rate: Option<Rate>,
+    /// The resolution of the AWG's DAC
+    #[arg(long, value_name = "N", help_heading = FIGURES)]
+    bits: Option<u32>,
+    /// The AWG's 3 dB bandwidth, such as 400MHz
+    #[arg(long, value_name = "FREQUENCY", help_heading = FIGURES)]
+    bandwidth: Option<Frequency>,
+    /// −1 where the mixers play I cos + Q sin [default: 1]
+    #[arg(long, value_name = "SIGN", allow_hyphen_values = true, help_heading = FIGURES)]
+    q_sign: Option<QSign>,
+    /// A qubit's 0→1 frequency, such as q0=5.1GHz
+    #[arg(long, value_name = "QUBIT=FREQUENCY", help_heading = FIGURES)]
+    frequency: Vec<ForQubit>,
+    /// f12 − f01 of one qubit, such as q0=-200MHz, or of all that lack it, such as -200MHz
+    #[arg(long, value_name = "[QUBIT=]FREQUENCY", allow_hyphen_values = true, help_heading = FIGURES)]
+    anharmonicity: Vec<ForQubit>,
+    /// The Rabi frequency at full scale, of one qubit or of all that lack it
+    #[arg(long, value_name = "[QUBIT=]FREQUENCY", help_heading = FIGURES)]
+    drive_strength: Vec<ForQubit>,
+    /// A pair's exchange coupling, such as q0,q1=3MHz
+    #[arg(long, value_name = "A,B=FREQUENCY", help_heading = FIGURES)]
+    coupling: Vec<PairCoupling>,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let options = Options {
+        name: args.name,
+        qubits: args.qubits,
+        skip: args.skip,
+        levels: args.levels,
+        awg: args.awg,
+        sample_rate: args.sample_rate,
+        bits: args.bits,
+        bandwidth: args.bandwidth,
+        q_sign: args.q_sign.unwrap_or_default(),
+        frequencies: args.frequency,
+        anharmonicities: args.anharmonicity,
+        drive_strengths: args.drive_strength,
+        couplings: args.coupling,
+    };
+    let imported = import_files(&args.files, &options, &args.limits.limits())?;
+    match &args.out {
+        Some(out) => {
+            require_replaceable(out, &imported.text, args.force)?;
+            write(out, &imported.text)
+                .with_context(|| format!("cannot write {}", out.display()))?;
+            say(&format!(
+                "{}: {}, from {} files",
+                out.display(),
+                imported.device.inventory(),
+                imported.source
+            ));
+        }
+        None => std::io::stdout().write_all(imported.text.as_bytes())?,
+    }
+    imported.warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
+    Ok(ExitCode::SUCCESS)
+}
+
+/// A device file may hold the user's edits, and any other file is not ours to replace.
+fn require_replaceable(out: &Path, text: &str, force: bool) -> anyhow::Result<()> {
+    let Ok(found) = out.metadata() else { return Ok(()) };
+    let name = out.display();
+    ensure!(found.is_file(), "{name} is no ordinary file: give --out a file's name");
+    let is_same = found.len() == text.len() as u64 && fs::read(out)? == text.as_bytes();
+    if found.len() > 0 && !is_same {
+        ensure!(
+            Device::load(out).is_ok(),
+            "{name} exists and is no valid device file: choose another --out"
+        );
+        ensure!(force, "{name} exists: --force replaces it");
+    }
+    Ok(())
+}
+
+/// Leaves the old file or the new one, whenever it is stopped.
+fn write(out: &Path, text: &str) -> std::io::Result<()> {
+    let out = std::path::absolute(out.canonicalize().as_deref().unwrap_or(out))?;
+    let folder = out.parent().unwrap_or(&out);
+    fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    file.persist(&out)?;
+    Ok(())
+}

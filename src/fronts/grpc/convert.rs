@@ -1,0 +1,111 @@
+//! Between the library's types and their messages.
+
+use super::{proto, typed};
+use crate::formats::text::Document;
+use crate::{
+    Bundle, Compilation, Device, Error, InputError, Job, Limits, Progress, RobustFigures, Stage,
+    Verification,
+};
+
+pub fn job(
+    source: Option<proto::compile_request::Source>,
+    device: Option<Device>,
+    limits: &Limits,
+) -> Result<Job, Error> {
+    use proto::compile_request::Source;
+    match source {
+        Some(Source::Job(job)) => {
+            Job::from_document(Document::from_value(&typed::job(&job)?), device)
+        }
+        Some(Source::JobYaml(text)) => Job::parse_with(text.as_bytes(), None, device, limits),
+        None => Err(InputError::new("job", "missing: set `job` or `job_yaml`").into()),
+    }
+}
+
+pub fn typed_device(device: &proto::Device) -> Result<Device, Error> {
+    Device::from_value(typed::device(device)).map_err(within("device"))
+}
+
+pub fn yaml_device(text: &str, limits: &Limits) -> Result<Device, Error> {
+    Device::parse_with(text.as_bytes(), None, limits).map_err(within("device"))
+}
+
+/// `field` is the bundle's own in the request.
+pub fn bundle(bundle: proto::Bundle, field: &'static str) -> Result<Bundle, Error> {
+    let files = bundle.files.into_iter().map(|file| (file.path, file.content));
+    Bundle::from_files(files).map_err(within(field))
+}
+
+/// Makes an error's field start at the request.
+fn within(parent: &'static str) -> impl Fn(Error) -> Error {
+    move |error| match error {
+        Error::Input(input) => {
+            let field = format!("{parent}.{}", input.field).trim_end_matches('.').to_owned();
+            InputError { field, ..input }.into()
+        }
+        other => other,
+    }
+}
+
+impl From<Compilation> for proto::CompileEvent {
+    fn from(compilation: Compilation) -> Self {
+        let Compilation { bundle, verification, unchanged, interrupted, .. } = compilation;
+        let files =
+            bundle.into_files().map(|(path, content)| proto::File { path, content }).collect();
+        let bundle = proto::Bundle { files, verification: Some(verification.into()) };
+        Self { event: Some(proto::compile_event::Event::Bundle(bundle)), unchanged, interrupted }
+    }
+}
+
+impl From<Progress> for proto::CompileEvent {
+    fn from(progress: Progress) -> Self {
+        let stage = match progress.stage {
+            Stage::Seed => proto::Stage::Seed,
+            Stage::Riga => proto::Stage::Riga,
+            Stage::Resample => proto::Stage::Resample,
+            Stage::Refine => proto::Stage::Refine,
+            Stage::Quantise => proto::Stage::Quantise,
+            Stage::Verify => proto::Stage::Verify,
+        };
+        let progress = proto::Progress {
+            attempt: progress.attempt as u32,
+            stage: stage.into(),
+            step: progress.step as u64,
+            infidelity: progress.infidelity,
+        };
+        Self { event: Some(proto::compile_event::Event::Progress(progress)), ..Self::default() }
+    }
+}
+
+impl From<Verification> for proto::Verification {
+    fn from(verification: Verification) -> Self {
+        Self {
+            passed: verification.passed,
+            infidelity: verification.infidelity,
+            forbidden_population: verification.forbidden_population,
+            leakage: verification.leakage,
+            infidelity_goal: verification.infidelity_goal,
+            forbidden_population_goal: verification.forbidden_population_goal,
+            reasons: verification.reasons,
+            notes: verification.notes,
+            levels: verification.levels.iter().map(|&levels| levels as u32).collect(),
+            step_ns: verification.step_ns,
+            step_error: verification.step_error,
+            robust: verification.robust.map(Into::into),
+            decoherence_error: verification.decoherence_error,
+            out_of_band: verification.out_of_band,
+        }
+    }
+}
+
+impl From<RobustFigures> for proto::RobustFigures {
+    fn from(robust: RobustFigures) -> Self {
+        Self {
+            points: robust.points as u32,
+            infidelity: robust.infidelity,
+            forbidden_population: robust.forbidden_population,
+            detuning_ghz: robust.detuning_ghz,
+            amplitude: robust.amplitude,
+        }
+    }
+}

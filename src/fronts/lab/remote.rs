@@ -1,0 +1,99 @@
+//! A blocking client of the device service.
+
+use std::error::Error as _;
+use std::time::Duration;
+
+use tokio::runtime::Runtime;
+use tonic::{Code, Response, Status};
+
+use crate::fronts::grpc;
+use crate::fronts::grpc::proto::calibration;
+use crate::fronts::grpc::proto::lab_device_client::LabDeviceClient;
+use crate::fronts::grpc::{ClientAccess, ConnectError, Connection, proto};
+use crate::{Device, Error, InputError, Limits};
+
+const CALIBRATION_TIMEOUT: Duration = Duration::from_secs(60);
+/// A real AWG loads a long waveform slowly.
+const UPLOAD_TIMEOUT: Duration = Duration::from_secs(600);
+
+#[derive(Debug, thiserror::Error)]
+pub enum RemoteError {
+    #[error(transparent)]
+    Connect(#[from] ConnectError),
+    #[error("the network client cannot be started: {0}")]
+    Runtime(#[from] std::io::Error),
+    #[error("{address} gave no calibration: {why}")]
+    NoCalibration { address: String, why: String },
+}
+
+pub struct Remote {
+    /// It has a thread, which answers the server's pings during a long verification.
+    runtime: Runtime,
+    client: LabDeviceClient<Connection>,
+    address: String,
+    limits: Limits,
+}
+
+pub struct Calibration {
+    /// It changes whenever the calibration does.
+    pub id: String,
+    pub device: Device,
+}
+
+impl Remote {
+    pub fn connect(
+        address: &str,
+        access: &ClientAccess,
+        limits: &Limits,
+    ) -> Result<Self, RemoteError> {
+        let runtime =
+            tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
+        let connection = runtime.block_on(grpc::connect(address, access))?;
+        let largest = usize::try_from(limits.max_file_bytes).unwrap_or(usize::MAX);
+        let client = LabDeviceClient::new(connection).max_decoding_message_size(largest);
+        Ok(Self { runtime, client, address: address.to_owned(), limits: *limits })
+    }
+
+    pub fn calibration(&mut self) -> Result<Calibration, RemoteError> {
+        let call = self.client.get_calibration(proto::GetCalibrationRequest {});
+        let reply = self.runtime.block_on(within(CALIBRATION_TIMEOUT, call));
+        let failure = |why| RemoteError::NoCalibration { address: self.address.clone(), why };
+        let reply = reply.map_err(|status| failure(explained(&status)))?;
+        let device: Result<_, Error> = match reply.calibration {
+            Some(calibration::Calibration::Device(typed)) => grpc::typed_device(&typed),
+            Some(calibration::Calibration::DeviceYaml(text)) => {
+                Device::parse_with(text.as_bytes(), None, &self.limits)
+            }
+            None => Err(InputError::new("", "its reply holds no device").into()),
+        };
+        let device = device.map_err(|error| failure(error.to_string()))?;
+        Ok(Calibration { id: reply.id, device })
+    }
+
+    pub fn upload(&mut self, request: proto::UploadRequest) -> Result<(), Status> {
+        self.runtime.block_on(within(UPLOAD_TIMEOUT, self.client.upload(request))).map(drop)
+    }
+}
+
+async fn within<T>(
+    limit: Duration,
+    call: impl Future<Output = Result<Response<T>, Status>>,
+) -> Result<T, Status> {
+    let late = |_| Status::deadline_exceeded(format!("no answer in {} s", limit.as_secs()));
+    Ok(tokio::time::timeout(limit, call).await.map_err(late)??.into_inner())
+}
+
+/// The server's words, which must not steer a terminal, and the likely mend.
+pub fn explained(status: &Status) -> String {
+    let mend = match status.code() {
+        Code::Unimplemented => "no device service is at this address",
+        Code::Unauthenticated => "give the token in RIGA_TOKEN or with --token-file",
+        _ if status.source().is_some() => {
+            "check that the service is up and, if it speaks TLS, give --tls-ca or an https:// address"
+        }
+        _ => "",
+    };
+    let words = format!("{:.600}", status.message()).replace(char::is_control, " ");
+    let parts: Vec<_> = [words.as_str(), mend].into_iter().filter(|p| !p.is_empty()).collect();
+    if parts.is_empty() { status.code().to_string() } else { parts.join("; ") }
+}

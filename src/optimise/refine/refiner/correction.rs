@@ -1,0 +1,113 @@
+//! What refinement does when the fine model disagrees with the cheap one.
+
+use super::{MAX_SETBACKS, Objective, Played, Refiner, Resolution};
+use crate::physics::{Deviation, Truncation};
+use crate::problem::Goal;
+use crate::{Control, Error};
+
+/// A defect that is too large to correct: the cheap model's gradients are then wrong as well.
+const LARGE_DEFECT: f64 = 0.02;
+
+impl<'a> Refiner<'a> {
+    /// Acts on a failed verification, whose worst robust point was `worst`.
+    pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
+        if let Some(point) = worst.filter(|point| !self.deviations.contains(point)) {
+            self.deviations.push(point);
+            self.objective = self.rebuilt(self.objective.resolution.clone(), control)?;
+            self.swept = false;
+        }
+        let believed = self.standing.infidelity;
+        self.anchor(control)?;
+        let goal = self.models.problem.goal;
+        if self.standing.infidelity <= self.aim * goal.infidelity
+            && self.standing.forbidden_population <= self.aim * goal.forbidden_population
+        {
+            // The correction does not show the failure: it is too coarse, or quantisation is the cause.
+            self.halvings = (self.halvings + 1).min(2);
+            self.aim *= 0.8;
+            self.anchor(control)?;
+        } else {
+            // The model will err again on the way back, though by less.
+            self.aim *= (believed / self.standing.infidelity).sqrt().clamp(0.9, 1.0);
+        }
+        Ok(())
+    }
+
+    /// Corrects the cheap model at the current samples. Where that no longer serves, it first makes
+    /// the model finer, by whichever of a halved step and more levels removes more of its defect.
+    pub(super) fn anchor(&mut self, control: &Control) -> Result<(), Error> {
+        let before = self.standing.infidelity;
+        if !self.swept {
+            self.refresh(control)?;
+        }
+        let truths = self.objective.truths(&self.samples, self.halvings, control)?;
+        let defect = self.objective.anchor(&truths);
+        self.refresh(control)?;
+        let goal = self.models.problem.goal.infidelity;
+        self.setbacks += usize::from(self.standing.infidelity > (1.1 * before).max(goal));
+        if is_too_coarse(&self.objective, defect, goal.max(before)) || self.setbacks >= MAX_SETBACKS
+        {
+            self.setbacks = 0;
+            let mut best = 0.7 * defect;
+            for resolution in self.finer_resolutions(control)? {
+                let mut objective = self.rebuilt(resolution, control)?;
+                objective.evaluate(&self.samples, control)?;
+                let defect = objective.anchor(&truths);
+                if defect < best {
+                    (best, self.objective) = (defect, objective);
+                }
+            }
+            self.refresh(control)?;
+        }
+        self.anchored = (self.standing.infidelity, self.steps());
+        Ok(())
+    }
+
+    fn finer_resolutions(&self, control: &Control) -> Result<Vec<Resolution>, Error> {
+        let Resolution { truncation, steps } = self.objective.resolution.clone();
+        let finest = &self.models.fine.system.truncation;
+        let levels =
+            truncation.levels.iter().zip(&finest.levels).map(|(now, most)| (now + 1).min(*most));
+        let wider = Truncation { levels: levels.collect(), ..truncation };
+        let exact = Truncation { approximation: finest.approximation, ..truncation.clone() };
+        let others = [wider, exact].into_iter().filter(|other| *other != truncation);
+        let mut resolutions = Vec::new();
+        for truncation in others {
+            let model = self.models.at(&truncation, control)?;
+            let needed = Resolution::first(&self.models.problem, &model).steps;
+            resolutions.push(Resolution { truncation, steps: steps.max(needed) });
+        }
+        resolutions.push(Resolution { truncation, steps: 2 * steps });
+        Ok(resolutions)
+    }
+
+    fn rebuilt(&self, resolution: Resolution, control: &Control) -> Result<Objective<'a>, Error> {
+        let mut objective = Objective::new(self.models, &self.deviations, resolution, control)?;
+        objective.z_phases.clone_from(&self.objective.z_phases);
+        objective.forbidden_weight = self.objective.forbidden_weight;
+        objective.band_weight = self.objective.band_weight;
+        Ok(objective)
+    }
+}
+
+/// Corrects a new objective by a run that was made anyway. False if it needs more than that: runs
+/// over a robust range, or a finer model.
+pub fn adopt(
+    objective: &mut Objective,
+    known: Played,
+    goal: Goal,
+    control: &Control,
+) -> Result<bool, Error> {
+    if objective.scenarios.len() > 1 {
+        return Ok(false);
+    }
+    objective.evaluate(&known.samples, control)?;
+    let truth = objective.scenarios[0].truth(known.evolution, &objective.z_phases);
+    let defect = objective.anchor(&[truth]);
+    Ok(!is_too_coarse(objective, defect, goal.infidelity))
+}
+
+/// Whether the defect, or the error beyond the cheap model's levels, bars the way below `infidelity`.
+fn is_too_coarse(objective: &Objective, defect: f64, infidelity: f64) -> bool {
+    defect > LARGE_DEFECT || objective.scenarios.iter().any(|m| m.escaped > 0.2 * infidelity)
+}

@@ -1,0 +1,98 @@
+//! Attempts at one duration, each from a new seed, within a bounded effort. The bound counts steps
+//! and never seconds, so that the same job always ends the same way.
+
+use super::attempt::{Attempt, Candidate};
+use super::warm::Earlier;
+use crate::physics::Models;
+use crate::verify::as_share;
+use crate::{Control, Error, Progress, Stage};
+
+const MAX_ATTEMPTS: usize = 8;
+/// Amplitudes × samples × steps after which no further attempt starts: about a minute.
+const MAX_WORK: f64 = 2e10;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Full,
+    /// For a duration that is expected to fail half the time.
+    Probe,
+}
+
+/// Passes progress on to the caller, and keeps it for the report.
+pub struct ProgressLog<'a> {
+    pub control: &'a Control,
+    attempt: usize,
+    history: Vec<Progress>,
+}
+
+impl<'a> ProgressLog<'a> {
+    pub fn new(control: &'a Control) -> Self {
+        Self { control, attempt: 0, history: Vec::new() }
+    }
+
+    pub fn record(&mut self, stage: Stage, step: usize, infidelity: f64) {
+        let infidelity = as_share(infidelity);
+        let progress = Progress { attempt: self.attempt, stage, step, infidelity };
+        self.control.report(progress);
+        self.history.push(progress);
+    }
+
+    pub fn attempts(&self) -> usize {
+        self.attempt
+    }
+
+    pub fn into_history(self) -> Vec<Progress> {
+        self.history
+    }
+}
+
+/// The first pulse that passes, or the nearest to it.
+pub fn search(
+    models: &Models,
+    warm: Option<Earlier>,
+    effort: Effort,
+    log: &mut ProgressLog,
+) -> Result<Candidate, Error> {
+    let Models { problem, design, .. } = models;
+    let step_work = (design.target.inputs.len() * problem.most_samples()) as f64;
+    let first_step = log.history.len();
+    let seeds = match effort {
+        _ if problem.pulse.harmonics.coefficients.is_some() => 1,
+        Effort::Full => MAX_ATTEMPTS,
+        Effort::Probe => 2,
+    };
+
+    let mut starts = warm.map(Start::Warm).into_iter().chain((0..seeds).map(Start::Seed));
+    let run = |start: Start, log: &mut ProgressLog| {
+        log.attempt += 1;
+        let attempt = Attempt::new(models, effort, log);
+        match start {
+            Start::Warm(warm) => attempt.warm(warm),
+            Start::Seed(index) => attempt.cold(index),
+        }
+    };
+    let mut best = run(starts.next().unwrap_or(Start::Seed(0)), log)?;
+    let mut repeats = 0;
+    for start in starts {
+        let spent = step_work * (log.history.len() - first_step) as f64;
+        // Without refinement, what playback costs is much the same for every seed.
+        let futile = !problem.pulse.refine && best.reached(Stage::Riga) && best.excess() > 3.0;
+        let exhausted = spent > MAX_WORK || repeats >= 2 || futile;
+        if best.verification.passed || exhausted || log.control.is_interrupted() {
+            break;
+        }
+        let candidate = run(start, log)?;
+        // Different seeds that end alike have met the device's limit, and not a trap.
+        let alike = (candidate.excess() / best.excess()).ln().abs() < 0.02;
+        repeats += usize::from(alike && candidate.saturated(problem).is_some());
+        if candidate.verification.passed || candidate.excess() < best.excess() {
+            best = candidate;
+        }
+    }
+    Ok(best)
+}
+
+enum Start<'a> {
+    Warm(Earlier<'a>),
+    Seed(usize),
+}

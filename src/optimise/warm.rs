@@ -1,0 +1,96 @@
+//! Whether an earlier pulse still serves.
+
+use super::attempt::{Candidate, padded};
+use super::refine::Played;
+use super::{StageFigure, WarmStart};
+use crate::base::linalg::ZERO;
+use crate::physics::Models;
+use crate::problem::{Problem, Window};
+use crate::signal::Samples;
+use crate::simulate::Simulation;
+use crate::verify::{Trial, judge};
+use crate::{Control, Error, Stage};
+
+/// Whether every channel had as many samples, at the same rate, in the earlier problem.
+pub fn same_grid(problem: &Problem, earlier: &Problem) -> bool {
+    problem.hardware.channels.iter().all(|channel| {
+        earlier.hardware.channels.iter().any(|old| {
+            let lengths = (old.awg.played(earlier.duration), channel.awg.played(problem.duration));
+            old.name == channel.name && old.awg.rate == channel.awg.rate && lengths.0 == lengths.1
+        })
+    })
+}
+
+/// An earlier pulse that does not pass as it is.
+pub struct Earlier<'a> {
+    pub pulse: &'a WarmStart,
+    /// The run that showed that, if it was one of the new problem.
+    pub played: Option<Played>,
+}
+
+pub enum Examined<'a> {
+    /// With the samples' own duration.
+    Passes(f64, Box<Candidate>),
+    Fails(Earlier<'a>),
+}
+
+/// Judges the earlier samples as they are on the new problem.
+pub fn examine<'a>(
+    models: &Models,
+    warm: &'a WarmStart,
+    control: &Control,
+) -> Result<Examined<'a>, Error> {
+    let (longest, shortest) = (models.problem.duration, models.problem.shortest);
+    let Models { mut problem, fine, .. } =
+        models.lasting(if shortest { longest.min(warm.problem.duration) } else { longest });
+    let keeps_window = [warm.problem.pulse.window, Window::None].contains(&problem.pulse.window);
+    if !same_grid(&problem, &warm.problem) || !keeps_window {
+        return Ok(Examined::Fails(Earlier { pulse: warm, played: None }));
+    }
+    let free = problem.free_z_modes();
+    for (old, phase) in warm.problem.hardware.modes.iter().zip(&warm.problem.gate.z_phases) {
+        if let Some(mode) = problem
+            .hardware
+            .modes
+            .iter()
+            .position(|mode| mode.name == old.name)
+            .filter(|&m| free[m])
+        {
+            problem.gate.z_phases[mode] = *phase;
+        }
+    }
+    let own = |channel| warm.played(channel).map_or_else(Vec::new, |(_, samples)| samples.to_vec());
+    let mut samples: Vec<Samples> = problem.hardware.channels.iter().map(own).collect();
+    for (samples, channel) in samples.iter_mut().zip(&problem.hardware.channels) {
+        samples.resize(channel.awg.played(problem.duration), ZERO);
+    }
+
+    // Most drifts fail by far, and the coarsest run shows that at a fraction of a verdict's cost.
+    let simulation = Simulation::new(&fine.system, &samples);
+    let evolution = simulation.run_stably(&fine.target.inputs, 0, control)?;
+    let trial =
+        Trial { simulation: &simulation, target: &fine.target, z_phases: &problem.gate.z_phases };
+    let rough = trial.measure(&mut evolution.clone());
+    if rough.infidelity <= 2.0 * problem.goal.infidelity + 1e-4 {
+        let (z_phases, waveforms) =
+            (problem.gate.z_phases.clone(), padded(&problem, samples.clone()));
+        let (verification, achieved) = judge(&problem, &fine, &z_phases, &waveforms, control)?;
+        if verification.passed {
+            let infidelity = verification.infidelity;
+            let stages = vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }];
+            let (unrounded, smooth) = (None, None);
+            let candidate = Candidate {
+                waveforms,
+                z_phases,
+                unrounded,
+                verification,
+                achieved,
+                stages,
+                smooth,
+            };
+            return Ok(Examined::Passes(problem.duration, Box::new(candidate)));
+        }
+    }
+    let played = (!shortest).then_some(Played { samples, evolution });
+    Ok(Examined::Fails(Earlier { pulse: warm, played }))
+}

@@ -1,0 +1,28 @@
+//! The Hamiltonian, the gate's basis and frame, and its inputs and outputs.
+
+mod check;
+mod eigen;
+mod fit;
+mod hamiltonian;
+mod model;
+mod operator;
+mod phases;
+mod robust;
+mod space;
+mod states;
+mod system;
+mod target;
+#[cfg(test)]
+mod tests;
+
+pub use check::check;
+pub use eigen::Eigensystem;
+pub use fit::{fit_bare, with_bare_frequencies};
+pub use hamiltonian::{Hamiltonian, Port, PortKind};
+pub use model::{Model, Models};
+pub use operator::Operator;
+pub use phases::{best_z_phases, z_rotation};
+pub use robust::Deviation;
+pub use space::Space;
+pub use system::{System, Truncation};
+pub use target::Target;

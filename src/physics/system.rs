@@ -1,0 +1,171 @@
+//! Hardware at one truncation: its Hamiltonian, and the basis and frame that states are given in.
+
+use std::f64::consts::TAU;
+use std::sync::{Arc, OnceLock};
+
+use num_complex::Complex64;
+
+use super::{Eigensystem, Hamiltonian, Space};
+use crate::base::linalg::{Matrix, scale_rows};
+use crate::problem::{Approximation, Basis, Frame, Hardware, Problem};
+use crate::{Control, Error};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Truncation {
+    pub levels: Vec<usize>,
+    pub approximation: Approximation,
+}
+
+impl Truncation {
+    pub fn design(problem: &Problem) -> Self {
+        let levels = problem.hardware.modes.iter().map(|mode| mode.levels).collect();
+        Self { levels, approximation: problem.approximation }
+    }
+
+    pub fn verification(problem: &Problem) -> Self {
+        Self::finest(&problem.hardware, problem.verify_approximation)
+    }
+
+    /// With verification's levels.
+    pub fn finest(hardware: &Hardware, approximation: Approximation) -> Self {
+        Self {
+            levels: hardware.modes.iter().map(|mode| mode.verify_levels).collect(),
+            approximation,
+        }
+    }
+}
+
+/// Integrators work on *lab* states: bare components in the lab frame. A gate is stated on *gate*
+/// states: components in the system's basis and frame. `launch` and `land` go between the two.
+#[derive(Clone, Debug)]
+pub struct System {
+    /// With bare frequencies.
+    pub hardware: Hardware,
+    pub truncation: Truncation,
+    pub hamiltonian: Hamiltonian,
+    /// The frame's frequency for each mode, in GHz.
+    pub frame: Vec<f64>,
+    pub duration: f64,
+    basis: Basis,
+    /// Worked out when it is first needed, for all systems with this drift.
+    eigen: Arc<OnceLock<Eigensystem>>,
+}
+
+impl System {
+    /// `hardware` must have bare frequencies.
+    pub fn new(
+        hardware: &Hardware,
+        truncation: &Truncation,
+        (basis, frame): (Basis, &Frame),
+        duration: f64,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        debug_assert!(!hardware.dressed_frequencies);
+        let mut system = Self {
+            hardware: hardware.clone(),
+            truncation: truncation.clone(),
+            hamiltonian: Hamiltonian::new(hardware, truncation),
+            frame: Vec::new(),
+            eigen: Arc::default(),
+            duration,
+            basis,
+        };
+        system.frame = match (frame, basis) {
+            (Frame::Given(frequencies), _) => frequencies.clone(),
+            (Frame::Qubits, Basis::Bare) => hardware.modes.iter().map(|m| m.frequency).collect(),
+            (Frame::Qubits, Basis::Dressed) => {
+                let (energies, space) = (&system.eigen(control)?.energies, system.space());
+                let frequency = |mode| (energies[space.stride(mode)] - energies[0]) / TAU;
+                (0..hardware.modes.len()).map(frequency).collect()
+            }
+        };
+        Ok(system)
+    }
+
+    /// Other `hardware` in this system's frame: the electronics do not follow the qubit.
+    pub fn on(&self, hardware: Hardware, truncation: &Truncation) -> Self {
+        let (old, hamiltonian) = (&self.hamiltonian, Hamiltonian::new(&hardware, truncation));
+        let same_drift =
+            old.energies == hamiltonian.energies && old.coupling == hamiltonian.coupling;
+        Self {
+            eigen: if same_drift { self.eigen.clone() } else { Arc::default() },
+            truncation: truncation.clone(),
+            frame: self.frame.clone(),
+            hardware,
+            hamiltonian,
+            ..*self
+        }
+    }
+
+    pub fn space(&self) -> &Space {
+        &self.hamiltonian.space
+    }
+
+    pub fn eigen(&self, control: &Control) -> Result<&Eigensystem, Error> {
+        if let Some(known) = self.eigen.get() {
+            return Ok(known);
+        }
+        let eigen = Eigensystem::new(&self.hamiltonian, control)?;
+        Ok(self.eigen.get_or_init(|| eigen))
+    }
+
+    /// Gate states at t = 0, as lab states at t = −`margin` under the drift alone.
+    pub fn launch(&self, states: &Matrix, margin: f64, control: &Control) -> Result<Matrix, Error> {
+        self.drift(states.clone(), [self.basis, Basis::Bare], -margin, control)
+    }
+
+    /// Lab states at T + `margin`, as gate states at T under the drift alone.
+    pub fn land(&self, states: Matrix, margin: f64, control: &Control) -> Result<Matrix, Error> {
+        let mut states = self.drift(states, [Basis::Bare, self.basis], -margin, control)?;
+        self.turn_frame(&mut states, self.duration);
+        Ok(states)
+    }
+
+    /// Lab states at `time`, as gate states then.
+    pub fn view(&self, states: Matrix, time: f64, control: &Control) -> Result<Matrix, Error> {
+        let mut states = self.drift(states, [Basis::Bare, self.basis], 0.0, control)?;
+        self.turn_frame(&mut states, time);
+        Ok(states)
+    }
+
+    /// The inverse of `land`.
+    pub fn unland(
+        &self,
+        mut states: Matrix,
+        margin: f64,
+        control: &Control,
+    ) -> Result<Matrix, Error> {
+        self.turn_frame(&mut states, -self.duration);
+        self.drift(states, [self.basis, Basis::Bare], margin, control)
+    }
+
+    /// exp(2πi t Σ f_m n_m).
+    fn turn_frame(&self, states: &mut Matrix, time: f64) {
+        let rates = self.space().weighted_numbers(&self.frame);
+        let phases: Vec<_> = rates.iter().map(|rate| Complex64::cis(TAU * rate * time)).collect();
+        scale_rows(states, &phases);
+    }
+
+    /// exp(−i H₀ t), with a change of basis.
+    fn drift(
+        &self,
+        mut states: Matrix,
+        [from, to]: [Basis; 2],
+        time: f64,
+        control: &Control,
+    ) -> Result<Matrix, Error> {
+        if time == 0.0 && from == to {
+            return Ok(states);
+        }
+        let eigen = self.eigen(control)?;
+        if from == Basis::Bare {
+            eigen.dress(&mut states, control)?;
+        }
+        let phases: Vec<_> = eigen.energies.iter().map(|e| Complex64::cis(-e * time)).collect();
+        scale_rows(&mut states, &phases);
+        if to == Basis::Bare {
+            eigen.undress(&mut states, control)?;
+        }
+        Ok(states)
+    }
+}

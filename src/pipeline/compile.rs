@@ -1,0 +1,134 @@
+//! From a job to its bundle.
+//!
+//! ```text
+//! job ─ resolve ─ check the model ─ find a pulse ─ vendor files ─ report ─ bundle
+//!                                   └ seed ─ RIGA ─ resample ─ refine ─ quantise ─ verify
+//! ```
+
+use std::num::NonZero;
+
+use super::threads::run_job;
+use crate::base::parallel;
+use crate::formats::bundle::Contents;
+use crate::formats::export::{self, Export};
+use crate::formats::{Resolved, Size};
+use crate::optimise::{Compiled, DurationTried, WarmStart, find_pulse};
+use crate::physics::{Model, Models, with_bare_frequencies};
+use crate::problem::Problem;
+use crate::{Bundle, Control, Error, InputError, Job, Limits, Verification, report};
+
+/// How to run [`compile`].
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct CompileOptions {
+    /// Start from this bundle's samples. If they still pass, they come back unchanged.
+    pub warm_start: Option<Bundle>,
+    /// The most threads to use; by default the current rayon pool's. The samples do not depend on it.
+    pub threads: Option<NonZero<usize>>,
+    /// The largest job to accept.
+    pub limits: Limits,
+    /// Receives the progress, and stops the compile.
+    pub control: Control,
+}
+
+/// The best pulse that a compile found, passing or not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Compilation {
+    /// The waveform files, the manifest, the job and the report.
+    pub bundle: Bundle,
+    /// The verdict, as the manifest records it.
+    pub verification: Verification,
+    /// The warm start passed as it was.
+    pub unchanged: bool,
+    /// The search was cut short through [`Control`].
+    pub interrupted: bool,
+    /// With the duration and the Z phases that were chosen.
+    pub(crate) problem: Problem,
+    pub(crate) durations: Vec<DurationTried>,
+}
+
+/// Compiles a job into verified waveforms. A missed goal is no error: see [`Verification::passed`].
+///
+/// ```
+/// use riga_plugin::{Bundle, CompileOptions, Job, VerifyOptions, compile, verify};
+///
+/// let job = Job::load("examples/manila_ry90.yaml")?;
+/// let pulse = compile(&job, &CompileOptions::default())?;
+/// assert!(pulse.verification.passed);
+///
+/// let dir = tempfile::tempdir()?;
+/// pulse.bundle.write(&dir)?;
+/// let verdict = verify(&Bundle::read(&dir)?, &VerifyOptions::default())?;
+/// assert!(verdict.infidelity < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Input`] for a mistake in the job, a damaged warm start or a job beyond the limits;
+/// [`Error::Cancelled`] after [`Control::cancel`].
+pub fn compile(job: &Job, options: &CompileOptions) -> Result<Compilation, Error> {
+    let CompileOptions { warm_start, threads, limits, control } = options;
+    let task = CompileTask::new(job.clone(), warm_start.as_ref(), limits, control)?;
+    run_job(*threads, task.size(), || task.compile(control))
+}
+
+/// A job that has passed every check, and is yet to be compiled.
+pub struct CompileTask {
+    job: Job,
+    resolved: Resolved,
+    /// With bare frequencies.
+    bare: Problem,
+    design: Model,
+    warm_start: Option<WarmStart>,
+}
+
+impl CompileTask {
+    pub fn new(
+        job: Job,
+        warm_start: Option<&Bundle>,
+        limits: &Limits,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let resolved = job.outline(limits, control)?;
+        let (bare, design) = job.check_model(&job.device, &resolved.problem, control)?;
+        let warm_start =
+            warm_start.map(|bundle| earlier_pulse(bundle, limits, control)).transpose()?;
+        Ok(Self { job, resolved, bare, design, warm_start })
+    }
+
+    pub fn size(&self) -> Size {
+        Size::of(&self.bare)
+    }
+
+    pub fn compile(self, control: &Control) -> Result<Compilation, Error> {
+        let models = Models::new(self.bare, self.design, control)?;
+        let mut compiled =
+            find_pulse(&self.resolved.problem, &models, self.warm_start.as_ref(), control)?;
+        compiled.verification.notes.splice(..0, self.resolved.remarks());
+        let job = self.job.completed(&compiled.problem);
+        let mut vendor = Export::default();
+        if compiled.verification.passed {
+            vendor = export::own_files(&job, &compiled.problem, &compiled.waveforms);
+        }
+        compiled.verification.notes.extend(vendor.notes);
+        let (report, bundle) =
+            parallel::join(|| report::files(&compiled, control), || Bundle::of(&job, &compiled));
+        let bundle = bundle.sealed(vendor.files.into_iter().chain(report?), &compiled);
+        let Compiled { verification, unchanged, interrupted, problem, durations, .. } = compiled;
+        Ok(Compilation { bundle, verification, unchanged, interrupted, problem, durations })
+    }
+}
+
+fn earlier_pulse(bundle: &Bundle, limits: &Limits, control: &Control) -> Result<WarmStart, Error> {
+    let read = bundle.contents(limits).and_then(|Contents { problem, waveforms, .. }| {
+        Ok(WarmStart { problem: with_bare_frequencies(&problem, control)?, waveforms })
+    });
+    match read {
+        Err(Error::Input(error)) if error.file.is_none() => {
+            Err(InputError::new("warm_start", error.to_string()).into())
+        }
+        other => other,
+    }
+}

@@ -1,0 +1,11 @@
+//! One file for each thing that a user does.
+
+pub(crate) mod batch;
+mod compile;
+pub(crate) mod threads;
+mod verify;
+
+pub(crate) use compile::CompileTask;
+pub use compile::{Compilation, CompileOptions, compile};
+pub(crate) use verify::VerifyTask;
+pub use verify::{VerifyOptions, verify};

@@ -1,0 +1,101 @@
+//! From a bundle to its verdict.
+
+use std::num::NonZero;
+
+use super::threads::run_job;
+use crate::formats::Size;
+use crate::formats::bundle::{Contents, Findings};
+use crate::problem::Problem;
+use crate::{Bundle, Control, Device, Error, Limits, Verification};
+
+/// How to run [`verify`].
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// A newer calibration to judge the samples on, at the bundle's own carriers, rates and frame.
+    pub device: Option<Device>,
+    /// The most threads to use; by default the current rayon pool's.
+    pub threads: Option<NonZero<usize>>,
+    /// The largest job to accept.
+    pub limits: Limits,
+    /// Stops the verification.
+    pub control: Control,
+}
+
+/// Checks a bundle's files and simulates its samples anew. It trusts no figure in the manifest.
+///
+/// A changed or missing file fails the verdict. Where no samples can be read, the figures are NaN.
+///
+/// # Errors
+///
+/// [`Error::Input`] for a bundle of an unknown format or beyond the limits, or a device that lacks
+/// its modes or channels; [`Error::Cancelled`] after [`Control::cancel`].
+pub fn verify(bundle: &Bundle, options: &VerifyOptions) -> Result<Verification, Error> {
+    let task = VerifyTask::new(bundle, options.device.as_ref(), &options.limits)?;
+    run_job(options.threads, task.size(), || task.verify(&options.control))
+}
+
+/// A bundle whose files have been checked, and whose samples are yet to be simulated.
+pub struct VerifyTask {
+    contents: Option<Contents>,
+    /// The newer calibration, and the job on it.
+    actual: Option<(Device, Problem)>,
+    findings: Findings,
+}
+
+impl VerifyTask {
+    pub fn new(bundle: &Bundle, device: Option<&Device>, limits: &Limits) -> Result<Self, Error> {
+        let (contents, mut findings) = bundle.inspect(limits)?;
+        let mut actual = None;
+        if let (Some(contents), Some(device)) = (&contents, device) {
+            let resolved = contents.job.outline_on(&contents.problem, device, limits)?;
+            findings.job_notes = resolved.remarks();
+            actual = Some((device.clone(), resolved.problem));
+        }
+        Ok(Self { contents, actual, findings })
+    }
+
+    pub fn size(&self) -> Size {
+        let compiled = self.contents.iter().map(|contents| &contents.problem);
+        let actual = self.actual.iter().map(|(_, problem)| problem);
+        compiled.chain(actual).map(Size::of).max().unwrap_or(Size::Tiny)
+    }
+
+    pub fn verify(mut self, control: &Control) -> Result<Verification, Error> {
+        let mut verification = self.simulate(control)?.unwrap_or_else(not_simulated);
+        let Findings { faults, file_notes, job_notes } = self.findings;
+        verification.passed &= faults.is_empty();
+        verification.reasons.splice(..0, faults);
+        verification.notes.splice(..0, file_notes.into_iter().chain(job_notes));
+        Ok(verification)
+    }
+
+    /// None without samples, or without a model to play them on.
+    fn simulate(&mut self, control: &Control) -> Result<Option<Verification>, Error> {
+        let Some(Contents { job, problem, waveforms }) = &self.contents else { return Ok(None) };
+        let compiled = match job.check_model(&job.device, problem, control) {
+            Err(Error::Input(error)) if !self.findings.faults.is_empty() => {
+                self.findings.fault(error.to_string());
+                return Ok(None);
+            }
+            checked => checked?.0,
+        };
+        let actual =
+            self.actual.as_ref().map(|(newer, problem)| job.check_model(newer, problem, control));
+        let actual = actual.transpose()?.map(|(problem, _)| problem.hardware);
+        crate::verify::verify(&compiled, actual.as_ref(), waveforms, control).map(Some)
+    }
+}
+
+fn not_simulated() -> Verification {
+    Verification {
+        infidelity: f64::NAN,
+        forbidden_population: f64::NAN,
+        leakage: f64::NAN,
+        infidelity_goal: f64::NAN,
+        forbidden_population_goal: f64::NAN,
+        step_ns: f64::NAN,
+        step_error: f64::NAN,
+        ..Verification::default()
+    }
+}

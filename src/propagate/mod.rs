@@ -1,0 +1,18 @@
+//! The optimiser's propagators: n × n̄ blocks, cut into tiles of columns that stay in cache.
+
+mod banded;
+mod cayley;
+mod grid;
+mod kernel;
+mod propagator;
+mod sampling;
+mod spins;
+mod stepper;
+#[cfg(test)]
+mod tests;
+
+pub use grid::{Grid, Wiring, longest_step};
+pub use kernel::{Kernel, Precision};
+pub use propagator::Propagator;
+pub use sampling::{Nodes, Sampling};
+pub use stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};

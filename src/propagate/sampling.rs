@@ -1,0 +1,102 @@
+//! The playback map from a channel's samples to its envelope at the grid's nodes.
+//!
+//! Within each step the played signal is projected onto quadratics. The integrator then sees the
+//! signal's first three moments exactly, wherever the samples' edges fall.
+
+use num_complex::Complex64;
+
+use super::{Grid, NODES};
+use crate::base::linalg::ZERO;
+use crate::signal::Playback;
+
+/// Gauss-Legendre points on [0, 1], with their weights.
+const GAUSS: [(f64, f64); 3] = [
+    (0.112_701_665_379_258_3, 5.0 / 18.0),
+    (0.5, 8.0 / 18.0),
+    (0.887_298_334_620_741_7, 5.0 / 18.0),
+];
+const NEGLIGIBLE: f64 = 1e-7;
+
+pub type Nodes = [Complex64; NODES.len()];
+
+#[derive(Clone)]
+pub struct Sampling {
+    /// Where each step's entries start.
+    starts: Vec<usize>,
+    /// A sample, and its weight at each node.
+    entries: Vec<(usize, [f64; NODES.len()])>,
+}
+
+impl Sampling {
+    pub fn new(playback: Playback, count: usize, grid: &Grid) -> Self {
+        let (mut starts, mut entries) = (vec![0], Vec::new());
+        let mut row: Vec<(usize, [f64; 3])> = Vec::new();
+        for step in 0..grid.steps {
+            let (start, end) = (grid.time(step, 0.0), grid.time(step, 1.0));
+            for (time, weight) in quadrature(playback, start, end) {
+                // Σ_l (2l + 1) P_l(x) P_l(node), for nodes at −1, 0 and 1.
+                let x = 2.0 * (time - start) / grid.step - 1.0;
+                let even = 2.5 * (3.0 * x * x - 1.0);
+                let kernel = [1.0 - 3.0 * x + even, 1.0 - even / 2.0, 1.0 + 3.0 * x + even];
+                playback.weights(count, time, time, |sample, share| {
+                    let at = row.partition_point(|(known, _)| *known < sample);
+                    if row.get(at).is_none_or(|(known, _)| *known != sample) {
+                        row.insert(at, (sample, [0.0; 3]));
+                    }
+                    for (sum, kernel) in row[at].1.iter_mut().zip(kernel) {
+                        *sum += kernel * share * weight / grid.step;
+                    }
+                });
+            }
+            entries.extend(
+                row.drain(..).filter(|(_, weights)| weights.iter().any(|w| w.abs() > NEGLIGIBLE)),
+            );
+            starts.push(entries.len());
+        }
+        Self { starts, entries }
+    }
+
+    pub fn play(&self, samples: &[Complex64], envelope: &mut [Nodes]) {
+        for (nodes, range) in envelope.iter_mut().zip(self.starts.windows(2)) {
+            *nodes = [ZERO; 3];
+            for (sample, weights) in &self.entries[range[0]..range[1]] {
+                nodes
+                    .iter_mut()
+                    .zip(weights)
+                    .for_each(|(node, weight)| *node += samples[*sample] * weight);
+            }
+        }
+    }
+
+    /// Adds the adjoint of `play`.
+    pub fn pull_back(&self, by_envelope: &[Nodes], by_samples: &mut [Complex64]) {
+        for (nodes, range) in by_envelope.iter().zip(self.starts.windows(2)) {
+            for (sample, weights) in &self.entries[range[0]..range[1]] {
+                by_samples[*sample] +=
+                    nodes.iter().zip(weights).map(|(node, w)| node * w).sum::<Complex64>();
+            }
+        }
+    }
+}
+
+/// Points and weights on [start, end], on pieces that hold no edge and resolve the filter.
+fn quadrature(playback: Playback, start: f64, end: f64) -> Vec<(f64, f64)> {
+    let mut points = Vec::new();
+    let mut left = start;
+    while end - left > 1e-9 * (end - start) {
+        let right = (((left * playback.rate + 1e-6).floor() + 1.0) / playback.rate).min(end);
+        let pieces = if playback.sigma > 0.0 {
+            ((right - left) / (2.5 * playback.sigma)).ceil().min(16.0)
+        } else {
+            1.0
+        };
+        let length = (right - left) / pieces;
+        for piece in 0..pieces as usize {
+            points.extend(
+                GAUSS.map(|(x, weight)| (left + (piece as f64 + x) * length, weight * length)),
+            );
+        }
+        left = right;
+    }
+    points
+}

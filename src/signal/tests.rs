@@ -1,0 +1,104 @@
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+use rand::RngExt;
+
+use super::*;
+use crate::testing::*;
+
+fn centres(count: usize, signal: impl Fn(f64) -> Complex64) -> Samples {
+    (0..count).map(|k| signal((k as f64 + 0.5) / count as f64)).collect()
+}
+
+#[test]
+fn the_spline_converges_at_fourth_order_up_to_the_ends() {
+    // Fourth order holds for a C² cubic, and not for Catmull-Rom's C¹ one.
+    let odd = |x: f64| Complex64::new((3.0 * PI * x).sin(), (2.0 * PI * x).sin());
+    let even = |x: f64| Complex64::new((3.0 * PI * x).cos(), 0.5);
+    for (signal, vanishing) in [(&odd as &dyn Fn(f64) -> Complex64, true), (&even, false)] {
+        let errors = [20, 40, 80].map(|count| {
+            let samples = resample(&centres(count, signal), 1001, vanishing);
+            samples
+                .iter()
+                .zip(centres(1001, signal))
+                .map(|(a, b)| (a - b).norm())
+                .fold(0.0, f64::max)
+        });
+        assert!(
+            errors[0] < 2e-4 && errors[0] / errors[1] > 15.0 && errors[1] / errors[2] > 15.0,
+            "{errors:?}"
+        );
+    }
+}
+
+#[test]
+fn a_single_value_can_be_resampled() {
+    assert!(resample(&[Complex64::ONE], 3, false).iter().all(|value| (value - 1.0).norm() < 1e-15));
+}
+
+#[test]
+fn holding_averages_over_each_sample() {
+    let values = [3.0, 6.0, 9.0].map(Complex64::from);
+    for (count, wanted) in [(2, vec![4.0, 8.0]), (4, vec![3.0, 5.0, 7.0, 9.0])] {
+        assert!(
+            hold(&values, count)
+                .iter()
+                .zip(wanted)
+                .all(|(mean, wanted)| (mean - wanted).norm() < 1e-14)
+        );
+    }
+}
+
+#[test]
+fn quantised_samples_are_codes_within_the_limit() {
+    let mut channels =
+        problem(TRANSMONS, "gate: {name: cz, modes: [a, b]}\nduration: 10 ns").hardware.channels;
+    let mut rng = rng(0);
+    for round in 0..400 {
+        let channel = &mut channels[round % 2];
+        (channel.limit, channel.awg.bits) = (rng.random_range(0.05..1.0), rng.random_range(2..17));
+        let wanted: Samples = (0..50).map(|_| random(&mut rng) * channel.limit * 1.2).collect();
+        let scale = channel.awg.full_scale();
+        for rounding in [Rounding::Nearest, Rounding::Diffused] {
+            for (sample, &wanted) in quantise(channel, &wanted, rounding).into_iter().zip(&wanted) {
+                assert!(channel.size(sample) <= channel.limit);
+                assert!(
+                    [sample.re, sample.im]
+                        .iter()
+                        .all(|x| (x * scale - (x * scale).round()).abs() < 1e-9)
+                );
+                assert!((sample - channel.clip(wanted)).norm() * scale < 2.9);
+            }
+        }
+    }
+}
+
+#[test]
+fn diffusion_keeps_the_area_of_a_signal_under_one_code() {
+    let channel =
+        &problem(TRANSMONS, "gate: {name: x, modes: [a]}\nduration: 10 ns").hardware.channels[0];
+    let faint = vec![Complex64::from(0.3 / channel.awg.full_scale()); 100];
+    let codes = quantise(channel, &faint, Rounding::Diffused).iter().sum::<Complex64>()
+        * channel.awg.full_scale();
+    assert!((codes.re - 30.0).abs() < 1e-9);
+}
+
+#[test]
+fn the_filter_is_3_db_down_at_its_bandwidth() {
+    let mut awg =
+        problem(TRANSMONS, "gate: {name: x, modes: [a]}\nduration: 10 ns").hardware.channels[0]
+            .awg
+            .clone();
+    (awg.rate, awg.bandwidth) = (40.0, Some(0.5));
+    let tone = centres(800, |x| Complex64::cis(TAU * 0.5 * 20.0 * x));
+    let hold = (PI * 0.5 / 40.0).sin() / (PI * 0.5 / 40.0);
+    let played = Playback::new(&awg).envelope(&tone, 10.0, 10.0);
+    assert!((played - hold * 0.5_f64.sqrt()).norm() < 1e-6, "{played}");
+}
+
+#[test]
+fn a_square_pulse_has_the_known_energy_in_its_main_lobe() {
+    // (2/π) Si(2π) = 0.902823 lies within ±1/T.
+    let (outside, _) = Band::new(500, 1.0 / 500.0).outside(&vec![Complex64::new(0.3, -0.2); 500]);
+    assert!((outside - (1.0 - 0.902_823)).abs() < 1e-5, "{outside}");
+}

@@ -1,0 +1,15 @@
+//! Plays samples on a system, with no gate in mind.
+//!
+//! A [`Simulation`] has integrators of its own, and so shares none of the optimiser's errors. A
+//! [`Preview`] runs on the optimiser's kernels: it is tens of times faster, and good for estimates.
+
+mod dormand_prince;
+mod integrator;
+mod peak;
+mod preview;
+mod signals;
+mod simulation;
+mod splitting;
+
+pub use preview::{Envelopes, Preview};
+pub use simulation::{Evolution, MAX_HALVINGS, Simulation, Watcher};

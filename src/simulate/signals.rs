@@ -1,0 +1,155 @@
+//! What the channels play at the nodes of an integrator's steps.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use crate::base::linalg::ZERO;
+use crate::problem::Channel;
+use crate::signal::{Playback, Samples};
+
+/// Steps whose lengths and places in their samples differ by less than this many samples are alike.
+const ALIKE: f64 = 1e-9;
+/// The most weights that are remembered for one AWG.
+const MOST_WEIGHTS: usize = 1 << 18;
+
+/// What a step shares with every other of its length that starts at the same place in a sample.
+struct Pattern {
+    /// The samples on either side of the one at the step's centre that the filter brings in.
+    reach: usize,
+    /// For each node, the weights of all these.
+    weights: Vec<f64>,
+    /// For each channel and node, the carrier's turn since the step's start.
+    turns: Vec<Complex64>,
+}
+
+impl Pattern {
+    /// `place` is the step's start, in samples from that of the sample at its centre.
+    fn new(
+        playback: Playback,
+        channels: &[Channel],
+        nodes: &[f64],
+        place: f64,
+        length: f64,
+    ) -> Self {
+        let rate = playback.rate;
+        // Outside the gate, a step may cover many samples.
+        let beyond = (-place).max(place + length * rate - 1.0).max(0.0);
+        let reach = (playback.margin() * rate + beyond - 1e-6).ceil() as usize;
+        let (taps, inside) = (2 * reach + 1, (reach as f64 + 0.5) / rate);
+        let mut weights = vec![0.0; nodes.len() * taps];
+        for (node, weights) in nodes.iter().zip(weights.chunks_mut(taps)) {
+            let time = (reach as f64 + place) / rate + node * length;
+            playback.weights(taps, time, inside, |tap, weight| weights[tap] = weight);
+        }
+        let turns = channels
+            .iter()
+            .flat_map(|channel| nodes.iter().map(|node| channel.phasor(node * length)));
+        Self { reach, weights, turns: turns.collect() }
+    }
+}
+
+/// Neighbouring channels on one AWG.
+struct Group {
+    channels: Range<usize>,
+    playback: Playback,
+    patterns: BTreeMap<[i64; 2], Pattern>,
+    /// How many the patterns hold.
+    weights: usize,
+}
+
+pub struct Signals<'a> {
+    channels: &'a [Channel],
+    waveforms: &'a [Samples],
+    nodes: &'static [f64],
+    groups: Vec<Group>,
+    values: Vec<Complex64>,
+}
+
+impl<'a> Signals<'a> {
+    /// `nodes` are fractions of a step.
+    pub fn new(channels: &'a [Channel], waveforms: &'a [Samples], nodes: &'static [f64]) -> Self {
+        let playbacks: Vec<_> = channels.iter().map(|c| Playback::new(&c.awg)).collect();
+        let mut first = 0;
+        let group = |alike: &[Playback]| {
+            let (playback, channels) = (alike[0], first..first + alike.len());
+            first = channels.end;
+            Group { channels, playback, patterns: BTreeMap::new(), weights: 0 }
+        };
+        let groups = playbacks.chunk_by(|a, b| a == b).map(group).collect();
+        Self {
+            channels,
+            waveforms,
+            nodes,
+            groups,
+            values: vec![ZERO; nodes.len() * channels.len()],
+        }
+    }
+
+    /// For each node, each channel's (I + iQ) e^{2πi·carrier·t}. No sample's edge may lie within the
+    /// step, unless that is outside the gate.
+    pub fn during(&mut self, start: f64, length: f64) -> impl Iterator<Item = &[Complex64]> {
+        let (nodes, count) = (self.nodes, self.channels.len());
+        let (mut carrier, mut phasor) = (None, Complex64::ONE);
+        for group in &mut self.groups {
+            let rate = group.playback.rate;
+            let own = ((start + length / 2.0) * rate).floor();
+            let place = start * rate - own;
+            let key = [place, length * rate].map(|samples| (samples / ALIKE).round() as i64);
+            let channels = &self.channels[group.channels.clone()];
+            if group.weights > MOST_WEIGHTS {
+                (group.patterns, group.weights) = Default::default();
+            }
+            let pattern = group.patterns.entry(key).or_insert_with(|| {
+                let pattern = Pattern::new(group.playback, channels, nodes, place, length);
+                group.weights += pattern.weights.len();
+                pattern
+            });
+            let (taps, first) = (2 * pattern.reach + 1, own as isize - pattern.reach as isize);
+            for (index, turns) in group.channels.clone().zip(pattern.turns.chunks(nodes.len())) {
+                let channel = &self.channels[index];
+                if channel.carrier != carrier {
+                    (carrier, phasor) = (channel.carrier, channel.phasor(start));
+                }
+                let samples = self.waveforms[index].get(first.max(0) as usize..).unwrap_or(&[]);
+                let before = (first.min(0).unsigned_abs()).min(taps);
+                for (node, (weights, turn)) in pattern.weights.chunks(taps).zip(turns).enumerate() {
+                    let envelope = samples.iter().zip(&weights[before..]).map(|(x, w)| x * w).sum();
+                    self.values[node * count + index] = channel.mixed(envelope) * phasor * turn;
+                }
+            }
+        }
+        self.values.chunks(count.max(1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{TRANSMONS, problem, random, rng};
+
+    #[test]
+    fn remembered_patterns_give_the_played_signal_within_the_gate_and_outside() {
+        const NODES: [f64; 3] = [0.0, 0.3, 1.0];
+        let problem = problem(TRANSMONS, "gate: {name: cz, modes: [a, b]}\nduration: 4 ns");
+        let mut rng = rng(0);
+        let waveforms = [12, 8].map(|count| (0..count).map(|_| random(&mut rng)).collect());
+        let mut signals = Signals::new(&problem.hardware.channels, &waveforms, &NODES);
+        let inside = (0..48).map(|k| (f64::from(k) / 12.0, 1.0 / 12.0));
+        // Whole samples, whose lengths round to either side.
+        let whole = (0..4).map(|k| (f64::from(k) / 2.0, 0.5 + f64::from(k % 2) * 1e-15));
+        for (start, length) in
+            inside.chain(whole).chain([(-1.7, 1.7), (-0.2, 0.2), (4.0, 1.3), (9.0, 0.1)])
+        {
+            for (node, values) in NODES.iter().zip(signals.during(start, length)) {
+                for (index, channel) in problem.hardware.channels.iter().enumerate() {
+                    let (time, playback) = (start + node * length, Playback::new(&channel.awg));
+                    let played = playback.envelope(&waveforms[index], time, start + length / 2.0);
+                    let miss = values[index] - channel.mixed(played) * channel.phasor(time);
+                    assert!(miss.norm() < 1e-7, "{start} {node} {index}: {miss}");
+                }
+            }
+        }
+    }
+}

@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .pulse import Pulse
 
-
-def plot(pulse: Pulse) -> Figure:
+def plot(title: str, channels: Mapping[str, tuple[NDArray[Any], float]]) -> Figure:
+    """A panel for each channel, given as its samples and their rate in Hz."""
     try:
         from matplotlib import pyplot
     except ImportError as missing:
         missing.add_note("Plotting needs matplotlib: pip install matplotlib")
         raise
 
-    rows = len(pulse.channels)
+    rows = len(channels)
     figure, axes = pyplot.subplots(
         rows, sharex=True, squeeze=False, figsize=(7, 1.2 + 1.8 * rows), layout="constrained"
     )
-    for panel, (name, channel) in zip(axes[:, 0], pulse.channels.items(), strict=True):
-        samples = pulse.waveforms[name][: channel.played_samples]
-        edges_ns = np.arange(len(samples) + 1) / channel.sample_rate_hz * 1e9
+    for panel, (name, (samples, rate)) in zip(axes[:, 0], channels.items(), strict=True):
+        edges_ns = np.arange(len(samples) + 1) / rate * 1e9
         if np.iscomplexobj(samples):
             panel.stairs(samples.real, edges_ns, label="I", linewidth=1.5)
             panel.stairs(samples.imag, edges_ns, label="Q", linewidth=1.5)
@@ -35,6 +35,5 @@ def plot(pulse: Pulse) -> Figure:
         panel.set_ylabel(f"{name} (full scale)", parse_math=False)
         panel.grid(alpha=0.3)
     axes[-1, 0].set_xlabel("time (ns)")
-    verdict = "Passed" if pulse.verification.passed else "FAILED"
-    figure.suptitle(f"{verdict}: infidelity {pulse.verification.infidelity:.2e}")
+    figure.suptitle(title)
     return figure

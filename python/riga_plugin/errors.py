@@ -1,12 +1,8 @@
 """What the package raises."""
 
-from __future__ import annotations
+from typing import Any
 
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .pulse import Pulse
-    from .verification import Verification
+from .verification import Verification
 
 
 class RigaError(Exception):
@@ -46,11 +42,11 @@ class VerificationError(RigaError):
 
     Attributes:
         verification: The figures and the reasons.
-        pulse: The pulse judged, which after a compile is the best one found.
+        pulse: The `Pulse` judged, which after a compile is the best one found.
             None for a bundle whose files are damaged.
     """
 
-    def __init__(self, verification: Verification, pulse: Pulse | None = None) -> None:
+    def __init__(self, verification: Verification, pulse: Any = None) -> None:
         super().__init__(verification, pulse)
         self.verification = verification
         self.pulse = pulse

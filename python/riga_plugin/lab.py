@@ -15,10 +15,11 @@ from numpy.typing import NDArray
 from . import _binary
 from ._access import Access
 from ._binary import PathLike
-from ._connection import Connection, PrivateServer
+from ._connection import PrivateServer
+from ._device_connection import DeviceConnection
 from ._record import json_file, plain
 from .device import Device
-from .errors import InputError, UploadError
+from .errors import InputError
 from .pulse import Pulse, as_pulse
 from .v1 import device_pb2, device_pb2_grpc
 from .verification import Verification
@@ -43,7 +44,7 @@ class Populations:
         )
 
 
-class LabDevice(Connection):
+class LabDevice(DeviceConnection):
     """A device with its AWGs, behind the ``riga.v1.LabDevice`` service."""
 
     def calibration(self) -> Device:
@@ -56,13 +57,7 @@ class LabDevice(Connection):
         Raises:
             UploadError: It did not pass, or the device refused. The device keeps what it held.
         """
-        pulse = as_pulse(pulse)
-        with pulse._saved() as bundle:
-            done = self._run("upload", bundle, *_binary.flags(to=self.address, json=True))
-        verification = Verification.from_dict(json.loads(done.stdout))
-        if not verification.passed:
-            raise UploadError(verification, pulse)
-        return verification
+        return as_pulse(pulse).upload(self)
 
     def waveforms(self) -> dict[str, NDArray[Any]]:
         """The samples that the device holds, as in `Pulse.waveforms`."""
@@ -78,21 +73,6 @@ class LabDevice(Connection):
         read = self._call("ReadPopulations", device_pb2.ReadPopulationsRequest())
         states = {tuple(state.levels): state.population for state in read.states}
         return Populations(tuple(read.modes), states)
-
-    def _call(self, method: str, request: object, stub: Any = device_pb2_grpc.LabDeviceStub) -> Any:
-        with self._access.calling():
-            call = getattr(stub(self._open_channel()), method)
-            return call(request, metadata=self._access.metadata)
-
-    def _run(self, *arguments: str) -> _binary.Completed:
-        self._open_channel()
-        try:
-            return self._access.run(*arguments)
-        except InputError as error:
-            refusal = error
-        # The command has one exit status for bad input, a lost device and a wrong token.
-        self._call("GetCalibration", device_pb2.GetCalibrationRequest())
-        raise refusal
 
 
 class MockDevice(LabDevice):

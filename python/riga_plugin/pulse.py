@@ -17,15 +17,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _binary, _plot
+from ._access import Access
 from ._binary import PathLike
-from .errors import DamagedBundleError, VerificationError
+from ._device_connection import DeviceConnection
+from .errors import DamagedBundleError, UploadError, VerificationError
 from .v1 import compiler_pb2
 from .verification import Verification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from .lab import LabDevice
 
 VendorFormat = Literal["wfmx", "qblox", "qua", "zurich", "bin8"]
 
@@ -164,16 +164,25 @@ class Pulse:
         _binary.pass_on_warnings(f"warning: {note}" for note in index["notes"])
         return Export(out, files, tuple(index["notes"]))
 
-    def upload(self, to: str | LabDevice) -> Verification:
+    def upload(self, to: str | DeviceConnection) -> Verification:
         """As `LabDevice.upload`, to a connected device or an address."""
-        from .lab import connected
-
-        with connected(to) as device:
-            return device.upload(self)
+        if not isinstance(to, DeviceConnection):
+            with DeviceConnection(Access.to(to)) as device:
+                return self.upload(device)
+        with self._saved() as bundle:
+            verification = to._upload(bundle)
+        if not verification.passed:
+            raise UploadError(verification, self)
+        return verification
 
     def plot(self) -> Figure:
         """Draws each channel's samples, with matplotlib."""
-        return _plot.plot(self)
+        played = {
+            name: (self.waveforms[name][: channel.played_samples], channel.sample_rate_hz)
+            for name, channel in self.channels.items()
+        }
+        verdict = "Passed" if self.verification.passed else "FAILED"
+        return _plot.plot(f"{verdict}: infidelity {self.verification.infidelity:.2e}", played)
 
     @contextlib.contextmanager
     def _saved(self) -> Iterator[str]:

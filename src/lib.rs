@@ -18,6 +18,9 @@ mod verify;
 
 mod optimise;
 
+#[allow(dead_code, unused_imports, reason = "the pipeline does not place gates yet")]
+mod sequence;
+
 mod formats;
 
 mod report;

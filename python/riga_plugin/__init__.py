@@ -40,6 +40,7 @@ from .job import (
 )
 from .lab import LabDevice, MockDevice, Populations, connect_device, mock_device
 from .pulse import Export, Playback, Pulse
+from .start import StartRule
 from .verification import RobustFigures, Verification
 
 try:
@@ -79,6 +80,7 @@ __all__ = [
     "RobustFigures",
     "ServiceError",
     "Shortest",
+    "StartRule",
     "Term",
     "UploadError",
     "Verification",

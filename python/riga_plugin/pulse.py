@@ -21,6 +21,7 @@ from ._access import Access
 from ._binary import PathLike
 from ._device_connection import DeviceConnection
 from .errors import DamagedBundleError, UploadError, VerificationError
+from .start import StartRule
 from .v1 import compiler_pb2
 from .verification import Verification
 
@@ -39,6 +40,7 @@ class Playback:
     bits: int
     played_samples: int
     padded_samples: int
+    q_sign: int = 1
 
     @property
     def times_ns(self) -> NDArray[np.float64]:
@@ -102,10 +104,10 @@ class Pulse:
 
     @cached_property
     def channels(self) -> dict[str, Playback]:
-        """Each channel's rate, carrier and lengths."""
+        """Each channel's rate, carrier, lengths and sign of Q."""
         return {
             name: Playback(*(entry[field.name] for field in fields(Playback)))
-            for name, entry in self.manifest["channels"].items()
+            for name, entry in self._playback["channels"].items()
         }
 
     @cached_property
@@ -122,6 +124,34 @@ class Pulse:
     def z_phases(self) -> dict[str, float]:
         """φ by mode, in radians: the pulse, followed by exp(−i Σ φ n), is the gate."""
         return dict((self.manifest["z_phases"] or {}).get("radians", {}))
+
+    @property
+    def frame_hz(self) -> dict[str, float]:
+        """By mode, the frequency of the frame in which the gate is meant."""
+        return dict(self._playback["frame_hz"])
+
+    @cached_property
+    def start(self) -> StartRule:
+        """How to play the pulse at a later time or after virtual Z gates, and the gap after it."""
+        return StartRule.from_dict(self._playback["start"])
+
+    def waveforms_at(
+        self, start_ns: float, pending: Mapping[str, float] | None = None
+    ) -> dict[str, NDArray[Any]]:
+        """`waveforms` for a start at `start_ns`, on carriers that run freely from t = 0.
+
+        `pending` has φ by mode: the `z_phases` so far, less the rz angles. This applies the factors
+        of `start` alone: its `aligned` and `moves` are the caller's. The samples are not rounded to
+        the DAC's codes, nor verified.
+        """
+        waveforms = dict(self.waveforms)
+        for name, mode in self.start.reference.items():
+            channel = self.channels[name]
+            frame = 0.0 if mode is None else self.frame_hz[mode]
+            phase = 0.0 if mode is None else (pending or {}).get(mode, 0.0)
+            angle = 2 * np.pi * (frame - (channel.carrier_hz or 0.0)) * start_ns * 1e-9 - phase
+            waveforms[name] = waveforms[name] * np.exp(1j * channel.q_sign * angle)
+        return waveforms
 
     @property
     def interrupted(self) -> bool:
@@ -189,6 +219,14 @@ class Pulse:
         """The bundle on disk, for a command to read."""
         with tempfile.TemporaryDirectory(prefix="riga-") as folder:
             yield str(self.save(Path(folder, "pulse")))
+
+    @cached_property
+    def _playback(self) -> dict[str, Any]:
+        """The manifest or, where that states no rule for a start, the same keys from the job."""
+        if "start" in self.manifest:
+            return self.manifest
+        message = self.to_message().SerializeToString()
+        return dict(json.loads(_binary.run("bridge", "playback", stdin=message).stdout))
 
     def _file(self, path: str) -> bytes:
         if path not in self._files:

@@ -6,6 +6,7 @@ use super::threads::run_job;
 use crate::formats::Size;
 use crate::formats::bundle::{Contents, Findings};
 use crate::problem::Problem;
+use crate::sequence::frames;
 use crate::{Bundle, Control, Device, Error, Limits, Verification};
 
 /// How to run [`verify`].
@@ -72,14 +73,21 @@ impl VerifyTask {
 
     /// None without samples, or without a model to play them on.
     fn simulate(&mut self, control: &Control) -> Result<Option<Verification>, Error> {
-        let Some(Contents { job, problem, waveforms }) = &self.contents else { return Ok(None) };
-        let compiled = match job.check_model(&job.device, problem, control) {
+        let Some(Contents { job, problem, waveforms, stated_frames }) = &self.contents else {
+            return Ok(None);
+        };
+        let (compiled, design) = match job.check_model(&job.device, problem, control) {
             Err(Error::Input(error)) if !self.findings.faults.is_empty() => {
                 self.findings.fault(error.to_string());
                 return Ok(None);
             }
-            checked => checked?.0,
+            checked => checked?,
         };
+        // The design's frames are at hand, and nearly always are verification's.
+        if !stated_frames.contradictions(problem, &design.system.frame).is_empty() {
+            let faults = stated_frames.contradictions(problem, &frames(&compiled, control)?);
+            faults.into_iter().for_each(|fault| self.findings.fault(fault));
+        }
         let actual =
             self.actual.as_ref().map(|(newer, problem)| job.check_model(newer, problem, control));
         let actual = actual.transpose()?.map(|(problem, _)| problem.hardware);

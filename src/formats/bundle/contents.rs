@@ -2,6 +2,7 @@
 
 use super::integrity::{Findings, missing};
 use super::manifest::{FORMAT, Listing, Unreadable};
+use super::playback::StatedFrames;
 use super::waveform::Binary;
 use super::{Bundle, integrity, paths, waveform};
 use crate::formats::export;
@@ -16,6 +17,7 @@ pub struct Contents {
     pub problem: Problem,
     /// Per channel, as the CSV has them, padding included.
     pub waveforms: Vec<Samples>,
+    pub stated_frames: StatedFrames,
 }
 
 impl Bundle {
@@ -53,7 +55,9 @@ impl Bundle {
         let read = |channel| self.samples(channel, limits, &mut findings);
         let waveforms: Vec<_> = problem.hardware.channels.iter().map(read).collect();
         let waveforms: Option<Vec<_>> = waveforms.into_iter().collect();
-        let contents = waveforms.map(|waveforms| Contents { job, problem, waveforms });
+        let stated_frames = listing.as_ref().map(Listing::frames).unwrap_or_default();
+        let contents =
+            waveforms.map(|waveforms| Contents { job, problem, waveforms, stated_frames });
         for mismatch in contents.iter().flat_map(|contents| export::mismatches(self, contents)) {
             findings.fault(mismatch);
         }

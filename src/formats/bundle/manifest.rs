@@ -2,21 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use indexmap::IndexMap;
 use serde::Serialize;
 use serde_json::Value;
 
 use super::integrity::{sha256, without_byte_order_mark};
+use super::playback::{self, Playback, StatedFrames};
 use super::{Bundle, paths};
 use crate::Verification;
-use crate::formats::text::number::times_ten_to;
 use crate::optimise::{Compiled, DurationTried, StageFigure};
-use crate::problem::{Channel, Problem};
+use crate::problem::Problem;
 
 pub const FORMAT: &str = "riga-bundle/1";
-
-const Z_CONVENTION: &str = "the pulse, followed by exp(-i * sum of phase * n) with n each mode's \
-                            number operator, is the gate";
 
 #[derive(Serialize)]
 struct Manifest<'a> {
@@ -33,65 +29,14 @@ struct Manifest<'a> {
     files: BTreeMap<&'a str, String>,
 }
 
-/// What a lab needs to play the samples. All of it follows from `job.yaml`.
-#[derive(Serialize)]
-struct Playback<'a> {
-    duration_ns: f64,
-    channels: IndexMap<&'a str, ChannelEntry>,
-    z_phases: Option<ZPhases<'a>>,
-}
-
-#[derive(Serialize)]
-struct ChannelEntry {
-    sample_rate_hz: f64,
-    carrier_hz: Option<f64>,
-    bits: u32,
-    played_samples: usize,
-    padded_samples: usize,
-}
-
-#[derive(Serialize)]
-struct ZPhases<'a> {
-    convention: &'static str,
-    radians: IndexMap<&'a str, f64>,
-}
-
-impl<'a> Playback<'a> {
-    fn of(problem: &'a Problem) -> Self {
-        let entry = |channel: &Channel| {
-            let played_samples = channel.awg.played(problem.duration);
-            ChannelEntry {
-                sample_rate_hz: times_ten_to(channel.awg.rate, 9),
-                carrier_hz: channel.carrier.map(|carrier| times_ten_to(carrier, 9)),
-                bits: channel.awg.bits,
-                played_samples,
-                padded_samples: channel.awg.padded(played_samples),
-            }
-        };
-        let gate = &problem.gate;
-        let names = problem.hardware.modes.iter().map(|mode| mode.name.as_str());
-        let radians = names.zip(gate.z_phases.iter().copied()).collect();
-        let has_phases = gate.virtual_z || gate.z_phases.iter().any(|&phase| phase != 0.0);
-        Self {
-            duration_ns: problem.duration,
-            channels: problem
-                .hardware
-                .channels
-                .iter()
-                .map(|c| (c.name.as_str(), entry(c)))
-                .collect(),
-            z_phases: has_phases.then_some(ZPhases { convention: Z_CONVENTION, radians }),
-        }
-    }
-}
-
 /// The manifest of `compiled`, whose other files are all in `bundle`.
 pub fn write(compiled: &Compiled, bundle: &Bundle) -> Vec<u8> {
+    let frames = &compiled.models.fine.system.frame;
     let manifest = Manifest {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION"),
         verification: &compiled.verification,
-        playback: Playback::of(&compiled.problem),
+        playback: Playback::new(&compiled.problem, frames, &compiled.waveforms),
         seed: compiled.problem.pulse.seed,
         stages: &compiled.stages,
         durations_tried: &compiled.durations,
@@ -154,31 +99,10 @@ impl Listing {
 
     /// Where the manifest would have a lab play the samples otherwise than they are verified.
     pub fn contradictions(&self, problem: &Problem) -> Vec<String> {
-        let playback = serde_json::to_value(Playback::of(problem)).expect("maps with text keys");
-        let mut found = Vec::new();
-        compare("", &self.rest, &playback, &mut found);
-        found
+        playback::contradictions(&self.rest, problem)
     }
-}
 
-fn compare(field: &str, stated: &Value, actual: &Value, found: &mut Vec<String>) {
-    let agrees = match (actual, stated.as_f64().zip(actual.as_f64())) {
-        (Value::Object(entries), _) => {
-            for (key, actual) in entries {
-                compare(&format!("{field}.{key}"), &stated[key], actual, found);
-            }
-            true
-        }
-        // The wording of a convention may improve from one version to the next.
-        (Value::String(_), _) => true,
-        (_, Some((stated, actual))) => (stated - actual).abs() <= 1e-12 * actual.abs(),
-        _ => stated == actual,
-    };
-    if !agrees {
-        let (field, stated) = (field.trim_start_matches('.'), stated.to_string());
-        found.push(format!(
-            "the manifest's {field} is {stated:.60}, but {} gives {actual}",
-            paths::JOB
-        ));
+    pub fn frames(&self) -> StatedFrames {
+        StatedFrames::of(&self.rest)
     }
 }

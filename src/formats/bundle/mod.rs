@@ -6,6 +6,7 @@ mod integrity;
 mod load;
 mod manifest;
 mod paths;
+mod playback;
 mod store;
 mod waveform;
 
@@ -16,6 +17,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use contents::Contents;
 pub(crate) use integrity::{Findings, sha256, unix_text};
 pub(crate) use paths::JOB;
+pub(crate) use playback::Playback;
 pub(crate) use store::Destination;
 
 use crate::{Error, InputError, Limits};

@@ -14,7 +14,7 @@ use crate::formats::device::presets::VendorFormat;
 
 /// What is wrong with the vendor files. A bundle need not have any.
 pub fn mismatches(bundle: &Bundle, contents: &Contents) -> Vec<String> {
-    let Contents { job, problem, waveforms } = contents;
+    let Contents { job, problem, waveforms, .. } = contents;
     let mut faults = Vec::new();
     for format in VendorFormat::ALL {
         let folder = format!("{}/", format.word());

@@ -13,10 +13,11 @@ use serde_json::{Value, json};
 use super::access::ClientArgs;
 use super::limits::LimitArgs;
 use super::{calibration, say};
-use crate::formats::bundle::Destination;
+use crate::formats::bundle::{Contents, Destination, Playback};
 use crate::fronts::grpc::proto;
 use crate::pipeline::batch::GateDirectory;
-use crate::{Bundle, Device, Error, InputError, Job, Limits};
+use crate::sequence::frames;
+use crate::{Bundle, Control, Device, Error, InputError, Job, Limits};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -52,6 +53,8 @@ enum Service {
         #[arg(long)]
         force: bool,
     },
+    /// Print how to play the bundle on standard input, as a manifest of today states it
+    Playback,
     /// Act on one entry in a batch's directory
     GateDirectory { action: Shelving, dir: PathBuf, name: String },
 }
@@ -111,6 +114,11 @@ fn serve(service: Service, limits: &Limits) -> Result<()> {
         Service::Unpack { dir, force } => {
             let bundle = given_bundle()?;
             Destination::new(&dir, force)?.write(&bundle)?;
+        }
+        Service::Playback => {
+            let Contents { problem, waveforms, .. } = given_bundle()?.contents(limits)?;
+            let frames = frames(&problem, &Control::default())?;
+            say(&serde_json::to_string(&Playback::new(&problem, &frames, &waveforms))?);
         }
         Service::GateDirectory { action, dir, name } => {
             let directory = GateDirectory::open(&dir)?;

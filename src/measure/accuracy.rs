@@ -26,8 +26,8 @@ pub fn integrator_errors(examples: &Path) -> Result<String, Error> {
     };
     // With two columns the general kernel is taken, and with four the spin kernel.
     let evolve = |steps: usize, columns: usize, kernel: Option<Kernel>| -> Result<Matrix, Error> {
-        let grid = Grid::new(problem.duration, steps, 0.0);
-        let wiring = Wiring::new(&model.system, &grid);
+        let grid = Grid::new(problem.duration, steps);
+        let mut wiring = Wiring::new(&model.system, &grid);
         let mut drive = vec![ZERO; steps * wiring.stride()];
         for (step, drive) in drive.chunks_mut(wiring.stride()).enumerate() {
             wiring.modulate(

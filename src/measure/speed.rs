@@ -39,7 +39,7 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
         let (hamiltonian, columns) =
             (&model.system.hamiltonian, model.target.inputs.ncols().min(COLUMNS));
         let steps = (problem.duration / longest_step(&model.system, columns)).ceil() as usize;
-        let grid = Grid::new(problem.duration, steps, 0.0);
+        let grid = Grid::new(problem.duration, steps);
         let drive = vec![Complex64::new(0.01, 0.0); steps * NODES.len() * hamiltonian.ports.len()];
         let (splits, rows) =
             (Kernel::splits(hamiltonian, columns), hamiltonian.energies.len() as f64);

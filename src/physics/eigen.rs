@@ -4,7 +4,10 @@ use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 use super::Hamiltonian;
-use crate::base::linalg::{HermitianEigen, Matrix, add_scaled, dot, map_columns};
+use crate::base::linalg::{
+    HermitianEigen, Matrix, Scalar, add_scaled, dot, map_columns, scale_rows,
+};
+use crate::problem::Basis;
 use crate::{Control, Error};
 
 /// A label names its eigenvector only if that holds clearly more than half of the bare state.
@@ -28,13 +31,23 @@ struct Block {
     indices: Vec<usize>,
     /// Column j is the eigenvector labelled `indices[j]`, with a positive overlap.
     vectors: DMatrix<f64>,
+    /// Their imaginary parts, if the drift has one.
+    imaginary: Option<DMatrix<f64>>,
 }
 
 impl Eigensystem {
     pub fn new(hamiltonian: &Hamiltonian, control: &Control) -> Result<Self, Error> {
-        let mut energies = hamiltonian.energies.clone();
+        Self::of(hamiltonian.energies.clone(), hamiltonian.drift_entries(), control)
+    }
+
+    /// Of diag(`energies`) plus `entries`.
+    pub fn of(
+        mut energies: Vec<f64>,
+        entries: Vec<(usize, usize, Complex64)>,
+        control: &Control,
+    ) -> Result<Self, Error> {
         let mut neighbours = vec![Vec::new(); energies.len()];
-        for (row, column, value) in hamiltonian.coupling.entries() {
+        for (row, column, value) in entries {
             neighbours[row].push((column, value));
         }
         let mut place = vec![None; energies.len()];
@@ -54,22 +67,20 @@ impl Eigensystem {
                     });
                     entries.push((row, column, value));
                 }
-                entries.push((row, row, energies[index] - energies[first]));
+                entries.push((row, row, (energies[index] - energies[first]).into()));
                 row += 1;
             }
-            let mut drift = DMatrix::zeros(row, row);
-            for (row, column, value) in entries {
-                drift[(row, column)] = value;
-            }
             let origin = energies[first];
-            let HermitianEigen { values, vectors } = HermitianEigen::new(drift, control)?;
-            let order = labels(&vectors, control)?;
-            let mut vectors = vectors.select_columns(&order);
-            for (label, mut vector) in vectors.column_iter_mut().enumerate() {
-                energies[indices[label]] = origin + values[order[label]];
-                vector *= vector[label].signum();
-            }
-            blocks.push(Block { indices, vectors });
+            let (values, vectors, imaginary) = if entries.iter().all(|entry| entry.2.im == 0.0) {
+                let (values, vectors) =
+                    labelled(row, entries.iter().map(|&(i, j, z)| (i, j, z.re)), control)?;
+                (values, vectors, None)
+            } else {
+                let (values, vectors) = labelled(row, entries.into_iter(), control)?;
+                (values, vectors.map(|z| z.re), Some(vectors.map(|z| z.im)))
+            };
+            indices.iter().zip(values).for_each(|(&index, value)| energies[index] = origin + value);
+            blocks.push(Block { indices, vectors, imaginary });
         }
         Ok(Self { energies, blocks })
     }
@@ -86,9 +97,25 @@ impl Eigensystem {
         weights.filter(|&(_, weight)| weight < CLEAR_WEIGHT)
     }
 
+    /// exp(−i H t), on states that have components in the basis `from` and get them in `to`.
+    pub fn evolve(
+        &self,
+        states: &mut Matrix,
+        [from, to]: [Basis; 2],
+        time: f64,
+        control: &Control,
+    ) -> Result<(), Error> {
+        if from == Basis::Bare {
+            self.dress(states, control)?;
+        }
+        let phases: Vec<_> = self.energies.iter().map(|e| Complex64::cis(-e * time)).collect();
+        scale_rows(states, &phases);
+        if to == Basis::Bare { self.undress(states, control) } else { Ok(()) }
+    }
+
     /// Rewrites states from dressed to bare components.
     pub fn undress(&self, states: &mut Matrix, control: &Control) -> Result<(), Error> {
-        self.transform(states, control, |vector, j, part, image| {
+        self.transform(states, Complex64::I, control, |vector, j, part, image| {
             if part[j] != 0.0 {
                 add_scaled(image, part[j], vector);
             }
@@ -97,14 +124,17 @@ impl Eigensystem {
 
     /// Rewrites states from bare to dressed components.
     pub fn dress(&self, states: &mut Matrix, control: &Control) -> Result<(), Error> {
-        self.transform(states, control, |vector, j, part, image| image[j] = dot(vector, part))
+        self.transform(states, -Complex64::I, control, |vector, j, part, image| {
+            image[j] = dot(vector, part)
+        })
     }
 
     /// `add(vector, its index, part, image)` adds one eigenvector's share to the image of a state's
-    /// real or imaginary part within a block.
+    /// real or imaginary part within a block. The vectors' imaginary parts count with the factor `unit`.
     fn transform(
         &self,
         states: &mut Matrix,
+        unit: Complex64,
         control: &Control,
         add: impl Fn(&[f64], usize, &[f64], &mut [f64]) + Sync,
     ) -> Result<(), Error> {
@@ -113,27 +143,50 @@ impl Eigensystem {
         }
         let outcomes = map_columns(states, |_, state| {
             let (mut parts, mut images) = (Vec::new(), Vec::new());
-            for Block { indices, vectors } in &self.blocks {
+            for Block { indices, vectors, imaginary } in &self.blocks {
                 control.check()?;
                 let size = indices.len();
                 parts.clear();
                 parts.extend(indices.iter().map(|&index| state[index].re));
                 parts.extend(indices.iter().map(|&index| state[index].im));
-                images.clear();
-                images.resize(2 * size, 0.0);
-                for (j, vector) in vectors.as_slice().chunks(size).enumerate() {
-                    for (part, image) in parts.chunks(size).zip(images.chunks_mut(size)) {
-                        add(vector, j, part, image);
+                indices.iter().for_each(|&index| state[index] = Complex64::ZERO);
+                for (vectors, unit) in
+                    [vectors].into_iter().chain(imaginary).zip([Complex64::ONE, unit])
+                {
+                    images.clear();
+                    images.resize(2 * size, 0.0);
+                    for (j, vector) in vectors.as_slice().chunks(size).enumerate() {
+                        for (part, image) in parts.chunks(size).zip(images.chunks_mut(size)) {
+                            add(vector, j, part, image);
+                        }
                     }
-                }
-                for (row, &index) in indices.iter().enumerate() {
-                    state[index] = Complex64::new(images[row], images[size + row]);
+                    for (row, &index) in indices.iter().enumerate() {
+                        state[index] += unit * Complex64::new(images[row], images[size + row]);
+                    }
                 }
             }
             Ok(())
         });
         outcomes.into_iter().collect()
     }
+}
+
+/// The eigenvalues and eigenvectors of one block in the order of their labels, each with a positive
+/// overlap.
+fn labelled<T: Scalar>(
+    size: usize,
+    entries: impl Iterator<Item = (usize, usize, T)>,
+    control: &Control,
+) -> Result<(Vec<f64>, DMatrix<T>), Error> {
+    let mut block = DMatrix::zeros(size, size);
+    entries.for_each(|(row, column, value)| block[(row, column)] += value);
+    let HermitianEigen { values, vectors } = HermitianEigen::new(block, control)?;
+    let order = labels(&vectors.map(T::modulus), control)?;
+    let mut vectors = vectors.select_columns(&order);
+    for (label, mut vector) in vectors.column_iter_mut().enumerate() {
+        vector *= vector[label].signum().conjugate();
+    }
+    Ok((order.iter().map(|&column| values[column]).collect(), vectors))
 }
 
 /// For each bare state its eigenvector's column, so that the total weight is the largest. Where too

@@ -3,13 +3,15 @@
 use std::f64::consts::TAU;
 
 use super::{Eigensystem, Hamiltonian, Truncation};
-use crate::problem::{Approximation, Hardware, Problem};
+use crate::problem::{Approximation, Hardware, Mode, ModeKind, Problem};
 use crate::{Control, Error, InputError};
 
 /// Levels above these move the two lowest transitions by far less than a lab can measure.
 const FIT_LEVELS: usize = 5;
 /// In GHz: 0.1 Hz.
 const TOLERANCE: f64 = 1e-10;
+/// A smaller move of f or α leaves a transmon's higher levels and its charge as they are, to 10 Hz.
+const REFIT: f64 = 1e-7;
 const MAX_ROUNDS: usize = 500;
 
 /// The problem with bare frequencies and anharmonicities.
@@ -38,6 +40,9 @@ pub fn fit_bare(
         let energies = Eigensystem::new(&hamiltonian, control)?.energies;
         let mut worst = 0.0_f64;
         for (m, (mode, wanted)) in bare.modes.iter_mut().zip(&measured.modes).enumerate() {
+            if !matches!(mode.kind, ModeKind::Duffing | ModeKind::Transmon) {
+                continue;
+            }
             let energy = |level: usize| energies[level * hamiltonian.space.stride(m)] / TAU;
             let frequency_miss = wanted.frequency - (energy(1) - energy(0));
             mode.frequency += frequency_miss;
@@ -47,6 +52,9 @@ pub fn fit_bare(
                 mode.anharmonicity += miss;
                 worst = worst.max(miss.abs());
             }
+        }
+        if worst > REFIT {
+            bare.modes.iter_mut().for_each(Mode::refit);
         }
         if worst < TOLERANCE {
             return Ok(bare);

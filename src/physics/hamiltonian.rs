@@ -4,91 +4,73 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::port::{self, Port, PortKind};
 use super::{Operator, Space, Truncation};
-use crate::problem::{Approximation, Bound, Channel, DriveOperator, Factor, Hardware};
+use crate::problem::{Approximation, Channel, Coupling, Factor, Hardware};
 
 #[derive(Clone, Debug)]
 pub struct Hamiltonian {
     pub space: Space,
     /// The drift's diagonal.
     pub energies: Vec<f64>,
-    /// The rest of the drift.
+    /// The rest of the drift's real part. An imaginary part is a constant port.
     pub coupling: Operator,
     pub ports: Vec<Port>,
     /// Which bare states count as forbidden population.
     pub forbidden: Vec<bool>,
 }
 
-/// One driven operator of one mode. Every channel that reaches it adds to its coefficient w(t).
-#[derive(Clone, Debug)]
-pub struct Port {
-    pub mode: usize,
-    pub kind: PortKind,
-    /// (channel, its weight in w).
-    pub lines: Vec<(usize, f64)>,
-    /// The operator that w multiplies: a, or n.
-    pub forward: Operator,
-    /// The operator that conj(w) multiplies: a†, or zero.
-    pub backward: Operator,
-}
-
-/// With z = (I + iQ) e^{2πi·carrier·t} on each line:
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum PortKind {
-    /// w = Σ weight · z, the co-rotating half of a drive on a + a†.
-    Rotating,
-    /// w = Σ weight · Re z, on a + a†.
-    Position,
-    /// w = Σ weight · Re z, on n.
-    Number,
-}
-
-impl Port {
-    /// w, given each channel's z.
-    pub fn coefficient(&self, z: impl Fn(usize) -> Complex64) -> Complex64 {
-        let sum: Complex64 = self.lines.iter().map(|&(channel, weight)| z(channel) * weight).sum();
-        if self.kind == PortKind::Rotating { sum } else { sum.re.into() }
-    }
-}
-
 impl Hamiltonian {
     pub fn new(hardware: &Hardware, truncation: &Truncation) -> Self {
         let space = Space::new(&truncation.levels);
         let n = space.dimension();
-        let rwa = truncation.approximation == Approximation::Rwa;
         let mut energies = vec![0.0; n];
         let mut forbidden = vec![false; n];
         for (m, mode) in hardware.modes.iter().enumerate() {
             for index in 0..n {
                 let level = space.level(index, m);
-                let k = level as f64;
-                energies[index] +=
-                    TAU * k * (mode.frequency + mode.anharmonicity * (k - 1.0) / 2.0);
+                energies[index] += TAU * mode.energy(level);
                 forbidden[index] |= level >= mode.forbidden_from;
             }
         }
 
-        let mut coupling = Operator::default();
+        let mut ports = port::of_drives(hardware, truncation, &space);
+        let (mut coupling, mut imaginary) = (Operator::default(), Operator::default());
         for term in &hardware.couplings {
-            let (product, plus_conjugate) = match term.factors[..] {
-                [(a, _), (b, _)] if term.dipole && rwa => {
-                    (Operator::product(&space, &[(a, Factor::Raise), (b, Factor::Lower)]), true)
-                }
-                _ => (Operator::product(&space, &term.factors), term.plus_conjugate),
-            };
-            for (row, column, value) in product.entries() {
-                let places = [(row, column), (column, row)];
-                for &(row, column) in &places[..1 + usize::from(plus_conjugate)] {
-                    if row == column {
-                        energies[row] += TAU * term.strength * value;
-                    } else {
-                        coupling.add_entry(n, row, column, TAU * term.strength * value);
-                    }
+            let parts = term_of(term, hardware, truncation, &space);
+            for (row, column, value) in parts[0].entries() {
+                if row == column {
+                    energies[row] += value;
+                } else {
+                    coupling.add_entry(n, row, column, value);
                 }
             }
+            parts[1]
+                .entries()
+                .for_each(|(row, column, value)| imaginary.add_entry(n, row, column, value));
+            ports.extend(port::of_tuned_coupling(term, parts, hardware));
         }
-        let ports = ports(hardware, &space, rwa);
+        ports.extend(Port::of_hermitian(0, PortKind::Constant, [Operator::default(), imaginary]));
         Self { space, energies, coupling, ports, forbidden }
+    }
+
+    /// The entries of H beside `energies`, where each port has the coefficient `w(port)`.
+    pub fn entries(&self, w: impl Fn(usize) -> Complex64) -> Vec<(usize, usize, Complex64)> {
+        let ports = self.ports.iter().enumerate().map(|(index, port)| (port, w(index)));
+        let terms = ports.flat_map(|(port, w)| [(&port.forward, w), (&port.backward, w.conj())]);
+        let terms =
+            terms.chain([(&self.coupling, Complex64::ONE)]).filter(|(_, w)| w.norm_sqr() > 0.0);
+        terms
+            .flat_map(|(operator, w)| {
+                operator.entries().map(move |(i, j, value)| (i, j, w * value))
+            })
+            .collect()
+    }
+
+    /// The drift's entries beside `energies`.
+    pub fn drift_entries(&self) -> Vec<(usize, usize, Complex64)> {
+        let is_constant = |port: usize| self.ports[port].kind == PortKind::Constant;
+        self.entries(|port| if is_constant(port) { Complex64::I } else { Complex64::ZERO })
     }
 
     /// Whether a step is a diagonal phase and one 2 × 2 rotation per mode.
@@ -97,7 +79,9 @@ impl Hamiltonian {
             && !self.ports.is_empty()
             && self.coupling.is_zero()
             && !self.forbidden.contains(&true)
-            && self.ports.iter().all(|port| port.kind == PortKind::Rotating)
+            && self.ports.iter().all(|port| port.is_spin_flip())
+            && (1..self.ports.len())
+                .all(|k| self.ports[..k].iter().all(|port| port.mode != self.ports[k].mode))
     }
 
     /// The fastest oscillation, in rad/ns, that is left in the picture of the diagonal: among the
@@ -117,9 +101,13 @@ impl Hamiltonian {
         for port in &self.ports {
             for (row, column, _) in port.forward.entries() {
                 let gap = self.energies[column] - self.energies[row];
+                if port.kind == PortKind::Constant {
+                    note(row, column, gap);
+                }
                 for &(channel, _) in &port.lines {
                     // A real channel brings its own carrier, near the transition.
-                    let carrier = channels[channel].carrier.map_or(gap, |f| TAU * f);
+                    let own = if port.kind == PortKind::Position { gap } else { 0.0 };
+                    let carrier = channels[channel].carrier.map_or(own, |f| TAU * f);
                     let rotating = port.kind == PortKind::Rotating;
                     note(row, column, if rotating { gap - carrier } else { gap + carrier });
                 }
@@ -130,12 +118,16 @@ impl Hamiltonian {
 
     /// The largest |w| that the channels' limits allow on `port`.
     pub fn largest_coefficient(port: &Port, channels: &[Channel]) -> f64 {
-        let reach = |&(channel, weight): &(usize, f64)| {
-            let channel = &channels[channel];
-            let corner = channel.carrier.is_some() && channel.bound == Bound::Quadrature;
-            weight.abs() * channel.limit * if corner { 2f64.sqrt() } else { 1.0 }
-        };
-        port.lines.iter().map(reach).sum()
+        port.largest_coefficient(channels)
+    }
+
+    /// The fastest that flux can turn a doubly excited state, in rad/ns.
+    pub fn fastest_detuning(&self, channels: &[Channel]) -> f64 {
+        let ports =
+            self.ports.iter().filter(|port| matches!(port.kind, PortKind::Number | PortKind::Flux));
+        let rate =
+            |port: &Port| port.largest_coefficient(channels) * port.forward.norm_bound().min(2.0);
+        ports.map(rate).fold(0.0, f64::max)
     }
 
     /// A bound on the norm of all but the diagonal, with every channel at its limit.
@@ -151,28 +143,32 @@ impl Hamiltonian {
     }
 }
 
-fn ports(hardware: &Hardware, space: &Space, rwa: bool) -> Vec<Port> {
-    let mut ports: Vec<Port> = Vec::new();
-    for (index, channel) in hardware.channels.iter().enumerate() {
-        for drive in &channel.drives {
-            let (kind, share) = match drive.operator {
-                DriveOperator::X if rwa => (PortKind::Rotating, 0.5),
-                DriveOperator::X => (PortKind::Position, 1.0),
-                DriveOperator::Number => (PortKind::Number, 1.0),
-            };
-            let (mode, line) = (drive.mode, (index, TAU * share * drive.strength));
-            if let Some(port) = ports.iter_mut().find(|port| (port.mode, port.kind) == (mode, kind))
-            {
-                port.lines.push(line);
-                continue;
-            }
-            let operator = |factor| Operator::product(space, &[(mode, factor)]);
-            let (forward, backward) = match kind {
-                PortKind::Number => (operator(Factor::Number), Operator::default()),
-                _ => (operator(Factor::Lower), operator(Factor::Raise)),
-            };
-            ports.push(Port { mode, kind, lines: vec![line], forward, backward });
+/// The real and the imaginary part of one coupling.
+fn term_of(
+    term: &Coupling,
+    hardware: &Hardware,
+    truncation: &Truncation,
+    space: &Space,
+) -> [Operator; 2] {
+    let (factors, plus_conjugate) = match term.factors[..] {
+        [(a, _), (b, _)] if term.dipole && truncation.approximation == Approximation::Rwa => {
+            (&[(a, Factor::Raise), (b, Factor::Lower)][..], true)
         }
-    }
-    ports
+        _ => (&term.factors[..], term.plus_conjugate),
+    };
+    let local = |&(mode, factor): &(usize, Factor)| {
+        (mode, hardware.modes[mode].elements(factor, space.levels()[mode], truncation.reach))
+    };
+    let [re, im] = Operator::parts(space, factors.iter().map(local));
+    [(re, 1.0), (im, -1.0)].map(|(part, sign)| {
+        let mut sum = Operator::default();
+        for (row, column, value) in part.entries() {
+            let value = TAU * term.strength * value;
+            sum.add_entry(space.dimension(), row, column, value);
+            if plus_conjugate {
+                sum.add_entry(space.dimension(), column, row, sign * value);
+            }
+        }
+        sum
+    })
 }

@@ -7,19 +7,31 @@ use num_complex::Complex64;
 
 use super::{Eigensystem, Hamiltonian, Space};
 use crate::base::linalg::{Matrix, scale_rows};
-use crate::problem::{Approximation, Basis, Frame, Hardware, Problem};
+use crate::problem::{Approximation, Basis, Frame, Hardware, ModeKind, Problem};
 use crate::{Control, Error};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Truncation {
     pub levels: Vec<usize>,
     pub approximation: Approximation,
+    /// The most levels that a transmon's charge moves it by. Its elements over three levels are a
+    /// few percent, and far from resonance: they shorten the step sevenfold and shift levels by kHz.
+    /// Those over five shift them by under 1 Hz.
+    pub reach: usize,
 }
+
+const FULL_REACH: usize = 3;
 
 impl Truncation {
     pub fn design(problem: &Problem) -> Self {
         let levels = problem.hardware.modes.iter().map(|mode| mode.levels).collect();
-        Self { levels, approximation: problem.approximation }
+        let has_transmons =
+            problem.hardware.modes.iter().any(|mode| mode.kind == ModeKind::Transmon);
+        Self {
+            levels,
+            approximation: problem.approximation,
+            reach: if has_transmons { 1 } else { FULL_REACH },
+        }
     }
 
     pub fn verification(problem: &Problem) -> Self {
@@ -31,6 +43,7 @@ impl Truncation {
         Self {
             levels: hardware.modes.iter().map(|mode| mode.verify_levels).collect(),
             approximation,
+            reach: FULL_REACH,
         }
     }
 }
@@ -85,8 +98,8 @@ impl System {
     /// Other `hardware` in this system's frame: the electronics do not follow the qubit.
     pub fn on(&self, hardware: Hardware, truncation: &Truncation) -> Self {
         let (old, hamiltonian) = (&self.hamiltonian, Hamiltonian::new(&hardware, truncation));
-        let same_drift =
-            old.energies == hamiltonian.energies && old.coupling == hamiltonian.coupling;
+        let same_drift = old.energies == hamiltonian.energies
+            && old.drift_entries() == hamiltonian.drift_entries();
         Self {
             eigen: if same_drift { self.eigen.clone() } else { Arc::default() },
             truncation: truncation.clone(),
@@ -157,15 +170,7 @@ impl System {
         if time == 0.0 && from == to {
             return Ok(states);
         }
-        let eigen = self.eigen(control)?;
-        if from == Basis::Bare {
-            eigen.dress(&mut states, control)?;
-        }
-        let phases: Vec<_> = eigen.energies.iter().map(|e| Complex64::cis(-e * time)).collect();
-        scale_rows(&mut states, &phases);
-        if to == Basis::Bare {
-            eigen.undress(&mut states, control)?;
-        }
+        self.eigen(control)?.evolve(&mut states, [from, to], time, control)?;
         Ok(states)
     }
 }

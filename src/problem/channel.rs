@@ -1,4 +1,8 @@
-//! A channel: its AWG, and what it drives.
+//! A channel: its AWG, its line, and what it drives.
+
+use num_complex::Complex64;
+
+use super::Factor;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Channel {
@@ -6,6 +10,9 @@ pub struct Channel {
     pub awg: Awg,
     /// With a carrier the channel is I/Q, without one it is one real signal.
     pub carrier: Option<f64>,
+    /// The AWG modulates the samples at this frequency before its hold and filter; else zero.
+    pub intermediate_frequency: f64,
+    pub line: Line,
     /// +1, or −1 where the mixer plays I cos + Q sin.
     pub q_sign: f64,
     /// A fraction of full scale.
@@ -27,6 +34,18 @@ pub struct Awg {
     pub max_samples: Option<usize>,
 }
 
+/// What lies between the AWG and the device. The default changes nothing.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Line {
+    /// A causal filter on the samples; empty for none.
+    pub taps: Vec<f64>,
+    /// (amplitude, time): the step response is 1 + Σ amplitude · exp(−t/time).
+    pub exponentials: Vec<(f64, f64)>,
+    /// (amplitude, delay after the direct path).
+    pub echoes: Vec<(Complex64, f64)>,
+    pub delay: f64,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bound {
     Modulus,
@@ -36,7 +55,7 @@ pub enum Bound {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Drive {
     pub mode: usize,
-    /// The Rabi frequency at full scale.
+    /// The Rabi frequency at full scale or, for a flux drive, the flux.
     pub strength: f64,
     pub operator: DriveOperator,
 }
@@ -45,6 +64,40 @@ pub struct Drive {
 pub enum DriveOperator {
     X,
     Number,
+    Z,
+    Named(usize),
+    /// Moves the mode's frequency along its tuning curve.
+    Flux,
+}
+
+impl DriveOperator {
+    /// The operator that the drive multiplies.
+    pub fn factor(self) -> Factor {
+        match self {
+            Self::X => Factor::X,
+            Self::Number | Self::Flux => Factor::Number,
+            Self::Z => Factor::Z,
+            Self::Named(index) => Factor::Named(index),
+        }
+    }
+}
+
+impl Channel {
+    /// Whether it is a baseband line that moves its mode's frequency.
+    pub fn is_flux(&self) -> bool {
+        let own = self.drives.first().map(|drive| drive.operator);
+        self.carrier.is_none() && matches!(own, Some(DriveOperator::Flux | DriveOperator::Number))
+    }
+}
+
+impl Line {
+    /// A bound on the signal at the device, for samples of size 1.
+    pub fn gain(&self) -> f64 {
+        let taps: f64 = self.taps.iter().map(|tap| tap.abs()).sum();
+        let tails: f64 = self.exponentials.iter().map(|(amplitude, _)| amplitude.abs()).sum();
+        let echoes: f64 = self.echoes.iter().map(|(amplitude, _)| amplitude.norm()).sum();
+        (if self.taps.is_empty() { 1.0 } else { taps }) * (1.0 + tails) * (1.0 + echoes)
+    }
 }
 
 impl Awg {

@@ -1,6 +1,6 @@
 //! The modelled part of a device.
 
-use super::Channel;
+use super::{Channel, Factor, Mode};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hardware {
@@ -13,24 +13,6 @@ pub struct Hardware {
     pub channels: Vec<Channel>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Mode {
-    pub name: String,
-    /// The design truncation.
-    pub levels: usize,
-    /// The verification's truncation: `levels` for an exact mode.
-    pub verify_levels: usize,
-    /// The lowest forbidden level. At or above `verify_levels`, none is forbidden.
-    pub forbidden_from: usize,
-    pub exact: bool,
-    /// The gate acts as the identity on this mode's levels 0 and 1.
-    pub spectator: bool,
-    pub frequency: f64,
-    pub anharmonicity: f64,
-    pub t1: Option<f64>,
-    pub t2: Option<f64>,
-}
-
 /// strength · Π factors, plus its conjugate if `plus_conjugate`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Coupling {
@@ -40,15 +22,6 @@ pub struct Coupling {
     pub plus_conjugate: bool,
     /// Written as `kind: dipole`: the factors are x·x, which the RWA turns into an exchange.
     pub dipole: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Factor {
-    Raise,
-    Lower,
-    Number,
-    /// a + a†
-    X,
-    /// 1 − 2n
-    Z,
+    /// An exchange or a dipole coupling, which follows a mode whose tuning scales its couplings.
+    pub follows_tuning: bool,
 }

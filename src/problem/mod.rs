@@ -3,11 +3,13 @@
 mod channel;
 mod gate;
 mod hardware;
+mod mode;
 mod pulse;
 
 pub use channel::*;
 pub use gate::*;
 pub use hardware::*;
+pub use mode::*;
 pub use pulse::*;
 
 /// One gate on the modelled part of a device.

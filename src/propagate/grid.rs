@@ -1,11 +1,10 @@
-//! The optimiser's time grid, and the way from the channels' envelopes on it to the ports.
+//! The optimiser's time grid.
 
-use num_complex::Complex64;
+use std::f64::consts::E;
 
-use super::{Kernel, NODES};
-use crate::base::linalg::ZERO;
-use crate::physics::{Hamiltonian, Port, PortKind, System};
-use crate::problem::Channel;
+use super::Kernel;
+use crate::physics::{Hamiltonian, Port, System};
+use crate::signal::Playback;
 
 /// In rad a step, at most: a spin's rotation at the limit, and its precession from the couplings.
 const SPIN_ANGLE: f64 = 0.9;
@@ -16,26 +15,78 @@ const RUNGE_KUTTA_ANGLE: f64 = 2.0;
 /// is barely driven, and need only stay far from 2π, where it would alias to a resonance.
 const PHASE_WITHIN: f64 = 1.8;
 const PHASE_FORBIDDEN: f64 = 3.4;
+/// The phase that flux gives a doubly excited state, with its channel at the limit.
+const PHASE_FLUX: f64 = 0.4;
+/// In rad/ns, the most that a compressed tail may move a mode; and in ns, its least `pace`.
+const TAIL_SHIFT: f64 = 0.6;
+const TAIL_PACE: f64 = 2.0;
 
-/// Equal steps from −margin to T + margin.
+/// Equal steps from −`lead` to T + `trail`.
+///
+/// A flux line's slow tail only turns phases, so it is compressed into the last steps: there the
+/// line's own time runs ever faster, and its shifts are scaled up to match.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     pub step: f64,
     pub steps: usize,
-    pub margin: f64,
+    pub lead: f64,
+    pub trail: f64,
+    /// The steps before the compressed ones.
+    pub plain_steps: usize,
+    /// In this time, the line's speeds up by a factor e.
+    pace: f64,
 }
 
 impl Grid {
-    /// `steps` across the gate, and whole steps that cover `margin` on either side.
-    pub fn new(duration: f64, steps: usize, margin: f64) -> Self {
+    /// `steps` across the gate, and none outside.
+    pub fn new(duration: f64, steps: usize) -> Self {
         let step = duration / steps as f64;
-        let outer = (margin / step).ceil();
-        Self { step, steps: steps + 2 * outer as usize, margin: outer * step }
+        Self { step, steps, lead: 0.0, trail: 0.0, plain_steps: steps, pace: TAIL_PACE }
+    }
+
+    /// `steps` across the gate, and whole steps for all that the lines carry before and after it.
+    pub fn covering(system: &System, steps: usize) -> Self {
+        let playbacks: Vec<_> = system.hardware.channels.iter().map(Playback::new).collect();
+        let most = |time: fn(&Playback) -> f64| playbacks.iter().map(time).fold(0.0, f64::max);
+        let step = system.duration / steps as f64;
+        let [before, after] =
+            [most(Playback::lead), most(Playback::trail)].map(|time| (time / step).ceil());
+        let pace = (tail_phase(system, &playbacks) / (E * TAIL_SHIFT)).max(TAIL_PACE);
+        let tail = (most(Playback::settling) - after * step).max(0.0);
+        let compressed = (pace * (tail / pace).ln_1p() / step - 1e-9).ceil();
+        let plain_steps = steps + (before + after) as usize;
+        let (lead, trail) = (before * step, (after + compressed) * step);
+        Self { step, steps: plain_steps + compressed as usize, lead, trail, plain_steps, pace }
     }
 
     pub fn time(&self, step: usize, fraction: f64) -> f64 {
-        (step as f64 + fraction) * self.step - self.margin
+        (step as f64 + fraction) * self.step - self.lead
     }
+
+    /// The lines' own time, and how much faster it runs than the grid's.
+    pub fn line_time(&self, step: usize, fraction: f64) -> (f64, f64) {
+        let Some(late) = step.checked_sub(self.plain_steps) else {
+            return (self.time(step, fraction), 1.0);
+        };
+        let speed = ((late as f64 + fraction) * self.step / self.pace).exp();
+        (self.time(self.plain_steps, 0.0) + self.pace * (speed - 1.0), speed)
+    }
+}
+
+/// About the largest phase that a slow tail gives, after a gate at the channels' limits.
+fn tail_phase(system: &System, playbacks: &[Playback]) -> f64 {
+    let mut largest = 0.0_f64;
+    for (index, (playback, channel)) in playbacks.iter().zip(&system.hardware.channels).enumerate()
+    {
+        for (amplitude, time) in playback.slow_tails() {
+            let left = channel.limit * amplitude.abs() * -(-system.duration / time).exp_m1();
+            let shift =
+                |port: &Port| port.largest_within(|other| if other == index { left } else { 0.0 });
+            let ports = system.hamiltonian.ports.iter().filter(|port| port.only_shifts());
+            largest = ports.map(|port| time * shift(port)).fold(largest, f64::max);
+        }
+    }
+    largest
 }
 
 /// The longest step that still follows the dynamics. What error it leaves, refinement measures.
@@ -49,86 +100,6 @@ pub fn longest_step(system: &System, columns: usize) -> f64 {
     } else {
         RUNGE_KUTTA_ANGLE / hamiltonian.interaction_bound(channels)
     };
+    let stable = stable.min(PHASE_FLUX / hamiltonian.fastest_detuning(channels));
     stable.min(PHASE_WITHIN / within).min(PHASE_FORBIDDEN / any).min(system.duration / 16.0)
-}
-
-/// The linear map from envelopes at a step's nodes to that step's drive, and its adjoint.
-pub struct Wiring {
-    ports: Vec<Port>,
-    /// Each channel's carrier at every half step.
-    phasors: Vec<Vec<Complex64>>,
-    /// Each channel's factor on Q: its mixer's sign, or zero for a real channel.
-    q_factors: Vec<f64>,
-}
-
-impl Wiring {
-    pub fn new(system: &System, grid: &Grid) -> Self {
-        const RUN: usize = 32;
-        let channels = system.hardware.channels.iter();
-        // Two short tables of turns, and their products, in place of a sine for every node.
-        let phasors = |channel: &Channel| {
-            let within: Vec<_> =
-                (0..RUN).map(|half| channel.phasor(half as f64 * grid.step / 2.0)).collect();
-            let mut phasors = Vec::with_capacity(2 * grid.steps + RUN);
-            for half in (0..=2 * grid.steps).step_by(RUN) {
-                let first = channel.phasor(grid.time(0, half as f64 / 2.0));
-                phasors.extend(within.iter().map(|turn| first * turn));
-            }
-            phasors
-        };
-        Self {
-            ports: system.hamiltonian.ports.clone(),
-            phasors: channels.clone().map(phasors).collect(),
-            q_factors: channels.map(|channel| channel.mixed(Complex64::I).im).collect(),
-        }
-    }
-
-    /// The length of one step's drive.
-    pub fn stride(&self) -> usize {
-        NODES.len() * self.ports.len()
-    }
-
-    /// Fills the drive of `step` from `envelope(channel, node)`, which is I + iQ.
-    #[inline]
-    pub fn modulate(
-        &self,
-        step: usize,
-        envelope: impl Fn(usize, usize) -> Complex64,
-        drive: &mut [Complex64],
-    ) {
-        for (node, drive) in drive.chunks_exact_mut(self.ports.len()).enumerate() {
-            for (w, port) in drive.iter_mut().zip(&self.ports) {
-                *w = port.coefficient(|channel| {
-                    self.mix(channel, envelope(channel, node))
-                        * self.phasors[channel][2 * step + node]
-                });
-            }
-        }
-    }
-
-    /// Calls `add(channel, node, part)` with the parts of the derivative by the envelopes.
-    #[inline]
-    pub fn demodulate(
-        &self,
-        step: usize,
-        derivative: &[Complex64],
-        mut add: impl FnMut(usize, usize, Complex64),
-    ) {
-        for (node, derivative) in derivative.chunks_exact(self.ports.len()).enumerate() {
-            for (&by_w, port) in
-                derivative.iter().zip(&self.ports).filter(|(by_w, _)| **by_w != ZERO)
-            {
-                let by_z = if port.kind == PortKind::Rotating { by_w } else { by_w.re.into() };
-                for &(channel, weight) in &port.lines {
-                    let phasor = self.phasors[channel][2 * step + node];
-                    add(channel, node, self.mix(channel, by_z * phasor.conj() * weight));
-                }
-            }
-        }
-    }
-
-    #[inline]
-    fn mix(&self, channel: usize, value: Complex64) -> Complex64 {
-        Complex64::new(value.re, self.q_factors[channel] * value.im)
-    }
 }

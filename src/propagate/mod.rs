@@ -10,9 +10,11 @@ mod spins;
 mod stepper;
 #[cfg(test)]
 mod tests;
+mod wiring;
 
-pub use grid::{Grid, Wiring, longest_step};
+pub use grid::{Grid, longest_step};
 pub use kernel::{Kernel, Precision};
 pub use propagator::Propagator;
 pub use sampling::{Nodes, Sampling};
 pub use stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
+pub use wiring::Wiring;

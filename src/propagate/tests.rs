@@ -59,7 +59,7 @@ fn spins(count: usize) -> Case {
 
 #[test]
 fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
-    let grid = Grid::new(1.0, 200, 0.0);
+    let grid = Grid::new(1.0, 200);
     let cases = [
         (transmons(), [1, 2, 5], 1e-8),
         (direct(), [1, 3, 4], 1e-7),
@@ -92,7 +92,7 @@ fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
 
 #[test]
 fn gradients_match_finite_differences_with_and_without_a_tape() {
-    let (grid, control) = (Grid::new(2.0, 200, 0.0), Control::default());
+    let (grid, control) = (Grid::new(2.0, 200), Control::default());
     let penalty = Penalty { weight: 0.01, free: 0.05 };
     for (case, columns) in [(transmons(), 3), (direct(), 2), (spins(3), 8), (spins(7), 5)] {
         let rows = case.hamiltonian.energies.len();
@@ -149,7 +149,7 @@ fn gradients_match_finite_differences_with_and_without_a_tape() {
 
 #[test]
 fn the_spin_gradient_is_exact_even_for_large_rotations() {
-    let (case, grid, control) = (spins(3), Grid::new(3.0, 3, 0.0), Control::default());
+    let (case, grid, control) = (spins(3), Grid::new(3.0, 3), Control::default());
     let (start, costate, drive) =
         (random_states(8, 8, 3), random_states(8, 8, 4), case.drive(&grid));
     let mut propagator =
@@ -178,7 +178,7 @@ fn the_cayley_scheme_is_unitary_and_of_fourth_order() {
     let identity = Matrix::identity(12, 12);
     let exact = case.exact(2.0, &identity);
     let errors = [4, 16, 32, 64].map(|steps| {
-        let grid = Grid::new(2.0, steps, 0.0);
+        let grid = Grid::new(2.0, steps);
         let mut propagator =
             Propagator::for_tracking(&case.hamiltonian, &grid, 12, None, &Control::default());
         propagator.load(Slot::State, &identity);
@@ -196,7 +196,7 @@ fn the_cayley_scheme_is_unitary_and_of_fourth_order() {
 
 #[test]
 fn a_backward_step_is_the_adjoint_of_a_forward_one() {
-    let grid = Grid::new(2.0, 7, 0.0);
+    let grid = Grid::new(2.0, 7);
     for case in [transmons(), direct(), spins(3)] {
         let rows = case.hamiltonian.energies.len();
         let (state, reference) = (random_states(rows, 4, 5), random_states(rows, 4, 6));

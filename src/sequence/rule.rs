@@ -191,7 +191,13 @@ fn groups(hardware: &Hardware) -> Vec<usize> {
 fn has_real_drive(hardware: &Hardware, mode: usize) -> bool {
     let real = hardware.channels.iter().filter(|channel| channel.carrier.is_none());
     let mut drives = real.flat_map(|channel| &channel.drives);
-    drives.any(|drive| drive.mode == mode && drive.operator != DriveOperator::Number)
+    drives.any(|drive| {
+        drive.mode == mode
+            && !matches!(
+                drive.operator,
+                DriveOperator::Number | DriveOperator::Z | DriveOperator::Flux
+            )
+    })
 }
 
 /// Whether only the drives change the number of excitations, and each by one.

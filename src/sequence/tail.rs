@@ -34,7 +34,8 @@ impl Tail {
         let (channels, duration) = (&problem.hardware.channels, problem.duration);
         let cells = 2 * problem.most_samples();
         let width = duration / cells as f64;
-        let margins = channels.iter().map(|channel| Playback::new(&channel.awg).margin());
+        let margins =
+            channels.iter().map(Playback::new).map(|line| line.lead().max(line.settling()));
         let margin = margins.fold(0.0, f64::max);
         let further = |&at: &f64| (at < margin).then(|| at + width.max(at * CELL_GROWTH));
         let outside: Vec<f64> = successors(Some(0.0), further).skip(1).collect();
@@ -45,11 +46,11 @@ impl Tail {
 
         let mut turned = vec![0.0; times.len()];
         for (channel, samples) in channels.iter().zip(waveforms) {
-            let (playback, rate) = (Playback::new(&channel.awg), full_scale_rate(channel));
-            let mut angle = 0.0;
+            let (playback, rate) = (Playback::new(channel), full_scale_rate(channel));
+            let (envelope, mut angle) = (playback.envelope(samples), 0.0);
             for (cell, turned) in times.windows(2).zip(&mut turned[1..]) {
                 let middle = cell[0].midpoint(cell[1]);
-                let size = playback.envelope(samples, middle, middle).norm_sqr().sqrt();
+                let size = envelope(middle).norm_sqr().sqrt();
                 angle += rate * size * (cell[1] - cell[0]);
                 *turned += angle;
             }

@@ -1,5 +1,6 @@
 //! From a smooth pulse to samples, and from samples to the signal on the line.
 
+mod filter;
 mod playback;
 mod quantise;
 mod spectrum;

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 
 use super::integrator::Integrator;
 use crate::base::lanes::{Buffer, Lanes, Pair, interleave, pack};
-use crate::physics::{Hamiltonian, PortKind};
+use crate::physics::Hamiltonian;
 
 const STAGES: usize = 6;
 const NODES: [f64; STAGES] = [0.0, 0.2, 0.3, 0.8, 8.0 / 9.0, 1.0];
@@ -52,7 +52,7 @@ impl<L: Lanes<Real = f64>, const C: usize> DormandPrince<L, C> {
         let mut diagonals =
             Vec::from_iter(hamiltonian.coupling.diagonals().map(|d| (0, (0, 0.0), d)));
         for (index, port) in hamiltonian.ports.iter().enumerate() {
-            let kind = 1 + usize::from(port.kind == PortKind::Rotating);
+            let kind = 1 + usize::from(port.is_complex());
             for (operator, sign) in [(&port.forward, 1.0), (&port.backward, -1.0)] {
                 diagonals.extend(operator.diagonals().map(|d| (kind, (index, sign), d)));
             }

@@ -7,9 +7,11 @@ mod dormand_prince;
 mod integrator;
 mod peak;
 mod preview;
+mod schedule;
 mod signals;
 mod simulation;
 mod splitting;
+mod tail;
 
 pub use preview::{Envelopes, Preview};
 pub use simulation::{Evolution, MAX_HALVINGS, Simulation, Watcher};

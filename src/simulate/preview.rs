@@ -33,7 +33,7 @@ impl<'a> Preview<'a> {
         precision: Precision,
         control: &'a Control,
     ) -> Result<Self, Error> {
-        let wiring = Wiring::new(&system, &grid);
+        let mut wiring = Wiring::new(&system, &grid);
         let stride = wiring.stride();
         let mut drive = vec![ZERO; stride * grid.steps];
         for (step, drive) in drive.chunks_mut(stride).enumerate() {
@@ -41,7 +41,7 @@ impl<'a> Preview<'a> {
         }
         let kernel = Kernel::new(precision, 0);
         let mut propagator = Propagator::new(&system.hamiltonian, &grid, inputs.ncols(), kernel);
-        propagator.load(Slot::State, &system.launch(inputs, grid.margin, control)?);
+        propagator.load(Slot::State, &system.launch(inputs, grid.lead, control)?);
         let norms = inputs.column_iter().map(|input| input.norm()).collect();
         Ok(Self { system, grid, propagator, drive, stride, done: 0, norms, control })
     }
@@ -64,7 +64,7 @@ impl<'a> Preview<'a> {
     pub fn finish(&mut self) -> Result<Matrix, Error> {
         self.advance(self.grid.steps)?;
         let states = self.propagator.read(Slot::State);
-        let mut states = self.system.land(states, self.grid.margin, self.control)?;
+        let mut states = self.system.land(states, self.grid.trail, self.control)?;
         // What norm the integrator or the truncation has lost is no change of the gate.
         for (mut state, norm) in states.column_iter_mut().zip(&self.norms) {
             state.scale_mut(norm / state.norm().max(f64::MIN_POSITIVE));

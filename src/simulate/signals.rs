@@ -16,10 +16,8 @@ const MOST_WEIGHTS: usize = 1 << 18;
 
 /// What a step shares with every other of its length that starts at the same place in a sample.
 struct Pattern {
-    /// The samples on either side of the one at the step's centre that the filter brings in.
-    reach: usize,
-    /// For each node, the weights of all these.
-    weights: Vec<f64>,
+    /// For each node, the weights on the streams, by their place from the step's own sample.
+    weights: Vec<Vec<(isize, f64)>>,
     /// For each channel and node, the carrier's turn since the step's start.
     turns: Vec<Complex64>,
 }
@@ -27,26 +25,24 @@ struct Pattern {
 impl Pattern {
     /// `place` is the step's start, in samples from that of the sample at its centre.
     fn new(
-        playback: Playback,
+        playback: &Playback,
         channels: &[Channel],
         nodes: &[f64],
         place: f64,
         length: f64,
     ) -> Self {
-        let rate = playback.rate;
-        // Outside the gate, a step may cover many samples.
-        let beyond = (-place).max(place + length * rate - 1.0).max(0.0);
-        let reach = (playback.margin() * rate + beyond - 1e-6).ceil() as usize;
-        let (taps, inside) = (2 * reach + 1, (reach as f64 + 0.5) / rate);
-        let mut weights = vec![0.0; nodes.len() * taps];
-        for (node, weights) in nodes.iter().zip(weights.chunks_mut(taps)) {
-            let time = (reach as f64 + place) / rate + node * length;
-            playback.weights(taps, time, inside, |tap, weight| weights[tap] = weight);
-        }
+        let start = place / playback.rate;
+        let at = |node: &f64| {
+            let mut weights = Vec::new();
+            playback.weights(start + node * length, start + length / 2.0, |place, weight| {
+                weights.push((place, weight))
+            });
+            weights
+        };
         let turns = channels
             .iter()
             .flat_map(|channel| nodes.iter().map(|node| channel.phasor(node * length)));
-        Self { reach, weights, turns: turns.collect() }
+        Self { weights: nodes.iter().map(at).collect(), turns: turns.collect() }
     }
 }
 
@@ -61,30 +57,24 @@ struct Group {
 
 pub struct Signals<'a> {
     channels: &'a [Channel],
-    waveforms: &'a [Samples],
+    streams: &'a [Samples],
     nodes: &'static [f64],
     groups: Vec<Group>,
     values: Vec<Complex64>,
 }
 
 impl<'a> Signals<'a> {
-    /// `nodes` are fractions of a step.
-    pub fn new(channels: &'a [Channel], waveforms: &'a [Samples], nodes: &'static [f64]) -> Self {
-        let playbacks: Vec<_> = channels.iter().map(|c| Playback::new(&c.awg)).collect();
+    /// `streams` are each channel's, of its [`Playback`]. `nodes` are fractions of a step.
+    pub fn new(channels: &'a [Channel], streams: &'a [Samples], nodes: &'static [f64]) -> Self {
+        let playbacks: Vec<_> = channels.iter().map(Playback::new).collect();
         let mut first = 0;
         let group = |alike: &[Playback]| {
-            let (playback, channels) = (alike[0], first..first + alike.len());
+            let (playback, channels) = (alike[0].clone(), first..first + alike.len());
             first = channels.end;
             Group { channels, playback, patterns: BTreeMap::new(), weights: 0 }
         };
         let groups = playbacks.chunk_by(|a, b| a == b).map(group).collect();
-        Self {
-            channels,
-            waveforms,
-            nodes,
-            groups,
-            values: vec![ZERO; nodes.len() * channels.len()],
-        }
+        Self { channels, streams, nodes, groups, values: vec![ZERO; nodes.len() * channels.len()] }
     }
 
     /// For each node, each channel's (I + iQ) e^{2πi·carrier·t}. No sample's edge may lie within the
@@ -102,20 +92,22 @@ impl<'a> Signals<'a> {
                 (group.patterns, group.weights) = Default::default();
             }
             let pattern = group.patterns.entry(key).or_insert_with(|| {
-                let pattern = Pattern::new(group.playback, channels, nodes, place, length);
-                group.weights += pattern.weights.len();
+                let pattern = Pattern::new(&group.playback, channels, nodes, place, length);
+                group.weights += pattern.weights.iter().map(Vec::len).sum::<usize>();
                 pattern
             });
-            let (taps, first) = (2 * pattern.reach + 1, own as isize - pattern.reach as isize);
+            let first = own as isize * group.playback.stream_count() as isize;
             for (index, turns) in group.channels.clone().zip(pattern.turns.chunks(nodes.len())) {
                 let channel = &self.channels[index];
                 if channel.carrier != carrier {
                     (carrier, phasor) = (channel.carrier, channel.phasor(start));
                 }
-                let samples = self.waveforms[index].get(first.max(0) as usize..).unwrap_or(&[]);
-                let before = (first.min(0).unsigned_abs()).min(taps);
-                for (node, (weights, turn)) in pattern.weights.chunks(taps).zip(turns).enumerate() {
-                    let envelope = samples.iter().zip(&weights[before..]).map(|(x, w)| x * w).sum();
+                let value = |place: isize| {
+                    self.streams[index].get((first + place) as usize).unwrap_or(&ZERO)
+                };
+                for (node, (weights, turn)) in pattern.weights.iter().zip(turns).enumerate() {
+                    let envelope =
+                        weights.iter().map(|&(place, weight)| value(place) * weight).sum();
                     self.values[node * count + index] = channel.mixed(envelope) * phasor * turn;
                 }
             }
@@ -144,8 +136,9 @@ mod tests {
         {
             for (node, values) in NODES.iter().zip(signals.during(start, length)) {
                 for (index, channel) in problem.hardware.channels.iter().enumerate() {
-                    let (time, playback) = (start + node * length, Playback::new(&channel.awg));
-                    let played = playback.envelope(&waveforms[index], time, start + length / 2.0);
+                    let (time, playback) = (start + node * length, Playback::new(channel));
+                    let inward = (0.5 - node) * 1e-9;
+                    let played = playback.envelope(&waveforms[index])(time + inward);
                     let miss = values[index] - channel.mixed(played) * channel.phasor(time);
                     assert!(miss.norm() < 1e-7, "{start} {node} {index}: {miss}");
                 }

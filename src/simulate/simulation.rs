@@ -7,11 +7,13 @@ use pulp::Arch;
 
 use super::integrator::{Integrator, for_hamiltonian};
 use super::peak::Peak;
+use super::schedule::{SAME_TIME, Schedule};
 use super::signals::Signals;
+use super::tail;
 use crate::base::lanes::Buffer;
 use crate::base::linalg::{LARGE_BLOCK, Matrix, column_of, dot, map_columns};
 use crate::base::parallel;
-use crate::physics::{Hamiltonian, System};
+use crate::physics::System;
 use crate::signal::{Playback, Samples};
 use crate::{Control, Error};
 
@@ -21,17 +23,14 @@ const BATCH: usize = 512;
 const PARALLEL_WORK: usize = 1 << 15;
 pub const MAX_HALVINGS: u32 = 7;
 const NORM_DRIFT: f64 = 0.01;
-/// Times closer than this share of the gate are the same.
-const SAME_TIME: f64 = 1e-12;
 
 pub struct Simulation<'a> {
     pub system: &'a System,
     /// What the DACs make of the played samples: nothing beyond full scale.
     pub waveforms: Vec<Samples>,
-    margin: f64,
-    /// The sample edges of all channels, and the ends of the margins.
-    edges: Vec<f64>,
-    base_step: f64,
+    playbacks: Vec<Playback>,
+    streams: Vec<Samples>,
+    schedule: Schedule,
     pub arch: Arch,
 }
 
@@ -61,28 +60,19 @@ impl<'a> Simulation<'a> {
             let samples = samples.iter().take(channel.awg.played(system.duration));
             played.extend(samples.map(|x| Complex64::new(part(x.re), part(x.im))));
         }
-        let playbacks: Vec<_> =
-            system.hardware.channels.iter().map(|channel| Playback::new(&channel.awg)).collect();
-        let margin = playbacks.iter().map(Playback::margin).fold(0.0, f64::max);
-
-        let mut counts: Vec<_> =
-            system.hardware.channels.iter().map(|c| c.awg.played(system.duration)).collect();
-        counts.sort_unstable();
-        counts.dedup();
-        let mut edges = vec![-margin, system.duration + margin];
-        for count in counts {
-            edges.extend((0..=count).map(|k| system.duration * k as f64 / count as f64));
-        }
-        edges.sort_by(f64::total_cmp);
-        edges.dedup_by(|a, b| *a - *b < SAME_TIME * system.duration);
-
-        let base_step = base_step(system, &played, &playbacks);
-        Self { system, waveforms: played, margin, edges, base_step, arch: Arch::new() }
+        let playbacks: Vec<_> = system.hardware.channels.iter().map(Playback::new).collect();
+        let schedule = Schedule::new(system, &played, &playbacks);
+        let streams = |(playback, samples): (&Playback, &Samples)| {
+            let len = playback.stream_len(samples.len(), system.duration + schedule.trail);
+            playback.streams(samples, len).into_owned()
+        };
+        let streams = playbacks.iter().zip(&played).map(streams).collect();
+        Self { system, waveforms: played, playbacks, streams, schedule, arch: Arch::new() }
     }
 
     /// The longest step, in ns, after `halvings`.
     pub fn step(&self, halvings: u32) -> f64 {
-        self.steps(halvings).map(|(_, length)| length).fold(0.0, f64::max)
+        self.schedule.steps(halvings).map(|(_, length)| length).fold(0.0, f64::max)
     }
 
     /// The integrator's stages in a step.
@@ -132,7 +122,7 @@ impl<'a> Simulation<'a> {
         control: &Control,
     ) -> Result<Evolution, Error> {
         let hamiltonian = &self.system.hamiltonian;
-        let mut states = self.system.launch(inputs, self.margin, control)?;
+        let mut states = self.system.launch(inputs, self.schedule.lead, control)?;
         let integrator = for_hamiltonian(hamiltonian, inputs.ncols(), self.arch);
         let forbidden_population =
             self.integrate(integrator.as_ref(), &mut states, halvings, watcher, control)?;
@@ -147,20 +137,18 @@ impl<'a> Simulation<'a> {
             is_small
         });
         let stable = !kept.contains(&false);
+        let settled = tail::follow(
+            self.system,
+            &self.playbacks,
+            &self.waveforms,
+            self.schedule.trail,
+            &mut states,
+            control,
+        )?;
         Ok(Evolution {
-            states: self.system.land(states, self.margin, control)?,
+            states: self.system.land(states, settled, control)?,
             forbidden_population,
             stable,
-        })
-    }
-
-    /// Each step's start and length.
-    fn steps(&self, halvings: u32) -> impl Iterator<Item = (f64, f64)> {
-        self.edges.windows(2).flat_map(move |edge| {
-            let count = (((edge[1] - edge[0]) / self.base_step - 1e-6).ceil().max(1.0) as usize)
-                << halvings;
-            let length = (edge[1] - edge[0]) / count as f64;
-            (0..count).map(move |k| (edge[0] + k as f64 * length, length))
         })
     }
 
@@ -182,15 +170,15 @@ impl<'a> Simulation<'a> {
             let parts = tiles.iter().zip(states.as_mut_slice().chunks_mut(span));
             parallel::map(parts, large, |_, ((tile, _), part)| integrator.read(tile, part));
         };
-        let total = self.steps(halvings).count();
+        let total = self.schedule.steps(halvings).count();
         let size = watcher.as_ref().map_or(BATCH, |watcher| total.div_ceil(watcher.count));
         let spread = states.len() * size.min(total) >= PARALLEL_WORK;
         let key = |length: f64| (length / (SAME_TIME * self.system.duration)).round() as u64;
         let mut turns = BTreeMap::new();
         let mut signals =
-            Signals::new(&self.system.hardware.channels, &self.waveforms, integrator.nodes());
+            Signals::new(&self.system.hardware.channels, &self.streams, integrator.nodes());
         let mut drive = Vec::new();
-        let mut steps = self.steps(halvings);
+        let mut steps = self.schedule.steps(halvings);
         for _ in 0..total.div_ceil(size) {
             let batch: Vec<_> = steps.by_ref().take(size).collect();
             drive.clear();
@@ -227,23 +215,4 @@ impl<'a> Simulation<'a> {
         read(&tiles, states);
         Ok(tiles.iter().map(|(_, peak)| peak.highest).fold(0.0, f64::max))
     }
-}
-
-/// A step that follows the fastest oscillation, the strongest drive and the filter's edges.
-fn base_step(system: &System, waveforms: &[Samples], playbacks: &[Playback]) -> f64 {
-    let (hamiltonian, mut driven) = (&system.hamiltonian, system.hardware.channels.clone());
-    for (channel, samples) in driven.iter_mut().zip(waveforms) {
-        channel.limit = samples.iter().map(|&sample| channel.size(sample)).fold(0.0, f64::max);
-    }
-    let [within, leaving, _] = hamiltonian.fastest_rates(&driven);
-    let strength = if hamiltonian.is_spin_register() {
-        let angles =
-            hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, &driven));
-        2.0 * angles.fold(0.0, f64::max)
-    } else {
-        hamiltonian.interaction_bound(&driven)
-    };
-    let step = (2.0 / within).min(3.5 / leaving).min(2.0 / strength).min(system.duration / 8.0);
-    let filtered = playbacks.iter().filter(|playback| playback.sigma > 0.0);
-    filtered.map(|playback| (2.5 * playback.sigma).max(step / 8.0)).fold(step, f64::min)
 }

@@ -81,8 +81,10 @@ fn names(node: &Node, device: &Device, field: &str, mend: &str) -> Result<Vec<St
 /// The modes with a drive line of their own, which leaves out couplers and idle resonators.
 fn qubits(device: &Device) -> IndexSet<&String> {
     let own = device.channels.iter().map(|channel| &channel.drives[0]);
-    let driven: IndexSet<_> =
-        own.filter(|drive| drive.operator == DriveOperator::X).map(|drive| &drive.mode).collect();
+    let driven: IndexSet<_> = own
+        .filter(|drive| matches!(drive.operator, DriveOperator::X | DriveOperator::Named(_)))
+        .map(|drive| &drive.mode)
+        .collect();
     device.modes.iter().map(|mode| &mode.name).filter(|name| driven.contains(name)).collect()
 }
 

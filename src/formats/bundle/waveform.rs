@@ -200,7 +200,17 @@ mod tests {
         let awg =
             Awg { rate, bits, bandwidth: None, granularity: 1, min_samples: 1, max_samples: None };
         let (name, bound) = ("d0".into(), Bound::Modulus);
-        Channel { name, awg, carrier, q_sign: 1.0, limit: 1.0, bound, drives: Vec::new() }
+        Channel {
+            name,
+            awg,
+            carrier,
+            q_sign: 1.0,
+            limit: 1.0,
+            bound,
+            drives: Vec::new(),
+            intermediate_frequency: 0.0,
+            line: Default::default(),
+        }
     }
 
     #[test]

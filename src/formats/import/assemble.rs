@@ -60,12 +60,15 @@ pub(super) fn assemble(
             name: mode_name(&qubit.name),
             levels: options.levels.unwrap_or(LEVELS),
             exact: false,
-            frequency: Frequency::rounded(frequency, FREQUENCY_DIGITS),
+            frequency: Some(Frequency::rounded(frequency, FREQUENCY_DIGITS)),
             anharmonicity: qubit.anharmonicity.map(|alpha| Frequency::rounded(alpha, DIGITS)),
             t1: time(qubit.t1),
             t2: time(qubit.t2),
+            ..Default::default()
         });
         device.channels.push(Channel {
+            intermediate_frequency: None,
+            line: None,
             name: channel_name(&qubit.name),
             awg: awg.name.clone(),
             carrier: Some(Frequency::rounded(qubit.carrier.unwrap_or(frequency), FREQUENCY_DIGITS)),
@@ -74,7 +77,10 @@ pub(super) fn assemble(
             bound: Bound::Modulus,
             drives: vec![Drive {
                 mode: mode_name(&qubit.name),
-                strength: Frequency::rounded(drive.value, DIGITS),
+                strength: crate::formats::device::Strength::Frequency(Frequency::rounded(
+                    drive.value,
+                    DIGITS,
+                )),
                 operator: DriveOperator::X,
             }],
         });

@@ -6,12 +6,11 @@ use super::hardware;
 use super::scope::Scope;
 use crate::base::error::InputError;
 use crate::formats::Device;
+use crate::formats::device::FILTER_REACH;
 use crate::formats::job::{Model, Verify};
 use crate::formats::text::quantity::{Frequency, Rate};
-use crate::problem::{Channel, Coupling, DriveOperator, Mode};
+use crate::problem::{Channel, Coupling, Drive, DriveOperator, Factor, Mode, ModeKind};
 
-/// At this many bandwidths, the Gaussian filter leaves 4 % of the amplitude.
-const FILTER_REACH: f64 = 3.0;
 /// The steps of a mode's ladder that a carrier is compared with.
 const LADDER: usize = 32;
 
@@ -58,8 +57,13 @@ pub(super) fn check(
     Ok(warnings)
 }
 
+/// Whether the drive is meant to change its mode's level.
+fn moves(drive: &Drive) -> bool {
+    matches!(drive.operator, DriveOperator::X | DriveOperator::Named(_))
+}
+
 fn x_modes(channel: &Channel) -> impl Iterator<Item = usize> {
-    channel.drives.iter().filter(|d| d.operator == DriveOperator::X).map(|drive| drive.mode)
+    channel.drives.iter().filter(|d| moves(d)).map(|drive| drive.mode)
 }
 
 /// How far from its carrier a channel can play, in GHz.
@@ -70,22 +74,35 @@ fn band(channel: &Channel) -> f64 {
 
 /// The channel's own mode, if its band holds no transition of its modes or of their neighbours.
 fn missed_mode(channel: &Channel, modes: &[Mode], neighbours: &[Vec<usize>]) -> Option<usize> {
-    let own = channel.drives.first().filter(|drive| drive.operator == DriveOperator::X)?.mode;
+    let drive = channel.drives.first().filter(|drive| moves(drive))?;
+    let own = drive.mode;
     let in_band = |mode: usize| {
-        let Mode { frequency, anharmonicity, levels, forbidden_from, .. } = modes[mode];
-        // A real channel must reach 0→1. A carrier may sit on any allowed step of the ladder.
-        let steps = channel.carrier.map_or(1, |_| levels.min(forbidden_from).clamp(2, LADDER) - 1);
-        let mut transitions = (0..steps).map(|n| frequency + anharmonicity * n as f64);
-        transitions.any(|f| (f - channel.carrier.unwrap_or(0.0)).abs() <= band(channel))
+        let factor = if mode == own { drive.operator.factor() } else { Factor::X };
+        let found = transitions(&modes[mode], factor, channel.carrier.is_some());
+        (mode == own && found.is_empty())
+            || found.iter().any(|f| (f - channel.carrier.unwrap_or(0.0)).abs() <= band(channel))
     };
     let crossed = channel.carrier.iter().flat_map(|_| neighbours[own].iter().copied());
     (!x_modes(channel).chain(crossed).any(in_band)).then_some(own)
 }
 
+/// The transitions, in GHz, that a channel may be meant for. A real one on a ladder must reach 0→1,
+/// and a carrier may sit on any allowed step.
+fn transitions(mode: &Mode, factor: Factor, has_carrier: bool) -> Vec<f64> {
+    let allowed = mode.levels.min(mode.forbidden_from).clamp(2, LADDER);
+    let levels = if has_carrier || mode.kind == ModeKind::Custom { allowed } else { 2 };
+    let steps =
+        mode.elements(factor, levels, 1).into_iter().filter(|(row, column, _)| row < column);
+    steps.map(|(row, column, _)| mode.energy(column) - mode.energy(row)).collect()
+}
+
 fn mistake(channel: &Channel, index: usize, mode: &Mode) -> InputError {
     let (name, rate) = (&mode.name, Rate::new(channel.awg.rate));
-    let (frequency, reach) =
-        (Frequency::rounded(mode.frequency, 9), Frequency::rounded(band(channel), 4));
+    let meant = transitions(mode, channel.drives[0].operator.factor(), true)
+        .first()
+        .copied()
+        .unwrap_or(mode.frequency);
+    let (frequency, reach) = (Frequency::rounded(meant, 9), Frequency::rounded(band(channel), 4));
     let bound = if band(channel) < channel.awg.rate / 2.0 {
         format!("the {reach} that the AWG's bandwidth lets through")
     } else {
@@ -96,7 +113,7 @@ fn mistake(channel: &Channel, index: usize, mode: &Mode) -> InputError {
             format!("device.channels[{index}].carrier"),
             format!(
                 "the carrier is {} from `{name}`, beyond {bound}: move it near {frequency}",
-                Frequency::rounded((carrier - mode.frequency).abs(), 4)
+                Frequency::rounded((carrier - meant).abs(), 4)
             ),
         ),
         None => InputError::new(

@@ -5,7 +5,10 @@
 use crate::base::error::InputError;
 use crate::formats::Limits;
 use crate::formats::limits::admit;
-use crate::problem::{Approximation, Coupling, Factor, Hardware, Mode, Problem};
+use crate::problem::{
+    Approximation, Coupling, DriveOperator, Factor, Hardware, Mode, ModeKind, Problem,
+};
+use crate::signal::Playback;
 
 const COMPLEX_BYTES: f64 = 16.0;
 const BYTES_PER_SAMPLE: f64 = 2000.0;
@@ -16,6 +19,8 @@ const EIGEN_BLOCKS: f64 = 3.0;
 /// A compile's diagonalisations for each of its propagations.
 const DIAGONALISATIONS: f64 = 0.08;
 const STEPS_PER_PERIOD: f64 = 8.0;
+/// How much more finely than an oscillation a shift by flux is followed.
+const FLUX_RESOLUTION: f64 = 4.0;
 /// The most states × inputs × steps of a verification that is tiny, and of one that is small.
 const TINY_WORK: f64 = 1.2e5;
 const SMALL_WORK: f64 = 3e6;
@@ -138,10 +143,11 @@ fn with_spectators(inputs: usize, modes: &[Mode]) -> f64 {
     modes.iter().filter(|mode| mode.spectator).fold(inputs as f64, |inputs, _| 2.0 * inputs)
 }
 
-/// The gate and the filter's tails, in ns: 5σ on each side, with σ = 0.1325 / bandwidth.
+/// The gate and what its lines carry before and after it, in ns. Slow tails take few steps.
 fn span(load: &Load) -> f64 {
-    let bandwidths = load.hardware.channels.iter().filter_map(|channel| channel.awg.bandwidth);
-    load.duration + 1.325 / bandwidths.fold(f64::INFINITY, f64::min)
+    let outside =
+        load.hardware.channels.iter().map(Playback::new).map(|line| line.lead() + line.trail());
+    load.duration + outside.fold(0.0, f64::max)
 }
 
 /// The steps that follow the samples and the fastest oscillation.
@@ -172,7 +178,10 @@ fn block_moment(load: &Load, power: i32) -> f64 {
     }
     let approximations = load.approximations;
     let flips = |c: &Coupling| raised_by(c).filter(|(_, change)| *change != Some(0.0)).count();
-    let blocks = if couplings.iter().all(|c| approximations.iter().all(|&a| conserves(c, a))) {
+    let has_ladders = (0..modes.len()).all(|m| !moves(m) || modes[m].kind == ModeKind::Duffing);
+    let blocks = if has_ladders
+        && couplings.iter().all(|c| approximations.iter().all(|&a| conserves(c, a)))
+    {
         by_excitations.len()
     } else {
         1 + usize::from(couplings.iter().all(|c| flips(c) % 2 == 0))
@@ -187,7 +196,7 @@ fn raised_by(coupling: &Coupling) -> impl Iterator<Item = (usize, Option<f64>)> 
         Factor::Raise => (mode, Some(1.0)),
         Factor::Lower => (mode, Some(-1.0)),
         Factor::Number | Factor::Z => (mode, Some(0.0)),
-        Factor::X => (mode, None),
+        Factor::X | Factor::Named(_) => (mode, None),
     })
 }
 
@@ -201,7 +210,13 @@ fn conserves(coupling: &Coupling, approximation: Approximation) -> bool {
 fn fastest_frequency(load: &Load) -> f64 {
     let modes = &load.hardware.modes;
     let rwa = load.approximations == [Approximation::Rwa; 2];
-    let ladders = modes.iter().map(|mode| mode.anharmonicity.abs() * (mode.levels - 1) as f64);
+    let ladders = modes.iter().map(|mode| match mode.kind {
+        ModeKind::Duffing => mode.anharmonicity.abs() * (mode.levels - 1) as f64,
+        // Its charge also moves it by three levels.
+        ModeKind::Transmon => mode.frequency,
+        ModeKind::Fluxonium => mode.energy(mode.levels - 1),
+        ModeKind::Custom => 0.0,
+    });
     let couplings = load.hardware.couplings.iter().map(|coupling| {
         let frequency = |mode: usize| modes[mode].frequency;
         let detuning = match coupling.factors[..] {
@@ -212,13 +227,27 @@ fn fastest_frequency(load: &Load) -> f64 {
     });
     let drives = load.hardware.channels.iter().flat_map(|channel| {
         channel.drives.iter().map(move |drive| {
-            let frequency = modes[drive.mode].frequency;
-            let detuning = match channel.carrier {
-                Some(carrier) if rwa => frequency - carrier,
-                None if rwa => 0.0,
-                carrier => frequency + carrier.unwrap_or(frequency),
+            let (mode, reach) = (&modes[drive.mode], drive.strength.abs() * channel.limit);
+            if let (DriveOperator::Flux, Some(tuning)) = (drive.operator, &mode.tuning) {
+                let shifts =
+                    [-1.0, -0.5, 0.5, 1.0].map(|share| tuning.curve.shift(share * reach).0.abs());
+                return FLUX_RESOLUTION * shifts.into_iter().fold(0.0, f64::max)
+                    + channel.carrier.unwrap_or(0.0);
+            }
+            let levels = if mode.kind == ModeKind::Custom { mode.verify_levels } else { 2 };
+            let detuning = |(row, column, _)| {
+                let frequency = (mode.energy(column) - mode.energy(row)).abs();
+                match channel.carrier {
+                    Some(carrier) if rwa => (frequency - carrier).abs(),
+                    carrier => frequency + carrier.unwrap_or(frequency),
+                }
             };
-            detuning.abs() + drive.strength.abs() * channel.limit
+            mode.spectrum
+                .elements(drive.operator.factor(), levels)
+                .into_iter()
+                .map(detuning)
+                .fold(0.0, f64::max)
+                + reach
         })
     });
     let drift = load.detunings.iter().copied();

@@ -6,10 +6,10 @@ use crate::Limits;
 use crate::base::error::{InputError, require};
 use crate::formats::device;
 use crate::formats::device::CouplingKind;
-use crate::formats::device::rules::require_hermitian;
 use crate::formats::job::{EXTRA_LEVELS, Model, Verify};
 use crate::formats::text::quantity::{Frequency, Rate, Time};
-use crate::problem::{Awg, Bound, Channel, Coupling, Drive, DriveOperator, Factor, Hardware, Mode};
+use crate::physics::{Levels, SPARE_LEVELS};
+use crate::problem::{Awg, Bound, Channel, Coupling, Drive, Factor, Hardware, Mode};
 
 /// What a job decides of a mode. All else is the calibration's.
 pub(super) struct Role {
@@ -47,16 +47,19 @@ pub(super) fn around(modes: Vec<Mode>, scope: &Scope) -> Result<Hardware, InputE
 }
 
 pub(super) fn mode(mode: &device::Mode, role: Role) -> Mode {
-    // Naming every key makes a new one a compile error here.
-    let device::Mode { name, levels: _, exact, frequency, anharmonicity, t1, t2 } = mode;
     let Role { levels, verify_levels, forbidden_from, spectator } = role;
+    let Levels { frequency, anharmonicity, spectrum } =
+        mode.solved(verify_levels.saturating_add(SPARE_LEVELS));
     Mode {
-        name: name.clone(),
-        exact: *exact,
-        frequency: frequency.value(),
-        anharmonicity: anharmonicity.map_or(0.0, Frequency::value),
-        t1: t1.map(Time::value),
-        t2: t2.map(Time::value),
+        name: mode.name.clone(),
+        exact: mode.exact,
+        kind: mode.kind().into(),
+        spectrum: spectrum.into(),
+        tuning: mode.tuning(frequency),
+        t1: mode.t1.map(Time::value),
+        t2: mode.t2.map(Time::value),
+        frequency,
+        anharmonicity,
         levels,
         verify_levels,
         forbidden_from,
@@ -78,11 +81,16 @@ pub(super) fn modes(
         let name = &mode.name;
         let levels = model.levels.get(name).copied().unwrap_or(mode.levels);
         require(levels >= 2, format_args!("model.levels.{name}"), "a mode has at least 2 levels")?;
+        mode.require_levels(levels, format_args!("model.levels.{name}"))?;
         let extra = verify.extra_levels.get(name).copied().unwrap_or(EXTRA_LEVELS);
         let top = if mode.exact { levels } else { levels - 1 };
         let role = Role {
             levels,
-            verify_levels: if mode.exact { levels } else { levels.saturating_add(extra) },
+            verify_levels: if mode.exact {
+                levels
+            } else {
+                levels.saturating_add(extra).min(mode.most_levels())
+            },
             forbidden_from: verify.forbidden_from.get(name).copied().unwrap_or(top),
             spectator: model.spectators.contains(name),
         };
@@ -98,8 +106,9 @@ pub(super) fn couplings(scope: &Scope, modes: &[Mode]) -> Result<Vec<Coupling>, 
         let among: Option<Vec<usize>> = coupling.mode_names().map(|n| scope.modelled(n)).collect();
         let Some(among) = among else { continue };
         // A job's own truncation can break what holds on the device's.
-        require_hermitian(coupling, &format!("device.couplings[{index}].factors"), |name| {
-            scope.modelled(name).map(|m| &modes[m]).filter(|m| m.exact).map(|m| m.levels)
+        let field = format!("device.couplings[{index}].factors");
+        coupling.require_hermitian(&field, |name| {
+            scope.modelled(name).map(|m| (scope.mode(m), modes[m].levels))
         })?;
         let pair = |a, b| vec![(among[0], a), (among[1], b)];
         let factors = match coupling.kind {
@@ -110,14 +119,16 @@ pub(super) fn couplings(scope: &Scope, modes: &[Mode]) -> Result<Vec<Coupling>, 
             CouplingKind::Product => among
                 .iter()
                 .zip(coupling.factors.values())
-                .flat_map(|(&mode, factors)| factors.iter().map(move |&f| (mode, f.into())))
-                .collect(),
+                .flat_map(|(&mode, factors)| factors.iter().map(move |factor| (mode, factor)))
+                .map(|(mode, factor)| Ok((mode, scope.mode(mode).factor(factor, &field)?)))
+                .collect::<Result<_, InputError>>()?,
         };
         couplings.push(Coupling {
             strength: coupling.strength.value(),
             factors,
             plus_conjugate: coupling.plus_conjugate || coupling.kind == CouplingKind::Exchange,
             dipole: coupling.kind == CouplingKind::Dipole,
+            follows_tuning: coupling.is_transverse(),
         });
     }
     Ok(couplings)
@@ -139,20 +150,19 @@ pub(super) fn neighbours(modes: usize, couplings: &[Coupling]) -> Vec<Vec<usize>
 
 pub(super) fn channels(scope: &Scope) -> Vec<Channel> {
     let drive = |drive: &device::Drive| {
-        let operator = match drive.operator {
-            device::DriveOperator::X => DriveOperator::X,
-            device::DriveOperator::Number => DriveOperator::Number,
-        };
+        let mode = scope.modelled(&drive.mode)?;
         Some(Drive {
-            mode: scope.modelled(&drive.mode)?,
+            mode,
             strength: drive.strength.value(),
-            operator,
+            operator: drive.on(scope.mode(mode)).ok()?,
         })
     };
     let channel = |(_, channel): (usize, &device::Channel)| Channel {
         name: channel.name.clone(),
         awg: scope.device.playing(channel),
         carrier: channel.carrier.map(Frequency::value),
+        intermediate_frequency: channel.intermediate_frequency.map_or(0.0, Frequency::value),
+        line: channel.line.as_ref().map(Into::into).unwrap_or_default(),
         q_sign: channel.q_sign.0.into(),
         limit: channel.limit.0,
         bound: match channel.bound {
@@ -177,18 +187,6 @@ impl device::Device {
             granularity: awg.granularity.unwrap_or(1),
             min_samples: awg.min_samples.unwrap_or(1),
             max_samples: awg.max_samples.map(|most| if shared { most / 2 } else { most }),
-        }
-    }
-}
-
-impl From<device::Factor> for Factor {
-    fn from(factor: device::Factor) -> Self {
-        match factor {
-            device::Factor::Raise => Self::Raise,
-            device::Factor::Lower => Self::Lower,
-            device::Factor::Number => Self::Number,
-            device::Factor::X => Self::X,
-            device::Factor::Z => Self::Z,
         }
     }
 }

@@ -137,7 +137,10 @@ impl Job {
             robust: options::robust(self.robust.as_ref(), &scope)?,
             hardware,
         };
-        reach::require_rwa_applies([problem.approximation, problem.verify_approximation], &scope)?;
+        reach::require_rwa_applies(
+            &problem.hardware,
+            [problem.approximation, problem.verify_approximation],
+        )?;
         reach::require_reachable(self, &problem, &scope, remarks)?;
         cost::admit_job(&problem, inputs, limits)?;
         problem.duration = duration::on_grid(self.duration, &problem.hardware.channels, remarks)?;
@@ -163,7 +166,7 @@ impl Device {
         let scope = Scope::of_model(self, model, Default::default())?;
         let hardware = hardware::resolve(model, verify, &scope, limits)?;
         let approximations = [model.approximation.into(); 2];
-        reach::require_rwa_applies(approximations, &scope)?;
+        reach::require_rwa_applies(&hardware, approximations)?;
         cost::admit_simulation(&hardware, duration, approximations, limits)?;
         Ok(hardware)
     }
@@ -177,6 +180,9 @@ fn recalibrated(
 ) -> Result<Problem, InputError> {
     let scope = Scope::of_problem(&problem, newer)?;
     let compiled = problem.hardware;
+    for (old, (index, measured)) in compiled.modes.iter().zip(scope.modes()) {
+        measured.require_levels(old.verify_levels, format_args!("device.modes[{index}]"))?;
+    }
     let modes = compiled.modes.iter().zip(scope.modes());
     let modes = modes.map(|(old, (_, measured))| hardware::mode(measured, Role::of(old)));
     problem.hardware = hardware::around(modes.collect(), &scope)?;
@@ -199,7 +205,10 @@ fn recalibrated(
         }
         (now.carrier, now.awg.rate) = (channel.carrier, channel.awg.rate);
     }
-    reach::require_rwa_applies([problem.approximation, problem.verify_approximation], &scope)?;
+    reach::require_rwa_applies(
+        &problem.hardware,
+        [problem.approximation, problem.verify_approximation],
+    )?;
     cost::admit_job(&problem, problem.gate.from.len(), limits)?;
     scope.remark(remarks);
     Ok(problem)

@@ -4,6 +4,7 @@ use num_complex::Complex64;
 
 use super::scope::{Scope, require_known};
 use crate::base::error::{InputError, require};
+use crate::formats::device;
 use crate::formats::job::pulse;
 use crate::formats::limits::admit;
 use crate::formats::text::number::Complex;
@@ -27,6 +28,7 @@ macro_rules! same_variants {
 }
 
 same_variants! {
+    device::ModeKind { Duffing, Transmon, Fluxonium, Custom }
     job::Approximation { Rwa, None }
     pulse::Window { Hann, FlatTop, None }
     pulse::Lyapunov { PartialTrace, Cayley }

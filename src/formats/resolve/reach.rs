@@ -5,27 +5,32 @@ use indexmap::IndexSet;
 use super::scope::Scope;
 use super::{Remarks, band, hardware};
 use crate::base::error::{InputError, require};
+use crate::formats::Job;
 use crate::formats::job::named_gates::GateName;
-use crate::formats::{Job, device};
-use crate::problem::{Approximation, Hardware, Problem};
+use crate::problem::{Approximation, DriveOperator, Hardware, Problem};
 
 /// Refuses the drives that have no co-rotating half.
 pub(super) fn require_rwa_applies(
+    hardware: &Hardware,
     [design, verification]: [Approximation; 2],
-    scope: &Scope,
 ) -> Result<(), InputError> {
     let field = match (design, verification) {
         (Approximation::Rwa, _) => "model.approximation",
         (_, Approximation::Rwa) => "verify.approximation",
         _ => return Ok(()),
     };
-    for (_, channel) in scope.channels() {
-        for drive in channel.drives.iter().filter(|drive| scope.modelled(&drive.mode).is_some()) {
+    for channel in &hardware.channels {
+        for drive in channel.drives.iter().filter(|drive| drive.operator != DriveOperator::Flux) {
+            let mode = &hardware.modes[drive.mode];
+            let elements = mode.spectrum.elements(drive.operator.factor(), mode.verify_levels);
+            let moves = elements.iter().any(|(row, column, _)| row != column);
             let (what, other_mend) = match (channel.carrier, drive.operator) {
-                (None, device::DriveOperator::X) => ("a real channel on `x`", "give it a"),
-                (Some(_), device::DriveOperator::Number) => {
-                    ("an I/Q channel on `number`", "remove its")
+                (None, DriveOperator::X) => ("a real channel on `x`", "give it a"),
+                (None, _) if moves => {
+                    ("a real channel on an operator that changes the level", "give it a")
                 }
+                (Some(_), DriveOperator::Number) => ("an I/Q channel on `number`", "remove its"),
+                (Some(_), _) if !moves => ("an I/Q channel on a diagonal operator", "remove its"),
                 _ => continue,
             };
             let message = format!(

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 
 use super::Remarks;
 use crate::base::error::{InputError, require};
-use crate::formats::device::rules::Names;
+use crate::formats::device::names::Names;
 use crate::formats::device::{Channel, Mode};
 use crate::formats::job::Model;
 use crate::formats::job::gate::Gate;
@@ -107,6 +107,11 @@ impl<'a> Scope<'a> {
     /// The modelled modes, each with its position in the device.
     pub fn modes(&self) -> impl Iterator<Item = (usize, &'a Mode)> {
         self.modes.iter().map(|&index| (index, &self.device.modes[index]))
+    }
+
+    /// The device's mode that is modelled at `position`.
+    pub fn mode(&self, position: usize) -> &'a Mode {
+        &self.device.modes[self.modes[position]]
     }
 
     /// The used channels, each with its position in the device.

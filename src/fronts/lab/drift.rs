@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use crate::formats::device::Strength;
 use crate::formats::text::quantity::{Frequency, Percentage};
 use crate::fronts::grpc::proto;
 use crate::{Device, InputError};
@@ -31,13 +32,19 @@ impl Drift {
             match change {
                 Change::Detuning(name, shift) => {
                     let mode = &mut drifted.modes[device.find_mode(name, "detuning")?];
-                    mode.frequency = finite(mode.frequency.value() + shift.value(), "detuning")?;
+                    let message = "only a mode that has a `frequency` can be detuned: name another";
+                    let now = mode.frequency.ok_or_else(|| InputError::new("detuning", message))?;
+                    mode.frequency = Some(finite(now.value() + shift.value(), "detuning")?);
                 }
                 Change::Amplitude(name, share) => {
                     let channel = &mut drifted.channels[device.find_channel(name, "amplitude")?];
                     for drive in &mut channel.drives {
                         let strength = drive.strength.value() * (1.0 + share.value());
-                        drive.strength = finite(strength, "amplitude")?;
+                        let moved = finite(strength, "amplitude")?;
+                        drive.strength = match drive.strength {
+                            Strength::Frequency(_) => Strength::Frequency(moved),
+                            Strength::Flux(_) => Strength::Flux(moved.value()),
+                        };
                     }
                 }
             }

@@ -93,7 +93,11 @@ fn taking_part(
 
 /// Whether the rotating-wave approximation can treat the channel's own drive.
 fn corotates(channel: &device::Channel) -> bool {
-    channel.carrier.is_some() == (channel.drives[0].operator == device::DriveOperator::X)
+    match channel.drives[0].operator {
+        device::DriveOperator::Flux => true,
+        device::DriveOperator::Number => channel.carrier.is_none(),
+        _ => channel.carrier.is_some(),
+    }
 }
 
 /// The channel's samples on its DAC's codes.

@@ -1,6 +1,6 @@
 //! How far in frequency refinement may reach on each channel.
 
-use crate::physics::{Model, PortKind};
+use crate::physics::Model;
 use crate::problem::Problem;
 
 /// The share of the sample rate that keeps a pulse smooth: its energy stays under a quarter.
@@ -20,9 +20,9 @@ pub fn band(problem: &Problem, model: &Model, index: usize) -> f64 {
         let modes = problem.hardware.modes.iter().enumerate();
         for (m, mode) in modes.filter(|&(m, _)| m == port.mode || !hamiltonian.coupling.is_zero()) {
             for level in 0..highest_level(model, m).max(1) {
-                let transition = mode.frequency + mode.anharmonicity * level as f64;
+                let transition = mode.transition(level);
                 // A drive on n works by modulating the difference between two modes.
-                let tone = if port.kind == PortKind::Number {
+                let tone = if port.only_shifts() {
                     (transition - own.frequency).abs()
                 } else {
                     transition

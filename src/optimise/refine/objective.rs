@@ -72,17 +72,15 @@ impl<'a> Objective<'a> {
         control: &Control,
     ) -> Result<Self, Error> {
         let Models { problem, fine, .. } = models;
-        let playbacks: Vec<_> =
-            problem.hardware.channels.iter().map(|channel| Playback::new(&channel.awg)).collect();
-        let margin = playbacks.iter().map(Playback::margin).fold(0.0, f64::max);
-        let grid = Grid::new(problem.duration, resolution.steps, margin);
+        let playbacks: Vec<_> = problem.hardware.channels.iter().map(Playback::new).collect();
+        let grid = Grid::covering(&fine.system, resolution.steps);
         let counts =
             problem.hardware.channels.iter().map(|channel| channel.awg.played(problem.duration));
         let mut samplings: Vec<Sampling> = Vec::new();
         for (index, count) in counts.clone().enumerate() {
             let twin = playbacks[..index].iter().position(|other| *other == playbacks[index]);
             samplings.push(twin.map_or_else(
-                || Sampling::new(playbacks[index], count, &grid),
+                || Sampling::new(playbacks[index].clone(), count, &grid),
                 |twin| samplings[twin].clone(),
             ));
         }

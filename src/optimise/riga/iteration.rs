@@ -129,7 +129,7 @@ impl<'a> Riga<'a> {
         control: &Control,
     ) -> Result<(), Error> {
         let reference = self.reference_pulse();
-        let drive = self.drive(&reference);
+        let drive = drive_of(&mut self.wiring, self.timeline, &reference);
         let goal = self.goal.next(take(&mut self.states), control)?;
         let goal = self.model.system.unland(goal, 0.0, control)?;
         let checkpoints = self.rewind(&goal, &drive, control)?;
@@ -279,7 +279,8 @@ impl<'a> Riga<'a> {
     /// Integrates Y from E under the pulse as it is.
     fn replay(&mut self, control: &Control) -> Result<(), Error> {
         self.propagator.load(Slot::State, &self.start);
-        let (drive, survival) = (self.drive(&self.pulse), self.survival());
+        let (drive, survival) =
+            (drive_of(&mut self.wiring, self.timeline, &self.pulse), self.survival());
         self.propagator.traverse(Slot::State, Direction::Forward, &drive, survival, control)
     }
 
@@ -297,19 +298,6 @@ impl<'a> Riga<'a> {
         (-0.5 * self.forbidden_penalty / self.timeline.grid.steps as f64).exp()
     }
 
-    fn drive(&self, pulse: &[Samples]) -> Vec<Complex64> {
-        let (stride, timeline) = (self.wiring.stride(), self.timeline);
-        let mut drive = vec![ZERO; stride * timeline.grid.steps];
-        for (step, drive) in drive.chunks_mut(stride).enumerate() {
-            self.wiring.modulate(
-                step,
-                |channel, node| timeline.value(&pulse[channel], step, node),
-                drive,
-            );
-        }
-        drive
-    }
-
     fn resampled(&self, pulse: &[Samples]) -> Vec<Samples> {
         let (problem, vanishing) = (self.problem, self.problem.pulse.window != Window::None);
         let channels = problem.hardware.channels.iter().zip(pulse);
@@ -321,4 +309,13 @@ impl<'a> Riga<'a> {
             })
             .collect()
     }
+}
+
+fn drive_of(wiring: &mut Wiring, timeline: Timeline, pulse: &[Samples]) -> Vec<Complex64> {
+    let stride = wiring.stride();
+    let mut drive = vec![ZERO; stride * timeline.grid.steps];
+    for (step, drive) in drive.chunks_mut(stride).enumerate() {
+        wiring.modulate(step, |channel, node| timeline.value(&pulse[channel], step, node), drive);
+    }
+    drive
 }

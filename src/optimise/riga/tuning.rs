@@ -3,7 +3,7 @@
 use super::lyapunov::CAYLEY_SLOPE;
 use super::timeline::Timeline;
 use crate::physics::{Model, PortKind};
-use crate::problem::{Feedback, Lyapunov, Problem};
+use crate::problem::{Feedback, Lyapunov, ModeKind, Problem};
 use crate::propagate::{Grid, longest_step};
 
 const MIN_INTERVALS: usize = 32;
@@ -26,11 +26,25 @@ pub fn channel_strengths(problem: &Problem, model: &Model) -> Vec<f64> {
             .map(|(row, w)| w * model.system.space().level(row, port.mode) as f64);
         let n = numbers.sum::<f64>() / (2 * model.target.inputs.ncols()) as f64;
         let spread = match port.kind {
-            PortKind::Number => n.max(0.5),
+            PortKind::Number | PortKind::Flux => n.max(0.5),
+            PortKind::TunedCoupling | PortKind::Constant => continue,
             _ if model.system.space().levels()[port.mode] == 2 => 1.0,
             _ => 2.0 * n + 1.0,
         };
+        // Against a harmonic ladder's operator, and at the mean slope of a tuning curve.
+        let mode = &problem.hardware.modes[port.mode];
+        let size = if mode.kind == ModeKind::Duffing || port.only_shifts() {
+            1.0
+        } else {
+            port.forward.norm_bound() / (mode.levels as f64 - 1.0).sqrt()
+        };
         for &(channel, weight) in &port.lines {
+            let weight = size
+                * if port.is_linear() {
+                    weight
+                } else {
+                    port.largest_within(|other| f64::from(other == channel))
+                };
             squares[channel] += weight * weight * spread;
         }
     }
@@ -50,7 +64,7 @@ pub fn timeline(problem: &Problem, model: &Model) -> Timeline {
         (problem.most_samples(), needed(longest / 2.0))
     };
     let intervals = pulse.intervals.unwrap_or(intervals);
-    let grid = Grid::new(problem.duration, steps.next_multiple_of(intervals), 0.0);
+    let grid = Grid::new(problem.duration, steps.next_multiple_of(intervals));
     Timeline { scheme: pulse.scheme, grid, intervals }
 }
 

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use super::view::View;
 use crate::base::lanes::{Buffer, Lanes, Pair, interleave, pack};
 use crate::base::linalg::{I, ZERO};
-use crate::physics::{Hamiltonian, PortKind};
+use crate::physics::Hamiltonian;
 use crate::propagate::{Direction, NODES};
 
 /// What multiplies a diagonal.
@@ -45,7 +45,7 @@ impl<L: Lanes, const C: usize> Bands<L, C> {
         let rows = hamiltonian.energies.len().next_multiple_of(L::WIDTH);
         let mut operators = vec![(&hamiltonian.coupling, Source::Drift, false)];
         for (index, port) in hamiltonian.ports.iter().enumerate() {
-            let complex = port.kind == PortKind::Rotating;
+            let complex = port.is_complex();
             operators.push((&port.forward, Source::Port(index), complex));
             operators.push((&port.backward, Source::ConjugatePort(index), complex));
         }

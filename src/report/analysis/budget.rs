@@ -6,7 +6,7 @@ use super::replay::{Replay, VALUES_PER_STEP, distance};
 use crate::Error;
 use crate::base::linalg::Matrix;
 use crate::problem::Window;
-use crate::signal::{Samples, resample};
+use crate::signal::{Playback, Samples, resample};
 use crate::simulate::Envelopes;
 
 /// The smooth signal is stood in for by a spline held this many times as often.
@@ -30,7 +30,7 @@ pub struct Budget {
     pub resampling: Option<f64>,
     /// The delivered samples held, against the spline through them. Neither is filtered.
     pub hold: f64,
-    /// The held samples, with the filter and without.
+    /// The held samples, with the filter and the line, and without.
     pub filter: Option<f64>,
     /// The played samples, after rounding to the DAC's codes and before.
     pub quantisation: Option<f64>,
@@ -72,8 +72,12 @@ pub fn budget(replay: &Replay, played: &Matrix) -> Result<Budget, Error> {
         replay.play(&envelopes)
     };
 
-    let filtered =
-        compiled.problem.hardware.channels.iter().any(|channel| channel.awg.bandwidth.is_some());
+    let filtered = compiled
+        .problem
+        .hardware
+        .channels
+        .iter()
+        .any(|channel| channel.awg.bandwidth.is_some() || !Playback::new(channel).is_plain());
     let held = if filtered { gate(&delivered, false)? } else { played.clone() };
     let vanishing = compiled.problem.pulse.window != Window::None;
     let smoothed: Vec<_> =

@@ -3,7 +3,6 @@
 use crate::physics::{System, Truncation};
 use crate::problem::Problem;
 use crate::propagate::{Grid, longest_step};
-use crate::signal::Playback;
 
 /// Amplitudes × steps of a run that takes well under a millisecond, and of one that takes no time.
 const CHEAP_RUN: f64 = 3e4;
@@ -53,10 +52,8 @@ impl Plan {
             steps.push(steps_for(problem, system, &beyond, columns));
             ladder.push(beyond);
         }
-        let margins =
-            problem.hardware.channels.iter().map(|channel| Playback::new(&channel.awg).margin());
-        let (margin, fineness) = (margins.fold(0.0, f64::max), if trifling { 2 } else { 1 });
-        let grid = |rung: usize| Grid::new(problem.duration, fineness * steps[rung], margin);
+        let fineness = if trifling { 2 } else { 1 };
+        let grid = |rung: usize| Grid::covering(system, fineness * steps[rung]);
         let (ladder_grid, working_grid) = (grid(ladder.len() - 1), grid(working));
         Self { ladder, ladder_grid, verification, working, working_grid, sweep_runs }
     }
@@ -67,7 +64,11 @@ fn ladder(problem: &Problem) -> Vec<Truncation> {
     let rung = |third: usize| {
         let modes = problem.hardware.modes.iter();
         let levels = modes.map(|m| m.levels + (third * (m.verify_levels - m.levels)).div_ceil(3));
-        Truncation { levels: levels.collect(), ..Truncation::verification(problem) }
+        Truncation {
+            levels: levels.collect(),
+            approximation: problem.verify_approximation,
+            ..Truncation::design(problem)
+        }
     };
     let mut ladder: Vec<_> = (0..=3).map(rung).collect();
     ladder.dedup();

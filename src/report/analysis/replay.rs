@@ -110,17 +110,22 @@ impl<'a> Replay<'a> {
             .collect()
     }
 
-    /// Holds each channel's values for equal shares of the gate, behind its filter if `filtered`.
+    /// Holds each channel's values for equal shares of the gate, behind its filter and line if `filtered`.
     pub fn envelopes(&self, values: &[Samples], filtered: bool, grid: Grid) -> Envelopes {
         let mut nodes = vec![vec![[ZERO; 3]; grid.steps]; values.len()];
         for ((channel, values), nodes) in
             self.problem.hardware.channels.iter().zip(values).zip(&mut nodes)
         {
             let most = VALUES_PER_STEP * grid.steps;
-            let averaged = (values.len() > most).then(|| hold(values, most));
+            let whole = Playback::new(channel);
+            let has_line = filtered && !whole.is_plain();
+            let averaged = (values.len() > most && !has_line).then(|| hold(values, most));
             let values = averaged.as_ref().unwrap_or(values);
-            let sigma = if filtered { Playback::new(&channel.awg).sigma } else { 0.0 };
-            let playback = Playback { rate: values.len() as f64 / self.problem.duration, sigma };
+            let (rate, sigma) = (
+                values.len() as f64 / self.problem.duration,
+                if filtered { whole.sigma } else { 0.0 },
+            );
+            let playback = if has_line { whole } else { Playback::plain(rate, sigma) };
             self.sampling(playback, values.len(), grid).play(values, nodes);
         }
         Envelopes { grid, nodes }
@@ -128,11 +133,11 @@ impl<'a> Replay<'a> {
 
     fn sampling(&self, playback: Playback, count: usize, grid: Grid) -> Arc<Sampling> {
         let known = || self.samplings.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((.., sampling)) = known().iter().find(|(p, g, _)| (*p, *g) == (playback, grid))
+        if let Some((.., sampling)) = known().iter().find(|(p, g, _)| (p, *g) == (&playback, grid))
         {
             return sampling.clone();
         }
-        let sampling = Arc::new(Sampling::new(playback, count, &grid));
+        let sampling = Arc::new(Sampling::new(playback.clone(), count, &grid));
         known().push((playback, grid, sampling.clone()));
         sampling
     }

@@ -22,7 +22,7 @@ pub struct Signal {
     pub thinned: bool,
     /// I and Q, or the one real signal, against the time of each sample's centre in ns.
     pub samples: Vec<Curve>,
-    /// The same behind the filter. Empty without one, where the held samples are what is played.
+    /// The same behind the filter and the line. Empty without these, where the held samples are what is played.
     pub played: Vec<Curve>,
 }
 
@@ -35,9 +35,9 @@ pub fn signals(compiled: &Compiled) -> Vec<Signal> {
 }
 
 fn signal(channel: &Channel, samples: &[Complex64]) -> Signal {
-    let playback = Playback::new(&channel.awg);
+    let playback = Playback::new(channel);
     let centre = |k: usize| (k as f64 + 0.5) / playback.rate;
-    let played_at = |time: f64| playback.envelope(samples, time, time);
+    let played_at = playback.envelope(samples);
     let mut signal = Signal {
         channel: channel.name.clone(),
         limit: channel.limit,
@@ -50,15 +50,22 @@ fn signal(channel: &Channel, samples: &[Complex64]) -> Signal {
     for part in &parts[..1 + usize::from(channel.carrier.is_some())] {
         let kept = extremes(samples.len(), POINTS, |k| part(samples[k]));
         signal.samples.push(kept.iter().map(|&k| (centre(k), part(samples[k]))).collect());
-        if playback.sigma == 0.0 {
+        if playback.sigma == 0.0 && playback.is_plain() {
             continue;
         }
         let times: Vec<f64> = if signal.thinned {
             kept.iter().map(|&k| centre(k)).collect()
         } else {
-            let (count, tail) = (POINTS.min(OVERSAMPLING * samples.len()), 3.0 * playback.sigma);
-            let span = samples.len() as f64 / playback.rate + 2.0 * tail;
-            (0..=count).map(|k| span * k as f64 / count as f64 - tail).collect()
+            let (count, gate) =
+                (POINTS.min(OVERSAMPLING * samples.len()), samples.len() as f64 / playback.rate);
+            // Without the filter's faintest tails, and with the start of the line's.
+            let (before, after) =
+                (playback.lead(), playback.settling().min(playback.trail() + gate / 4.0));
+            let [before, after] =
+                [before, after].map(|time| time - playback.blur() + 3.0 * playback.sigma);
+            (0..=count)
+                .map(|k| (before + gate + after) * k as f64 / count as f64 - before)
+                .collect()
         };
         signal.played.push(times.iter().map(|&time| (time, part(played_at(time)))).collect());
     }

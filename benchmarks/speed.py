@@ -1,8 +1,13 @@
-"""Times the whole `compile` beside the peers' optimisation alone, one core each."""
+"""Times the whole `compile` beside the peers' optimisation alone, or beside another binary.
 
+Each has one core, and they take turns seed by seed, since the machine's speed varies.
+"""
+
+import argparse
 import json
 import math
 import sys
+from pathlib import Path
 from statistics import median
 
 from timing import BINARY, EXAMPLES, OUT, ROOT, SEEDS, compile_job, duration, header, row, timed
@@ -10,46 +15,79 @@ from timing import BINARY, EXAMPLES, OUT, ROOT, SEEDS, compile_job, duration, he
 # Each example, with the peers' name for the same problem.
 CASES = {"cnot_ideal": "cnot", "cat": "cat"} | {f"chain{n}": f"chain{n}" for n in range(3, 7)}
 ALONE = ["bell", "cnot", "manila_ry90", "manila_cnot", "chain7", "chain8", "chain9", "chain10"]
+# By the name of its script, with the leading one first.
+PEERS = {"jax_split": "Expert's JAX", "jax": "Dense JAX", "qtrl": "qutip-qtrl"}
+CAP_SECONDS = 240
 
 
-def peer_median(script: str, problem: str, cap: float) -> float:
-    """Median seconds to 1e-3, without imports or JIT; infinite if most seeds exceed `cap`."""
-    times: list[float] = []
-    for seed in SEEDS:
-        command = [sys.executable, ROOT / "benchmarks/peers" / script, problem]
-        result = json.loads(timed([*command, "--seed", seed, "--cap", cap]).stdout.splitlines()[-1])
-        times.append(result["wall_s"] if result["reached"] else math.inf)
-        if times.count(math.inf) > len(SEEDS) / 2:
-            return math.inf
-    return median(times)
+def peer_seconds(peer: str, problem: str, seed: int) -> float:
+    """To an infidelity of 1e-3, without imports or JIT; infinite beyond the cap."""
+    script = ROOT / f"benchmarks/peers/run_{peer}.py"
+    run = timed([sys.executable, script, problem, "--seed", seed, "--cap", CAP_SECONDS])
+    result = json.loads(run.stdout.splitlines()[-1])
+    return float(result["wall_s"]) if result["reached"] else math.inf
 
 
-def main(names: list[str]) -> None:
-    header("Job", "`compile`", "Slowest seed", "Memory", "`verify`", "JAX", "qutip-qtrl", "Lead")
+def beside_peers(names: list[str], peers: list[str]) -> None:
+    """The lead is over the fastest peer."""
+    titles = [*(PEERS[peer] for peer in peers), "Lead"] if peers else []
+    header("Job", "`compile`", "Slowest seed", "Memory", "`verify`", *titles)
     for name in names:
-        bundles = [OUT / f"{name}-{seed}" for seed in SEEDS]
-        job = EXAMPLES / f"{name}.yaml"
-        runs = [compile_job(job, bundles[seed], "--seed", seed) for seed in SEEDS]
-        ours = median(run.seconds for run in runs)
-        checks = median(timed([BINARY, "verify", bundle]).seconds for bundle in bundles)
-        peers = ["", "", ""]
-        if name in CASES:
-            jax = peer_median("run_jax.py", CASES[name], 240)
-            # Only the faster peer counts, so the second is stopped once it cannot be that.
-            cap = min(240, max(jax, 10))
-            qtrl = peer_median("run_qtrl.py", CASES[name], cap)
-            shown = duration(qtrl) if math.isfinite(qtrl) else f"over {duration(cap)}"
-            peers = [duration(jax), shown, f"{min(jax, qtrl) / ours:.0f} ×"]
-        slowest, memory = max(run.seconds for run in runs), max(run.megabytes for run in runs)
+        runs, checks = [], []
+        theirs: dict[str, list[float]] = {peer: [] for peer in peers if name in CASES}
+        for seed in SEEDS:
+            bundle = OUT / f"{name}-{seed}"
+            runs.append(compile_job(EXAMPLES / f"{name}.yaml", bundle, "--seed", seed))
+            checks.append(timed([BINARY, "verify", bundle]).seconds)
+            for peer, times in theirs.items():
+                is_lost = times.count(math.inf) > len(SEEDS) / 2
+                times.append(math.inf if is_lost else peer_seconds(peer, CASES[name], seed))
+        ours, slowest = median(run.seconds for run in runs), max(run.seconds for run in runs)
+        memory = f"{max(run.megabytes for run in runs):.0f} MB"
+        medians = [median(times) for times in theirs.values()]
+        cells = [duration(t) if t < math.inf else f"over {CAP_SECONDS} s" for t in medians]
+        cells = [*cells, f"{min(medians) / ours:.0f} ×"] if medians else [""] * len(titles)
         row(
-            f"`{name}`",
-            duration(ours),
-            duration(slowest),
-            f"{memory:.0f} MB",
-            duration(checks),
-            *peers,
+            f"`{name}`", duration(ours), duration(slowest), memory, duration(median(checks)), *cells
         )
 
 
+def beside_binary(names: list[str], other: Path, rounds: int) -> None:
+    """The ratio is the median of the pairs' own. Which of a pair goes first alternates."""
+    header("Job", "This binary", "The other", "Ratio", "Ratio of processor time")
+    for name in names:
+        pairs = []
+        for turn, seed in enumerate([*SEEDS] * rounds):
+            runs = {
+                side: compile_job(
+                    EXAMPLES / f"{name}.yaml",
+                    OUT / f"{name}-{side}",
+                    *("--seed", seed),
+                    binary=other if side == "other" else BINARY,
+                    must_pass=side == "this",
+                )
+                for side in sorted(["this", "other"], reverse=turn % 2 == 0)
+            }
+            pairs.append((runs["this"], runs["other"]))
+        cells = ["does not pass", "", ""]
+        if all(theirs.passed for _, theirs in pairs):
+            cells = [
+                duration(median(theirs.seconds for _, theirs in pairs)),
+                f"{median(ours.seconds / theirs.seconds for ours, theirs in pairs):.2f}",
+                f"{median(ours.cpu_seconds / theirs.cpu_seconds for ours, theirs in pairs):.2f}",
+            ]
+        row(f"`{name}`", duration(median(ours.seconds for ours, _ in pairs)), *cells)
+
+
 if __name__ == "__main__":
-    main(sys.argv[1:] or [*CASES, *ALONE])
+    parser = argparse.ArgumentParser(prog="scripts/benchmark speed", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="CASE", default=[*CASES, *ALONE])
+    rival = parser.add_mutually_exclusive_group()
+    rival.add_argument("--peer", choices=[*PEERS, "none"], help="this one alone; all by default")
+    rival.add_argument("--against", type=Path, metavar="BINARY", help="in place of the peers")
+    parser.add_argument("--rounds", type=int, default=1, help="of the five seeds, with --against")
+    args = parser.parse_args()
+    if args.against:
+        beside_binary(args.names, args.against.resolve(strict=True), args.rounds)
+    else:
+        beside_peers(args.names, [peer for peer in PEERS if args.peer in (None, peer)])

@@ -21,7 +21,9 @@ SEEDS = range(5)
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    cpu_seconds: float
     megabytes: float
+    passed: bool
     stdout: str
 
 
@@ -41,15 +43,22 @@ def timed(command: Iterable[object], cores: int = 1, must_pass: bool = True) -> 
     os.sched_setaffinity(0, allowed)
     if status != 0 and must_pass:
         raise SystemExit(f"failed: {' '.join(words)}\n{stdout}")
-    return Run(seconds, usage.ru_maxrss / 1024, stdout)
+    return Run(
+        seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, status == 0, stdout
+    )
 
 
 def compile_job(
-    job: Path, out: Path, *flags: object, cores: int = 1, must_pass: bool = True
+    job: Path,
+    out: Path,
+    *flags: object,
+    binary: str | Path = BINARY,
+    cores: int = 1,
+    must_pass: bool = True,
 ) -> Run:
     """Into a new directory: replacing a bundle would also time the disk."""
     shutil.rmtree(out, ignore_errors=True)
-    return timed([BINARY, "compile", job, "--out", out, *flags], cores, must_pass)
+    return timed([binary, "compile", job, "--out", out, *flags], cores, must_pass)
 
 
 def manifest(bundle: Path) -> Any:

@@ -1,10 +1,10 @@
-"""Any valid small device gives a pass that QuTiP confirms, or an honest failure."""
+"""Any valid small device gives a pass that QuTiP confirms, or if out of reach an honest failure."""
 
 import numpy as np
 import pytest
 from devices import awg, channel, coupling, device, job, spin, transmon
 from scipy.stats import unitary_group
-from simulation import confirm, read_samples
+from simulation import confirm, quantity, read_samples
 
 CASES = 24
 
@@ -59,10 +59,24 @@ def random_job(seed):
     )
 
 
+def is_reachable(asked):
+    """Each channel could turn its qubit a whole turn, and so by π under any window."""
+    rates = [
+        quantity(line["drives"][0]["strength"]) * line["limit"]
+        for line in asked["device"]["channels"]
+    ]
+    return min(rates) * quantity(asked["duration"]) >= 1
+
+
+def test_both_kinds_of_job_are_drawn():
+    assert CASES / 2 <= sum(is_reachable(random_job(seed)) for seed in range(CASES)) < CASES - 3
+
+
 @pytest.mark.parametrize("seed", range(CASES))
-def test_the_verdict_is_true(compiler, seed):
+def test_a_reachable_job_passes_and_every_verdict_is_true(compiler, seed):
     asked = random_job(seed)
-    pulse = compiler.compile(asked, time_limit=3, check=False)
+    must_pass = is_reachable(asked)
+    pulse = compiler.compile(asked, time_limit=None if must_pass else 3, check=must_pass)
     found, goal = confirm(pulse), asked["goal"]
     worst = max(
         found.infidelity / goal["infidelity"],

@@ -83,7 +83,7 @@ def run_batch(
         progress: Called with each entry, once its bundle is saved.
     """
     plan = {gate["name"]: gate for gate in _plan(batch, device)}
-    shelf = _Shelf(out)
+    directory = _GateDirectory(out)
     entries: dict[str, Entry] = {}
 
     def finish(entry: Entry) -> None:
@@ -91,16 +91,16 @@ def run_batch(
         if progress:
             progress(entry)
 
-    earlier = {name: found for name in plan if (found := shelf.earlier(name))}
+    earlier = {name: found for name in plan if (found := directory.earlier(name))}
     jobs = {name: gate for name, gate in plan.items() if "job_yaml" in gate}
     # What no longer verifies is first set aside, so that a kill leaves none of it looking good.
     to_check = {name: gate for name, gate in jobs.items() if name in earlier}
     with _submitted(client, to_check, earlier, time_limit=0.0) as outcomes:
         for name, pulse, seconds in outcomes:
             if isinstance(pulse, Pulse) and pulse.unchanged:
-                finish(shelf.put(name, pulse, "kept", seconds))
+                finish(directory.put(name, pulse, "kept", seconds))
     for name in [name for name in plan if name not in entries]:
-        shelf.set_aside(name)
+        directory.set_aside(name)
         if name not in jobs:
             finish(Entry(name, "error", error=plan[name]["error"]))
 
@@ -109,7 +109,7 @@ def run_batch(
         for name, pulse, seconds in outcomes:
             if isinstance(pulse, Pulse):
                 status: Status = "recompiled" if name in earlier else "compiled"
-                finish(shelf.put(name, pulse, status, seconds))
+                finish(directory.put(name, pulse, status, seconds))
             else:
                 finish(Entry(name, "error", error=pulse))
     return Batch({name: entries[name] for name in plan})
@@ -192,7 +192,7 @@ def _compile(
     return outcome, time.perf_counter() - started
 
 
-class _Shelf:
+class _GateDirectory:
     """The output directory. The binary keeps it, as it does for a batch of its own."""
 
     def __init__(self, directory: PathLike) -> None:
@@ -215,5 +215,5 @@ class _Shelf:
         return Entry(name, status if verification else "failed", verification, seconds=seconds)
 
     def _run(self, action: str, name: str, stdin: bytes = b"") -> bytes:
-        arguments = ("bridge", "shelf", "--", action, self._directory, name)
+        arguments = ("bridge", "gate-directory", "--", action, self._directory, name)
         return _binary.run(*arguments, stdin=stdin).stdout

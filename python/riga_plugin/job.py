@@ -56,6 +56,7 @@ class Gate(Record):
     modes: Sequence[str] | None = None
     _: KW_ONLY
     angle: str | None = None
+    phase: str | None = None
     matrix: ArrayLike | None = None
     dimensions: Sequence[int] | None = None
     from_: Sequence[State] | None = None

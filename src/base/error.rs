@@ -48,6 +48,12 @@ impl InputError {
     pub(crate) fn new(field: impl Into<String>, message: impl Into<String>) -> Self {
         Self { field: field.into(), message: message.into(), ..Self::default() }
     }
+
+    /// The same mistake, seen from further out: `[0].name` within `modes` is `modes[0].name`.
+    pub(crate) fn within(self, parent: &str) -> Self {
+        let dot = if self.field.is_empty() || self.field.starts_with('[') { "" } else { "." };
+        Self { field: format!("{parent}{dot}{}", self.field), ..self }
+    }
 }
 
 impl fmt::Display for InputError {

@@ -1,6 +1,5 @@
 //! The largest inputs that are accepted.
 
-use super::text::number::rounded;
 use crate::base::error::{InputError, require};
 
 /// Bounds on what is read and compiled. An input beyond one is refused before it is allocated.
@@ -80,7 +79,8 @@ pub(super) fn admit(
     mend: &str,
 ) -> Result<(), InputError> {
     let figure = |value: f64| match value {
-        ..1e9 => format!("{}", if value.fract() == 0.0 { value } else { rounded(value, 3) }),
+        ..1e9 if value.fract() == 0.0 => value.to_string(),
+        0.1..1e9 => format!("{value:.2}"),
         _ => format!("{value:.2e}"),
     };
     let (shown, most) = (figure(needed), figure(limit));

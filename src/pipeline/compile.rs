@@ -113,8 +113,10 @@ impl CompileTask {
             vendor = export::own_files(&job, &compiled.problem, &compiled.waveforms);
         }
         compiled.verification.notes.extend(vendor.notes);
-        let (report, bundle) =
-            parallel::join(|| report::files(&compiled, control), || Bundle::of(&job, &compiled));
+        let (report, bundle) = parallel::join(
+            || report::files(&job, &compiled, control),
+            || Bundle::of(&job, &compiled),
+        );
         let bundle = bundle.sealed(vendor.files.into_iter().chain(report?), &compiled);
         let Compiled { verification, unchanged, interrupted, problem, durations, .. } = compiled;
         Ok(Compilation { bundle, verification, unchanged, interrupted, problem, durations })

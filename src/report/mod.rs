@@ -1,24 +1,16 @@
 //! The bundle's `report.html`, and the numbers behind its plots.
 
 mod analysis;
-mod axis;
-mod errors;
-mod gate;
-mod html;
-mod plot;
-mod pulse;
-mod search;
-mod verdict;
+pub(crate) mod page;
 
 use serde::Serialize;
 
 use crate::base::parallel;
 use crate::optimise::{Compiled, DurationTried, StageFigure};
 use crate::report::analysis::{Analysis, analyse};
-use crate::{Control, Error, Verification};
+use crate::{Control, Error, Job, Verification};
 
 const FORMAT: &str = "riga-report/1";
-const STYLE: &str = include_str!("style.css");
 
 #[derive(Serialize)]
 struct Numbers<'a> {
@@ -34,7 +26,11 @@ struct Numbers<'a> {
 }
 
 /// The report's files, as (path within the bundle, content).
-pub fn files(compiled: &Compiled, control: &Control) -> Result<Vec<(String, Vec<u8>)>, Error> {
+pub fn files(
+    job: &Job,
+    compiled: &Compiled,
+    control: &Control,
+) -> Result<Vec<(String, Vec<u8>)>, Error> {
     let analysis = analyse(compiled, control)?;
     let problem = &compiled.problem;
     let numbers = Numbers {
@@ -48,34 +44,9 @@ pub fn files(compiled: &Compiled, control: &Control) -> Result<Vec<(String, Vec<
         analysis: &analysis,
     };
     let (page, mut json) = parallel::join(
-        || page(compiled, &analysis).into_bytes(),
+        || page::render(job, compiled, &analysis).into_bytes(),
         || serde_json::to_vec(&numbers).expect("plain figures and text"),
     );
     json.push(b'\n');
     Ok(vec![("report.html".into(), page), ("report.json".into(), json)])
-}
-
-fn page(compiled: &Compiled, analysis: &Analysis) -> String {
-    let sections = [
-        verdict::section(compiled, analysis),
-        search::section(compiled, analysis),
-        pulse::channels(compiled, analysis),
-        pulse::populations(compiled, analysis),
-        gate::section(analysis),
-        errors::sensitivity(compiled, analysis),
-        errors::budget(compiled, analysis),
-        errors::method(analysis),
-    ];
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{outcome}: {title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<main>\n\
-         {sections}<footer>riga-plugin {version}, seed {seed}. Every figure is simulated. The \
-         numbers behind the plots are in <code>report.json</code>.</footer>\n</main>\n</body>\n</html>\n",
-        outcome = verdict::outcome(compiled),
-        title = verdict::title(compiled),
-        sections = sections.concat(),
-        version = env!("CARGO_PKG_VERSION"),
-        seed = compiled.problem.pulse.seed,
-    )
 }

@@ -3,6 +3,7 @@
 mod common;
 mod fronts;
 mod lab;
+mod layout;
 mod paper;
 mod physics;
 mod report;

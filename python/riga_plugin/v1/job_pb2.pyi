@@ -121,7 +121,7 @@ class Job(_message.Message):
     def __init__(self, device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., gate: _Optional[_Union[Gate, _Mapping]] = ..., duration: _Optional[str] = ..., shortest: bool = ..., model: _Optional[_Union[Model, _Mapping]] = ..., goal: _Optional[_Union[Goal, _Mapping]] = ..., robust: _Optional[_Union[Robust, _Mapping]] = ..., pulse: _Optional[_Union[Pulse, _Mapping]] = ..., verify: _Optional[_Union[VerifySettings, _Mapping]] = ...) -> None: ...
 
 class Gate(_message.Message):
-    __slots__ = ("name", "angle", "matrix", "modes", "dimensions", "to", "basis", "frame", "frame_by_mode", "virtual_z", "z_phases")
+    __slots__ = ("name", "angle", "phase", "matrix", "modes", "dimensions", "to", "basis", "frame", "frame_by_mode", "virtual_z", "z_phases")
     class FrameByModeEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -138,6 +138,7 @@ class Gate(_message.Message):
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     NAME_FIELD_NUMBER: _ClassVar[int]
     ANGLE_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
     MATRIX_FIELD_NUMBER: _ClassVar[int]
     MODES_FIELD_NUMBER: _ClassVar[int]
     DIMENSIONS_FIELD_NUMBER: _ClassVar[int]
@@ -150,6 +151,7 @@ class Gate(_message.Message):
     Z_PHASES_FIELD_NUMBER: _ClassVar[int]
     name: str
     angle: str
+    phase: str
     matrix: _containers.RepeatedCompositeFieldContainer[Row]
     modes: _containers.RepeatedScalarFieldContainer[str]
     dimensions: _containers.RepeatedScalarFieldContainer[int]
@@ -159,7 +161,7 @@ class Gate(_message.Message):
     frame_by_mode: _containers.ScalarMap[str, str]
     virtual_z: bool
     z_phases: _containers.ScalarMap[str, str]
-    def __init__(self, name: _Optional[str] = ..., angle: _Optional[str] = ..., matrix: _Optional[_Iterable[_Union[Row, _Mapping]]] = ..., modes: _Optional[_Iterable[str]] = ..., dimensions: _Optional[_Iterable[int]] = ..., to: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., basis: _Optional[_Union[Basis, str]] = ..., frame: _Optional[_Union[Frame, str]] = ..., frame_by_mode: _Optional[_Mapping[str, str]] = ..., virtual_z: bool = ..., z_phases: _Optional[_Mapping[str, str]] = ..., **kwargs) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., angle: _Optional[str] = ..., phase: _Optional[str] = ..., matrix: _Optional[_Iterable[_Union[Row, _Mapping]]] = ..., modes: _Optional[_Iterable[str]] = ..., dimensions: _Optional[_Iterable[int]] = ..., to: _Optional[_Iterable[_Union[State, _Mapping]]] = ..., basis: _Optional[_Union[Basis, str]] = ..., frame: _Optional[_Union[Frame, str]] = ..., frame_by_mode: _Optional[_Mapping[str, str]] = ..., virtual_z: bool = ..., z_phases: _Optional[_Mapping[str, str]] = ..., **kwargs) -> None: ...
 
 class Complex(_message.Message):
     __slots__ = ("re", "im")

@@ -18,9 +18,12 @@ pub(crate) struct Gate {
     /// A one-qubit name on several qubits acts on each.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<GateName>,
-    /// Of `rx`, `ry` or `rz`.
+    /// Of `rx`, `ry`, `rz`, `rzx`, `rzz` or `cphase`, or the θ of `fsim`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub angle: Option<Angle>,
+    /// The φ of `fsim`, which multiplies |11⟩ by exp(−iφ).
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub phase: Option<Angle>,
     /// A unitary, by rows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub matrix: Option<Vec<Vec<Complex>>>,
@@ -114,6 +117,20 @@ pub(crate) struct FieldState {
     /// 0 by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub residue: Option<usize>,
+}
+
+impl Gate {
+    /// Such as "cnot", "ry(90 deg)" or "state preparation".
+    pub fn label(&self) -> String {
+        let angles: Vec<_> = self.angle.iter().chain(&self.phase).map(Angle::to_string).collect();
+        match self.name {
+            Some(name) if angles.is_empty() => name.word().into(),
+            Some(name) => format!("{}({})", name.word(), angles.join(", ")),
+            None if self.from.len() == 1 => "state preparation".into(),
+            None if self.matrix.is_none() && self.to.is_empty() => "identity".into(),
+            None => "gate".into(),
+        }
+    }
 }
 
 impl Default for Frame {

@@ -6,7 +6,6 @@ use crate::base::error::require;
 use crate::base::linalg::{Matrix, product};
 use crate::formats::job::gate::{Basis, Frame, FrameName, Gate};
 use crate::formats::job::named_gates::GateName;
-use crate::formats::text::flow;
 use crate::formats::text::number::Complex;
 use crate::formats::text::quantity::Angle;
 use crate::{Control, Error, InputError, problem};
@@ -58,9 +57,16 @@ pub(super) fn matrix(
     let mend = if takes_angle {
         "missing: a rotation needs one, such as `angle: 90 deg`"
     } else {
-        "only `rx`, `ry` and `rz` take an angle: remove it, or name one of those"
+        "only `rx`, `ry`, `rz`, `rzx`, `rzz`, `cphase` and `fsim` take one: remove it"
     };
     require(takes_angle == gate.angle.is_some(), "gate.angle", mend)?;
+    let takes_phase = gate.name == Some(GateName::Fsim);
+    let mend = if takes_phase {
+        "missing: beside its `angle` θ, `fsim` needs its φ, such as `phase: 30 deg`"
+    } else {
+        "only `fsim` takes one: remove it, or write `angle`"
+    };
+    require(takes_phase == gate.phase.is_some(), "gate.phase", mend)?;
     match (gate.name, &gate.matrix) {
         (Some(_), Some(_)) => {
             Err(InputError::new("gate.matrix", "give `name` or `matrix`, not both").into())
@@ -72,7 +78,7 @@ pub(super) fn matrix(
 }
 
 fn named(gate: &Gate, name: GateName, size: usize) -> Result<Matrix, InputError> {
-    let word = flow(&name).replace('"', "");
+    let word = name.word();
     require(
         gate.dimensions.iter().all(|&levels| levels == 2),
         "gate.dimensions",
@@ -80,7 +86,8 @@ fn named(gate: &Gate, name: GateName, size: usize) -> Result<Matrix, InputError>
     )?;
     let (fits, modes, states) = match name.qubits() {
         1 => (size >= 2 && size.is_power_of_two(), "one or more", "2, 4, 8, …"),
-        _ => (size == 4, "two", "4"),
+        2 => (size == 4, "two", "4"),
+        _ => (size == 8, "three", "8"),
     };
     if gate.modes.is_empty() {
         require(fits, "gate.from", format_args!("`{word}` needs {states} states, not {size}"))?;
@@ -91,7 +98,8 @@ fn named(gate: &Gate, name: GateName, size: usize) -> Result<Matrix, InputError>
             format_args!("`{word}` acts on {modes} qubits: list that many"),
         )?;
     }
-    let single = name.matrix(gate.angle.map_or(0.0, Angle::value));
+    let [angle, phase] = [gate.angle, gate.phase].map(|angle| angle.map_or(0.0, Angle::value));
+    let single = name.matrix(angle, phase);
     let mut matrix = single.clone();
     while matrix.nrows() < size {
         matrix = matrix.kronecker(&single);

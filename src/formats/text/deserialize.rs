@@ -12,33 +12,18 @@ use crate::base::error::InputError;
 
 /// The field grows on the way out, one parent at a time.
 #[derive(Debug, thiserror::Error)]
-#[error("{message}")]
-pub(crate) struct Mistake {
-    field: String,
-    message: String,
-}
+#[error("{}", .0.message)]
+pub(crate) struct Mistake(pub InputError);
 
 impl Mistake {
     fn within(self, parent: &str) -> Self {
-        Self { field: join(parent, &self.field), ..self }
-    }
-}
-
-/// `modes` and `[0].name` give `modes[0].name`.
-pub(super) fn join(parent: &str, field: &str) -> String {
-    let dot = if field.is_empty() || field.starts_with('[') { "" } else { "." };
-    format!("{parent}{dot}{field}")
-}
-
-impl From<Mistake> for InputError {
-    fn from(mistake: Mistake) -> Self {
-        Self::new(mistake.field, mistake.message)
+        Self(self.0.within(parent))
     }
 }
 
 impl de::Error for Mistake {
     fn custom<T: Display>(message: T) -> Self {
-        Self { field: String::new(), message: message.to_string() }
+        Self(InputError::new("", message.to_string()))
     }
 
     fn invalid_type(found: Unexpected, expected: &dyn Expected) -> Self {

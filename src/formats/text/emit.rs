@@ -1,4 +1,7 @@
 //! YAML that readers of YAML 1.1 (PyYAML) and of YAML 1.2 take for the same values.
+//!
+//! serde_yaml makes the tree, but its own text has `on`, `12:30` and `1e21`, which PyYAML misreads.
+//! serde-saphyr's is safe, but gives each entry of a matrix a line of its own.
 
 use std::fmt::Write;
 

@@ -1,4 +1,7 @@
 //! YAML and JSON text: bytes → a tree that knows its lines → serde types, and back to YAML.
+//!
+//! The tree is ours: those of serde_yaml and serde-saphyr read the name `1.10` as 1.1, and neither
+//! reader gives the line of a field whose mistake is found later.
 
 mod decode;
 mod deserialize;
@@ -52,7 +55,7 @@ impl Document {
 
     /// The document as a `T`. A scalar is read as whatever its field holds, so `0` can be a name.
     pub fn read<T: DeserializeOwned>(&self) -> Result<T, InputError> {
-        T::deserialize(&self.root).map_err(|mistake| self.locate(mistake.into()))
+        T::deserialize(&self.root).map_err(|mistake| self.locate(mistake.0))
     }
 
     /// Adds the file, and the line of the error's field or of its nearest written parent.

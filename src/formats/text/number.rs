@@ -7,15 +7,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 
 use super::shapes::{Shapes, deserialize_by_shape};
-
-/// The user's text in backticks, cut short and without control characters.
-pub(crate) fn shown(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let printable = |c: char| if c.is_control() { ' ' } else { c };
-    let start: String = text.chars().take(LONGEST).map(printable).collect();
-    let more = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
-    format!("`{start}{more}`")
-}
+pub(crate) use super::suggest::shown;
 
 /// The text with ASCII signs, and without the underscores that group digits.
 pub(crate) fn normalised(text: &str) -> Result<String, String> {

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, StrInput};
 
-use super::deserialize::join;
 use super::tree::{Content, Node};
 use crate::base::error::InputError;
 use crate::formats::Limits;
@@ -145,7 +144,7 @@ impl<'a> Builder<'a> {
                 return Ok(Content::List(items.into()));
             }
             let item = self.node(event, span, depth + 1);
-            items.push(item.map_err(|error| within(&format!("[{}]", items.len()), error))?);
+            items.push(item.map_err(|error| error.within(&format!("[{}]", items.len())))?);
         }
     }
 
@@ -160,7 +159,7 @@ impl<'a> Builder<'a> {
             }
             let key = self.key(event, span, depth)?;
             let (event, value_span) = self.next()?;
-            let value = self.node(event, value_span, depth + 1).map_err(|e| within(&key, e))?;
+            let value = self.node(event, value_span, depth + 1).map_err(|e| e.within(&key))?;
             let value = Node { line: self.numbered.then(|| span.start.line()), ..value };
 
             let follows_comma = span.start.index() == previous_end + 1;
@@ -172,7 +171,7 @@ impl<'a> Builder<'a> {
             } else if let Some(first) = entries.insert(key.clone(), value) {
                 let first = first.line.unwrap_or(1);
                 let message = format!("duplicate key, first given on line {first}: keep one");
-                return Err(within(&key, at(span, message)));
+                return Err(at(span, message).within(&key));
             }
         }
         for source in merged {
@@ -246,8 +245,4 @@ fn syntax_error(text: &str, error: &ScanError) -> InputError {
 
 fn at(span: Span, message: impl Into<String>) -> InputError {
     InputError { line: Some(span.start.line()), ..InputError::new("", message) }
-}
-
-fn within(parent: &str, error: InputError) -> InputError {
-    InputError { field: join(parent, &error.field), ..error }
 }

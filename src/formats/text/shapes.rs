@@ -17,7 +17,7 @@ pub(crate) trait Shapes: Sized {
     const EXPECTED: &'static str;
 
     fn scalar(text: &str) -> Result<Self, String> {
-        Err(format!("found {}: write {}", super::number::shown(text), Self::EXPECTED))
+        Err(format!("found {}: write {}", super::suggest::shown(text), Self::EXPECTED))
     }
 
     fn list<'de, A: SeqAccess<'de>>(_: A) -> Result<Self, A::Error> {

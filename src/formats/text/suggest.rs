@@ -1,7 +1,16 @@
-//! The mend for a word that is not known.
+//! Words in messages: the user's own, and the mend for one that is not known.
 
 /// At most this many choices are spelled out.
 const SHOWN: usize = 24;
+
+/// The user's text in backticks, cut short and without control characters.
+pub(crate) fn shown(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let printable = |c: char| if c.is_control() { ' ' } else { c };
+    let start: String = text.chars().take(LONGEST).map(printable).collect();
+    let more = if text.chars().nth(LONGEST).is_some() { "…" } else { "" };
+    format!("`{start}{more}`")
+}
 
 /// "did you mean `x`?" for the nearest of `known`, or else the list of them.
 pub(crate) fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {

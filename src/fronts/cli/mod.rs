@@ -3,7 +3,6 @@
 mod access;
 mod address_space;
 mod batch;
-mod bridge;
 mod calibration;
 mod check;
 mod compile;
@@ -14,6 +13,7 @@ mod log;
 mod mock_device;
 mod presets;
 mod progress;
+mod python_helper;
 mod schema;
 mod serve;
 mod signals;
@@ -66,8 +66,8 @@ enum Command {
     Presets(presets::Args),
     /// Print the JSON Schema of a job, a device or a batch
     Schema(schema::Args),
-    #[command(hide = true)]
-    Bridge(bridge::Args),
+    #[command(name = "bridge", hide = true)]
+    PythonHelper(python_helper::Args),
 }
 
 /// Runs the command that the process was given.
@@ -85,7 +85,7 @@ pub fn main() -> ExitCode {
         Command::Import(args) => import::run(*args),
         Command::Presets(args) => presets::run(args),
         Command::Schema(args) => schema::run(args),
-        Command::Bridge(args) => bridge::run(args),
+        Command::PythonHelper(args) => python_helper::run(args),
     };
     outcome.unwrap_or_else(|error| {
         if matches!(error.downcast_ref(), Some(Error::Cancelled)) {

@@ -23,7 +23,8 @@ pub fn job(
 }
 
 pub fn typed_device(device: &proto::Device) -> Result<Device, Error> {
-    Device::from_value(typed::device(device)).map_err(within("device"))
+    let document = typed::device(device).map_err(Error::from);
+    document.and_then(Device::from_value).map_err(within("device"))
 }
 
 pub fn yaml_device(text: &str, limits: &Limits) -> Result<Device, Error> {
@@ -39,10 +40,7 @@ pub fn bundle(bundle: proto::Bundle, field: &'static str) -> Result<Bundle, Erro
 /// Makes an error's field start at the request.
 fn within(parent: &'static str) -> impl Fn(Error) -> Error {
     move |error| match error {
-        Error::Input(input) => {
-            let field = format!("{parent}.{}", input.field).trim_end_matches('.').to_owned();
-            InputError { field, ..input }.into()
-        }
+        Error::Input(input) => input.within(parent).into(),
         other => other,
     }
 }

@@ -13,10 +13,10 @@ use tonic::service::{LayerExt, Routes};
 use tonic::{Request, Response, Status};
 use tower::util::MapRequestLayer;
 
-use super::inflow::Inflow;
 use super::pool::{Place, Pool};
 use super::proto::pulse_compiler_server::{PulseCompiler, PulseCompilerServer, SERVICE_NAME};
 use super::proto::{compile_request, verify_request};
+use super::request_budget::RequestBudget;
 use super::{Call, convert, proto};
 use crate::formats::Size;
 use crate::fronts::throttle::throttled;
@@ -73,8 +73,8 @@ impl Compiler {
     pub fn routes(&self) -> Routes {
         let largest = self.capacity.max_message_bytes;
         let server = PulseCompilerServer::new(self.clone()).max_decoding_message_size(largest);
-        let inflow = Inflow::new(largest);
-        let meter = move |request: http::Request<Body>| request.map(|body| inflow.metered(body));
+        let budget = RequestBudget::new(largest);
+        let meter = move |request: http::Request<Body>| request.map(|body| budget.metered(body));
         Routes::new(MapRequestLayer::new(meter).named_layer(server))
     }
 

@@ -27,11 +27,19 @@ fn assert_says(pulse: &Compilation, phrases: &[&str]) {
 fn the_verdict_comes_first_and_then_every_plot() {
     let pulse = compiled(&Lab::new(1, &format!("{TRANSMON}, t1: 50 us")).job("sx", 20, ""));
     let infidelity = format!("{:.2e}", pulse.verification.infidelity).replace('-', "−");
-    let verdict = ["Passed", "20 ns gate on q0", &infidelity, "1.00e−3", "Error with decoherence"];
+    let verdict =
+        ["Passed", "sx on q0 of lab, in 20 ns", &infidelity, "1.00e−3", "Error with decoherence"];
     let plots =
         ["By stage", "limit", "feedback", "Nyquist", "q0 1→2", "Forbidden", "Achieved gate"];
-    let budget =
-        ["Resampling", "Hold", "Filter", "Quantisation", "Against truncation", "estimates"];
+    let budget = [
+        "Resampling",
+        "Hold",
+        "Filter",
+        "Quantisation",
+        "T1 and T2 add",
+        "Against truncation",
+        "estimates",
+    ];
     assert_says(&pulse, &[&verdict[..], &plots, &budget].concat());
 }
 
@@ -64,7 +72,7 @@ fn the_bytes_do_not_depend_on_the_threads() {
 fn names_stay_text() {
     let job = Lab::new(1, SPIN).job("x, virtual_z: true", 20, "robust: {detuning: 1 kHz}");
     let pulse = compiled(&job.replace("q0", "\"<script>&q\"").replace("d0", "\"d&amp;\""));
-    assert_says(&pulse, &["gate on &lt;script&gt;&amp;q", "<h3>d&amp;amp;"]);
+    assert_says(&pulse, &["x on &lt;script&gt;&amp;q", "<h3>d&amp;amp;"]);
 }
 
 #[test]

@@ -48,6 +48,14 @@ fn mistakes_in_a_device_are_found_with_or_without_a_job() {
 fn mistakes_in_a_gate_are_found() {
     for (gate, field, mend) in [
         ("{name: cnto, modes: [q0, q1]}", "gate.name", "did you mean `cnot`?"),
+        ("{name: sqrt_swap, modes: [q0, q1]}", "gate.name", "give its `matrix`"),
+        ("{name: iswapdg, modes: [q0, q1]}", "gate.name", "give its `matrix`"),
+        ("{name: rxz, modes: [q0, q1]}", "gate.name", "give its `matrix`"),
+        ("{name: sy, modes: [q0]}", "gate.name", "give its `matrix`"),
+        ("{name: -sx, modes: [q0]}", "gate.name", "give its `matrix`"),
+        ("{name: ccx, modes: [q0, q1]}", "gate.modes", "three qubits"),
+        ("{name: fsim, angle: 1 rad, modes: [q0, q1]}", "gate.phase", "`phase: 30 deg`"),
+        ("{name: cz, phase: 1 rad, modes: [q0, q1]}", "gate.phase", "only `fsim`"),
         ("{name: cnot, modes: [q0]}", "gate.modes", "two qubits"),
         ("{name: cz, modes: [q0, q0]}", "gate.modes[1]", "duplicate"),
         ("{name: rx, modes: [q0]}", "gate.angle", "`angle: 90 deg`"),

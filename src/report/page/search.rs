@@ -1,29 +1,31 @@
 //! How the compile found its pulse: convergence by stage, and the durations that it tried.
 
-use super::analysis::{Analysis, Curve, Descent};
+use crate::report::analysis::{Analysis, Curve, Descent};
+use maud::{Markup, html};
+
 use super::axis::Axis;
-use super::html;
-use super::html::figure;
+use super::parts;
+use super::parts::figure;
 use super::plot::{Plot, Stroke};
 use crate::Stage;
 use crate::optimise::Compiled;
 
-pub fn section(compiled: &Compiled, analysis: &Analysis) -> String {
-    let mut body = if analysis.convergence.is_empty() {
-        html::paragraph("Nothing was optimised: the warm start passed as it was.")
-    } else {
-        html::columns(&[convergence(compiled, analysis), stages(compiled)])
+pub fn section(compiled: &Compiled, analysis: &Analysis) -> Markup {
+    let body = html! {
+        @if analysis.convergence.is_empty() {
+            p { "Nothing was optimised: the warm start passed as it was." }
+        } @else {
+            (parts::columns(convergence(compiled, analysis), stages(compiled)))
+            @if compiled.problem.robust.is_some() {
+                p {
+                    "Refinement's figures are the worst over its points of the robust range. RIGA's \
+                     and verification's are those of the device as calibrated."
+                }
+            }
+        }
+        @if !compiled.durations.is_empty() { (durations(compiled)) }
     };
-    if compiled.problem.robust.is_some() && !analysis.convergence.is_empty() {
-        body += &html::paragraph(
-            "Refinement's figures are the worst over its points of the robust range. RIGA's and \
-             verification's are those of the device as calibrated.",
-        );
-    }
-    if !compiled.durations.is_empty() {
-        body += &html::columns(&durations(compiled));
-    }
-    html::section("search", "Convergence", &body)
+    parts::section("search", "Convergence", body)
 }
 
 /// A stage's name, its class, and what its infidelity is of.
@@ -38,7 +40,7 @@ fn described(stage: Stage) -> (&'static str, &'static str, &'static str) {
     }
 }
 
-fn convergence(compiled: &Compiled, analysis: &Analysis) -> String {
+fn convergence(compiled: &Compiled, analysis: &Analysis) -> Plot {
     let (history, goal) = (&compiled.history, compiled.problem.goal.infidelity);
     let values = history.iter().map(|step| step.infidelity).chain([goal]);
     let attempts = history.last().map_or(1, |step| step.attempt);
@@ -62,19 +64,25 @@ fn convergence(compiled: &Compiled, analysis: &Analysis) -> String {
         last = infidelity.points().last();
     }
     plot.level("goal", "red", goal);
-    plot.html()
+    plot
 }
 
-fn stages(compiled: &Compiled) -> String {
-    let rows = compiled.stages.iter().map(|stage| {
-        let (name, _, subject) = described(stage.stage);
-        let steps = if stage.steps > 0 { stage.steps.to_string() } else { String::new() };
-        vec![name.into(), steps, figure(stage.infidelity), subject.into()]
-    });
-    html::table("stages", &["Stage", "steps", "infidelity", "of"], &rows.collect::<Vec<_>>())
+fn stages(compiled: &Compiled) -> Markup {
+    html! {
+        table.stages {
+            (parts::head(&["Stage", "steps", "infidelity", "of"]))
+            @for stage in &compiled.stages {
+                @let (name, _, subject) = described(stage.stage);
+                tr {
+                    th { (name) } td { @if stage.steps > 0 { (stage.steps) } }
+                    td { (figure(stage.infidelity)) } td { (subject) }
+                }
+            }
+        }
+    }
 }
 
-fn durations(compiled: &Compiled) -> [String; 2] {
+fn durations(compiled: &Compiled) -> Markup {
     let (tried, goal) = (&compiled.durations, compiled.problem.goal.infidelity);
     let longest = tried.iter().map(|attempt| attempt.duration_ns).fold(0.0, f64::max);
     let values = tried.iter().map(|attempt| attempt.infidelity).chain([goal]);
@@ -91,12 +99,16 @@ fn durations(compiled: &Compiled) -> [String; 2] {
         plot.trace(word(passed), class, Stroke::Dots, &curve);
     }
     plot.level("goal", "red", goal);
-    let rows = tried.iter().map(|attempt| {
-        vec![
-            html::time(attempt.duration_ns),
-            figure(attempt.infidelity),
-            word(attempt.passed).into(),
-        ]
-    });
-    [plot.html(), html::table("stages", &["Duration", "infidelity", ""], &rows.collect::<Vec<_>>())]
+    let table = html! {
+        table.stages {
+            (parts::head(&["Duration", "infidelity", ""]))
+            @for attempt in tried {
+                tr {
+                    th { (parts::time(attempt.duration_ns)) }
+                    td { (figure(attempt.infidelity)) } td { (word(attempt.passed)) }
+                }
+            }
+        }
+    };
+    parts::columns(plot, table)
 }

@@ -1,9 +1,13 @@
 //! Plots as inline SVG. Colours and strokes are classes of the style sheet.
+//!
+//! Not plotters: it rounds curves to whole pixels, and its fixed colours cannot follow a dark theme.
 
 use std::fmt::Write;
 
-use super::analysis::Curve;
+use maud::{Markup, Render, html};
+
 use super::axis::Axis;
+use crate::report::analysis::Curve;
 
 const WIDTH: f64 = 540.0;
 const HEIGHT: f64 = 250.0;
@@ -26,16 +30,16 @@ pub enum Stroke {
     Held(f64),
 }
 
-/// Titles, names and labels are HTML.
 pub struct Plot {
     title: String,
     x: Axis,
     y: Axis,
     /// Drawn in this order.
-    shading: String,
-    traces: String,
-    labels: String,
-    legend: Vec<String>,
+    shading: Vec<Markup>,
+    traces: Vec<Markup>,
+    labels: Vec<Markup>,
+    /// Names, each with its class.
+    legend: Vec<(String, String)>,
     /// Each label of a vertical mark: its row, and its left and right edges.
     taken: Vec<(usize, f64, f64)>,
 }
@@ -51,9 +55,7 @@ impl Plot {
         let (x, y) = (self.x.placing(), self.y.placing());
         let x = |value| (FINE * across(x(value))).round() as i32;
         let y = |value| (FINE * down(y(value))).round() as i32;
-        let dots = if matches!(stroke, Stroke::Dots) { " dots" } else { "" };
-        let path = &mut self.traces;
-        let _ = write!(path, "<path class=\"{class}{dots}\" d=\"");
+        let mut path = String::new();
         let points = curve.points().filter(|(at, value)| at.is_finite() && value.is_finite());
         for (index, (at, value)) in points.enumerate() {
             let _ = match (stroke, index) {
@@ -67,26 +69,26 @@ impl Plot {
                 (Stroke::Held(length), _) => write!(path, "V{}H{}", y(value), x(at + length / 2.0)),
             };
         }
-        *path += "\"/>";
-        self.name(name, &format!("{class}{dots}"));
+        let class = class.to_owned() + if matches!(stroke, Stroke::Dots) { " dots" } else { "" };
+        self.traces.push(html! { path.(class) d=(path) {} });
+        self.name(name, &class);
     }
 
     /// A horizontal mark, if it lies within the axis.
     pub fn level(&mut self, label: &str, class: &str, value: f64) {
         if self.y.contains(value) {
-            let y = down(self.y.placing()(value));
+            let y = tenths(down(self.y.placing()(value)));
             let baseline = if y < TOP + LINE { y + LINE - 1.0 } else { y - 4.0 };
-            self.labels += &format!(
-                "<path class=\"mark {class}\" d=\"M{LEFT} {y:.1}H{RIGHT}\"/>\
-                 <text class=\"label {class}\" x=\"{}\" y=\"{baseline:.1}\">{label}</text>",
-                LEFT + 4.0
-            );
+            self.labels.push(html! {
+                path.mark.(class) d=(format!("M{LEFT} {y}H{RIGHT}")) {}
+                text.label.(class) x=(LEFT + 4.0) y=(baseline.round()) { (label) }
+            });
         }
     }
 
     /// A vertical mark, with its label in the highest row that has room.
     pub fn mark(&mut self, label: &str, class: &str, value: f64) {
-        let x = across(self.x.placing()(value));
+        let x = tenths(across(self.x.placing()(value)));
         let width = LETTER * label.chars().count() as f64;
         let left = if x + width + 6.0 > RIGHT { x - width - 4.0 } else { x + 4.0 };
         let free = |row: &usize| {
@@ -94,60 +96,66 @@ impl Plot {
         };
         let row = (0..self.taken.len()).find(free).unwrap_or(self.taken.len());
         self.taken.push((row, left - 4.0, left + width + 4.0));
-        let (anchor, at) = if left < x { (" end", x - 4.0) } else { ("", left) };
-        self.shading += &format!("<path class=\"mark {class}\" d=\"M{x:.1} {TOP}V{BOTTOM}\"/>");
-        self.labels += &format!(
-            "<text class=\"label {class}{anchor}\" x=\"{at:.1}\" y=\"{}\">{label}</text>",
-            TOP + LINE * (row + 1) as f64
-        );
+        let (at, baseline) = (left.max(x - 4.0).round(), TOP + LINE * (row + 1) as f64);
+        self.shading.push(html! { path.mark.(class) d=(format!("M{x} {TOP}V{BOTTOM}")) {} });
+        self.labels
+            .push(html! { text.label.(class).end[left < x] x=(at) y=(baseline) { (label) } });
     }
 
     /// Shades a range of the horizontal axis.
     pub fn shade(&mut self, name: &str, range: [f64; 2]) {
-        let [left, right] = range.map(|value| across(self.x.placing()(value)));
-        self.shading += &format!(
-            "<path class=\"shade\" d=\"M{left:.1} {TOP}H{right:.1}V{BOTTOM}H{left:.1}z\"/>"
-        );
+        let [left, right] = range.map(|value| tenths(across(self.x.placing()(value))));
+        let outline = format!("M{left} {TOP}H{right}V{BOTTOM}H{left}z");
+        self.shading.push(html! { path.shade d=(outline) {} });
         self.name(name, "shade");
     }
 
-    pub fn html(&self) -> String {
-        let (x, y) = (self.x.placing(), self.y.placing());
-        let (mut grid, mut numbers) = (String::new(), String::new());
-        for (value, text) in self.x.ticks() {
-            let (at, below) = (across(x(value)).round(), BOTTOM + 16.0);
-            grid += &format!("M{at} {TOP}V{BOTTOM}");
-            numbers += &format!("<text class=\"middle\" x=\"{at}\" y=\"{below}\">{text}</text>");
-        }
-        for (value, text) in self.y.ticks() {
-            let (at, beside) = (down(y(value)).round(), LEFT - 6.0);
-            grid += &format!("M{LEFT} {at}H{RIGHT}");
-            numbers +=
-                &format!("<text class=\"end\" x=\"{beside}\" y=\"{}\">{text}</text>", at + 4.0);
-        }
-        let Self { title, shading, traces, labels, .. } = self;
-        format!(
-            "<figure><figcaption><span class=\"title\">{title}</span>{legend}</figcaption>\n\
-             <svg viewBox=\"0 0 {WIDTH} {HEIGHT}\" role=\"img\" aria-label=\"{y_label} against {x_label}\">\
-             <path class=\"grid\" d=\"{grid}\"/>{shading}\
-             <path class=\"frame\" d=\"M{LEFT} {TOP}V{BOTTOM}H{RIGHT}\"/>{numbers}\
-             <text class=\"middle\" x=\"{centre}\" y=\"{foot}\">{x_label}</text>\
-             <text class=\"middle\" transform=\"translate(12 {middle}) rotate(-90)\">{y_label}</text>\n\
-             <g class=\"traces\" transform=\"scale({scale})\">{traces}</g>{labels}</svg></figure>\n",
-            legend = self.legend.concat(),
-            x_label = self.x.label,
-            y_label = self.y.label,
-            centre = across(0.5),
-            middle = down(0.5),
-            foot = HEIGHT - 8.0,
-            scale = FINE.recip(),
-        )
-    }
-
     fn name(&mut self, name: &str, class: &str) {
-        let entry = format!("<span class=\"key\"><i class=\"{class}\"></i>{name}</span>");
+        let entry = (name.to_owned(), class.to_owned());
         if !name.is_empty() && !self.legend.contains(&entry) {
             self.legend.push(entry);
+        }
+    }
+
+    fn axes(&self) -> Markup {
+        let (x, y) = (self.x.placing(), self.y.placing());
+        let upright = format!("translate(12 {}) rotate(-90)", down(0.5));
+        html! {
+            @for (value, number) in self.x.ticks() {
+                @let at = across(x(value)).round();
+                path.grid d=(format!("M{at} {TOP}V{BOTTOM}")) {}
+                text.middle x=(at) y=(BOTTOM + 16.0) { (number) }
+            }
+            @for (value, number) in self.y.ticks() {
+                @let at = down(y(value)).round();
+                path.grid d=(format!("M{LEFT} {at}H{RIGHT}")) {}
+                text.end x=(LEFT - 6.0) y=(at + 4.0) { (number) }
+            }
+            path.frame d=(format!("M{LEFT} {TOP}V{BOTTOM}H{RIGHT}")) {}
+            text.middle x=(across(0.5)) y=(HEIGHT - 8.0) { (self.x.label) }
+            text.middle transform=(upright) { (self.y.label) }
+        }
+    }
+}
+
+impl Render for Plot {
+    fn render(&self) -> Markup {
+        let description = format!("{} against {}", self.y.label, self.x.label);
+        html! {
+            figure {
+                figcaption {
+                    span.title { (self.title) }
+                    @for (name, class) in &self.legend { span.key { i.(class) {} (name) } }
+                }
+                svg viewBox={ "0 0 " (WIDTH) " " (HEIGHT) } role="img" aria-label=(description) {
+                    (self.axes())
+                    @for shape in &self.shading { (shape) }
+                    g.traces transform={ "scale(" (FINE.recip()) ")" } {
+                        @for trace in &self.traces { (trace) }
+                    }
+                    @for label in &self.labels { (label) }
+                }
+            }
         }
     }
 }
@@ -158,4 +166,8 @@ fn across(place: f64) -> f64 {
 
 fn down(place: f64) -> f64 {
     BOTTOM - place * (BOTTOM - TOP)
+}
+
+fn tenths(pixels: f64) -> f64 {
+    (FINE * pixels).round() / FINE
 }

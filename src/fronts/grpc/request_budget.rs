@@ -15,11 +15,11 @@ const FREE_BYTES: usize = 1 << 20;
 
 /// Clones share their budget.
 #[derive(Clone)]
-pub struct Inflow {
+pub struct RequestBudget {
     bytes: Arc<Semaphore>,
 }
 
-impl Inflow {
+impl RequestBudget {
     pub fn new(max_message_bytes: usize) -> Self {
         let bytes = max_message_bytes.saturating_mul(LARGEST_AT_ONCE).min(Semaphore::MAX_PERMITS);
         Self { bytes: Arc::new(Semaphore::new(bytes)) }

@@ -22,13 +22,13 @@ use crate::{Bundle, Control, Device, Error, InputError, Job, Limits};
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
-    service: Service,
+    request: Request,
     #[command(flatten)]
     limits: LimitArgs,
 }
 
 #[derive(clap::Subcommand)]
-enum Service {
+enum Request {
     /// Print a job as JSON, with its device inline
     Job {
         file: PathBuf,
@@ -56,11 +56,12 @@ enum Service {
     /// Print how to play the bundle on standard input, as a manifest of today states it
     Playback,
     /// Act on one entry in a batch's directory
-    GateDirectory { action: Shelving, dir: PathBuf, name: String },
+    #[command(alias = "shelf")]
+    GateDirectory { action: EntryAction, dir: PathBuf, name: String },
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Shelving {
+enum EntryAction {
     /// Print its last undamaged bundle, if there is one
     Earlier,
     /// Take its bundle out of the place where a lab would look for it
@@ -73,7 +74,7 @@ enum Shelving {
 
 /// An error is also printed on standard output, as JSON.
 pub fn run(args: Args) -> Result<ExitCode> {
-    serve(args.service, &args.limits.limits()).inspect_err(|error| {
+    answer(args.request, &args.limits.limits()).inspect_err(|error| {
         let described = match (error.downcast_ref(), error.downcast_ref()) {
             (Some(Error::Input(input)), _) | (_, Some(input)) => mistake(input),
             (Some(Error::Io { path, source }), _) => {
@@ -86,9 +87,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn serve(service: Service, limits: &Limits) -> Result<()> {
-    match service {
-        Service::Job { file, replace_device, locate } => {
+fn answer(request: Request, limits: &Limits) -> Result<()> {
+    match request {
+        Request::Job { file, replace_device, locate } => {
             let device = if replace_device {
                 Some(Device::parse_with(&input()?, None, limits)?)
             } else {
@@ -100,10 +101,10 @@ fn serve(service: Service, limits: &Limits) -> Result<()> {
                 None => serde_json::to_string(&job)?,
             });
         }
-        Service::Device { source, access } => {
+        Request::Device { source, access } => {
             say(&serde_json::to_string(&calibration::load(&source, &access, limits)?)?);
         }
-        Service::Pack { dir } => {
+        Request::Pack { dir } => {
             let bundle = Bundle::read_with(&dir, limits)?;
             let verification = bundle.contents(limits).err().map(|damage| proto::Verification {
                 reasons: vec![damage.to_string()],
@@ -111,32 +112,37 @@ fn serve(service: Service, limits: &Limits) -> Result<()> {
             });
             print_bundle(bundle, verification)?;
         }
-        Service::Unpack { dir, force } => {
+        Request::Unpack { dir, force } => {
             let bundle = given_bundle()?;
             Destination::new(&dir, force)?.write(&bundle)?;
         }
-        Service::Playback => {
+        Request::Playback => {
             let Contents { problem, waveforms, .. } = given_bundle()?.contents(limits)?;
             let frames = frames(&problem, &Control::default())?;
             say(&serde_json::to_string(&Playback::new(&problem, &frames, &waveforms))?);
         }
-        Service::GateDirectory { action, dir, name } => {
+        Request::GateDirectory { action, dir, name } => {
             let directory = GateDirectory::open(&dir)?;
-            shelve(&directory, action, &name, limits)?;
+            act_on_entry(&directory, action, &name, limits)?;
             directory.close(&[]);
         }
     }
     Ok(())
 }
 
-fn shelve(directory: &GateDirectory, action: Shelving, name: &str, limits: &Limits) -> Result<()> {
+fn act_on_entry(
+    directory: &GateDirectory,
+    action: EntryAction,
+    name: &str,
+    limits: &Limits,
+) -> Result<()> {
     match action {
-        Shelving::Earlier => {
+        EntryAction::Earlier => {
             print_bundle(directory.earlier(name, limits).unwrap_or_default(), None)?
         }
-        Shelving::SetAside => directory.set_aside(name)?,
-        Shelving::Put => directory.put(name, &given_bundle()?)?,
-        Shelving::Keep => directory.keep(name, &given_bundle()?, limits)?,
+        EntryAction::SetAside => directory.set_aside(name)?,
+        EntryAction::Put => directory.put(name, &given_bundle()?)?,
+        EntryAction::Keep => directory.keep(name, &given_bundle()?, limits)?,
     }
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! A plot's axis: its scale, its range and its ticks.
 
+use maud::{Markup, Render, html};
+
 use crate::formats::text::number::rounded;
 
 /// The most ticks on an axis.
@@ -85,10 +87,10 @@ impl Axis {
         move |value| ((scaled(value) - low) / (high - low)).clamp(0.0, 1.0)
     }
 
-    /// Each tick's value and its text, as SVG.
-    pub fn ticks(&self) -> Vec<(f64, String)> {
+    /// Each tick's value and its text.
+    pub fn ticks(&self) -> Vec<(f64, Markup)> {
         if !self.names.is_empty() {
-            return self.names.clone();
+            return self.names.iter().map(|(place, name)| (*place, name.render())).collect();
         }
         let [low, high] = self.range.map(|end| end / self.unit);
         let numbers = match self.scale {
@@ -97,7 +99,7 @@ impl Axis {
             Scale::Asinh(linear) => self.spreading_ticks(linear / self.unit),
         };
         let text = |number: f64| (rounded(number, 9) + 0.0).to_string().replace('-', "−");
-        numbers.into_iter().map(|number| (number * self.unit, text(number))).collect()
+        numbers.into_iter().map(|number| (number * self.unit, text(number).render())).collect()
     }
 
     /// Zero, and round numbers on either side wherever there is room for one.
@@ -125,12 +127,11 @@ fn even_ticks(low: f64, high: f64) -> Vec<f64> {
     (first..=last).map(|k| k as f64 * step).collect()
 }
 
-fn decade_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
+fn decade_ticks(low: f64, high: f64) -> Vec<(f64, Markup)> {
     let [low, high] = [low, high].map(|end| end.log10().round() as i32);
     let every = (f64::from(high - low) / TICKS).ceil() as usize;
-    let text = |power: i32| match power {
-        0 => "1".into(),
-        _ => format!("10<tspan class=\"power\" dy=\"-5\">−{}</tspan>", -power),
+    let text = |power: i32| {
+        html! { @if power == 0 { "1" } @else { "10" tspan.power dy="-5" { "−" (-power) } } }
     };
     (low..=high).rev().step_by(every).map(|power| (10f64.powi(power), text(power))).collect()
 }

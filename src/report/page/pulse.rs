@@ -1,9 +1,11 @@
 //! The pulse in time and in frequency, and the populations that it moves.
 
-use super::analysis::{Analysis, Signal, Spectrum};
+use crate::report::analysis::{Analysis, Signal, Spectrum};
+use maud::{Markup, Render, html};
+
 use super::axis::Axis;
-use super::html;
-use super::html::{escape, figure};
+use super::parts;
+use super::parts::figure;
 use super::plot::{Plot, Stroke};
 use crate::base::parallel;
 use crate::formats::text::number::rounded;
@@ -16,16 +18,16 @@ const LIMIT_IN_SIGHT: f64 = 12.0;
 /// In dB.
 const SPECTRUM_RANGE: [f64; 2] = [-100.0, 20.0];
 
-pub fn channels(compiled: &Compiled, analysis: &Analysis) -> String {
+pub fn channels(compiled: &Compiled, analysis: &Analysis) -> Markup {
     let problem = &compiled.problem;
     let parts = parallel::map(problem.hardware.channels.iter(), true, |index, channel| {
         let (signal, spectrum) = (&analysis.signals[index], &analysis.spectra[index]);
-        let facts = facts(problem, channel, signal);
-        let plots = [samples(problem, channel, signal), spectra(problem, channel, spectrum)];
-        let name = escape(&channel.name);
-        format!("<h3>{name} <small>{facts}</small></h3>\n{}", html::columns(&plots))
+        html! {
+            h3 { (channel.name) " " small { (facts(problem, channel, signal)) } }
+            (parts::columns(samples(problem, channel, signal), spectra(problem, channel, spectrum)))
+        }
     });
-    html::section("channels", "Channels", &parts.concat())
+    parts::section("channels", "Channels", html! { @for part in parts { (part) } })
 }
 
 fn facts(problem: &Problem, channel: &Channel, signal: &Signal) -> String {
@@ -34,8 +36,8 @@ fn facts(problem: &Problem, channel: &Channel, signal: &Signal) -> String {
     facts
         .extend((awg.padded(played) > played).then(|| format!("padded to {}", awg.padded(played))));
     facts.push(format!("{} bits", awg.bits));
-    facts.extend(awg.bandwidth.map(|ghz| format!("filter at {}", html::frequency(ghz, 4))));
-    facts.extend(channel.carrier.map(|ghz| format!("carrier {}", html::frequency(ghz, 10))));
+    facts.extend(awg.bandwidth.map(|ghz| format!("filter at {}", parts::frequency(ghz, 4))));
+    facts.extend(channel.carrier.map(|ghz| format!("carrier {}", parts::frequency(ghz, 10))));
     let bound = match channel.bound {
         Bound::Modulus if channel.carrier.is_some() => " on |I + iQ|",
         _ => "",
@@ -50,7 +52,7 @@ fn limit_is_in_sight(signal: &Signal) -> bool {
     signal.limit < LIMIT_IN_SIGHT * signal.peak || signal.peak == 0.0
 }
 
-fn samples(problem: &Problem, channel: &Channel, signal: &Signal) -> String {
+fn samples(problem: &Problem, channel: &Channel, signal: &Signal) -> Plot {
     let reach = 1.15 * if limit_is_in_sight(signal) { signal.limit } else { signal.peak };
     let times = signal.played.iter().flat_map(|curve| curve.points()).map(|(time, _)| time);
     let range =
@@ -70,10 +72,10 @@ fn samples(problem: &Problem, channel: &Channel, signal: &Signal) -> String {
     }
     plot.level("limit", "red", signal.limit);
     plot.level("", "red", -signal.limit);
-    plot.html()
+    plot
 }
 
-fn spectra(problem: &Problem, channel: &Channel, spectrum: &Spectrum) -> String {
+fn spectra(problem: &Problem, channel: &Channel, spectrum: &Spectrum) -> Plot {
     let nyquist = spectrum.nyquist_ghz;
     let (label, low) = match channel.carrier {
         Some(_) => ("frequency from the carrier", -nyquist),
@@ -95,14 +97,13 @@ fn spectra(problem: &Problem, channel: &Channel, spectrum: &Spectrum) -> String 
         plot.mark("Nyquist", "red", low);
     }
     for transition in &spectrum.transitions {
-        let label =
-            format!("{} {}→{}", escape(&transition.mode), transition.from, transition.from + 1);
+        let label = format!("{} {}→{}", transition.mode, transition.from, transition.from + 1);
         plot.mark(&label, "green", transition.frequency_ghz);
     }
-    plot.html()
+    plot
 }
 
-pub fn populations(compiled: &Compiled, analysis: &Analysis) -> String {
+pub fn populations(compiled: &Compiled, analysis: &Analysis) -> Markup {
     let (populations, verdict) = (&analysis.populations, &compiled.verification);
     let time = || Axis::time([0.0, compiled.problem.duration]);
     let title = "Good population, |⟨target|state⟩|²";
@@ -127,9 +128,9 @@ pub fn populations(compiled: &Compiled, analysis: &Analysis) -> String {
                 Plot::new(&title, time(), Axis::logarithmic("population", values, decades));
             plot.trace(worst, "orange", Stroke::Line, curve);
             plot.level("goal", "red", goal);
-            plot.html()
+            plot.render()
         }
-        None => "<p class=\"instead\">No level of this model is forbidden.</p>".into(),
+        None => html! { p.instead { "No level of this model is forbidden." } },
     };
-    html::section("populations", "Populations", &html::columns(&[good.html(), forbidden]))
+    parts::section("populations", "Populations", parts::columns(good, forbidden))
 }

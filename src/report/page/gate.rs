@@ -1,17 +1,18 @@
 //! The achieved gate beside its target, as tables tinted by size and phase.
 
+use maud::{Markup, html};
 use num_complex::Complex64;
 
-use super::analysis::{Analysis, GateBlock};
-use super::html;
-use super::html::figure;
+use super::parts;
+use super::parts::figure;
+use crate::report::analysis::{Analysis, GateBlock};
 
 /// With more columns than this a cell has no room for its number, which then shows on hovering.
 const WRITTEN: usize = 4;
 /// The hue of a positive real entry, in degrees.
 const REAL_HUE: f64 = 215.0;
 
-pub fn section(analysis: &Analysis) -> String {
+pub fn section(analysis: &Analysis) -> Markup {
     let block = &analysis.gate;
     let entries = |rows: &[Vec<[f64; 2]>]| -> Vec<Complex64> {
         rows.iter().flatten().map(|&[re, im]| Complex64::new(re, im)).collect()
@@ -21,11 +22,6 @@ pub fn section(analysis: &Analysis) -> String {
     let largest = |entries: &[Complex64]| entries.iter().map(|z| z.norm()).fold(0.0, f64::max);
     let miss = largest(&difference);
     let modulus = |z: Complex64| format!("{:.1e}", z.norm()).replace('-', "−");
-    let tables = [
-        matrix(block, "Target", &target, largest(&target), complex),
-        matrix(block, "Achieved", &achieved, largest(&achieved), complex),
-        matrix(block, &format!("Difference, at most {}", figure(miss)), &difference, miss, modulus),
-    ];
 
     let (inputs, shown) = (analysis.method.inputs, block.columns.len());
     let (heading, subject) = match inputs {
@@ -35,18 +31,21 @@ pub fn section(analysis: &Analysis) -> String {
         }
         _ => ("Achieved gate", "Each column is an input".into()),
     };
-    let phases = [("+1", 0.0), ("+i", 90.0), ("−1", 180.0), ("−i", 270.0)].map(|(name, angle)| {
-        let tint = tint(Complex64::cis(f64::to_radians(angle)), 1.0);
-        format!("<span class=\"key\"><i class=\"tile\" style=\"{tint}\"></i>{name}</span>")
-    });
-    let text = format!(
-        "{subject}, from verification, in the gate's basis and frame, with any Z phases applied and \
-         without the global phase. Depth is size, and hue is phase: {}",
-        phases.concat()
-    );
-    let body =
-        format!("{}<div class=\"matrices\">{}</div>\n", html::paragraph(&text), tables.concat());
-    html::section("gate", heading, &body)
+    let body = html! {
+        p {
+            (subject) ", from verification, in the gate's basis and frame, with any Z phases applied \
+             and without the global phase. Depth is size, and hue is phase: "
+            @for (turns, name) in (0..).zip(["+1", "+i", "−1", "−i"]) {
+                span.key { i.tile style=(tint(Complex64::I.powi(turns), 1.0)) {} (name) }
+            }
+        }
+        .matrices {
+            (matrix(block, "Target", &target, largest(&target), complex))
+            (matrix(block, "Achieved", &achieved, largest(&achieved), complex))
+            (matrix(block, &format!("Difference, at most {}", figure(miss)), &difference, miss, modulus))
+        }
+    };
+    parts::section("gate", heading, body)
 }
 
 /// `entries` go row by row; one as large as `scale` has the full tint.
@@ -56,26 +55,24 @@ fn matrix(
     entries: &[Complex64],
     scale: f64,
     text: fn(Complex64) -> String,
-) -> String {
+) -> Markup {
     let written = block.columns.len() <= WRITTEN;
-    let class = if written { "written" } else { "tiles" };
-    let mut table = format!("<table class=\"matrix {class}\"><caption>{title}</caption>\n");
-    if written {
-        table += &format!("<tr><th></th><th>{}</th></tr>\n", block.columns.join("</th><th>"));
-    }
-    for (label, row) in block.rows.iter().zip(entries.chunks(block.columns.len())) {
-        table += &format!("<tr><th>{label}</th>");
-        for &entry in row {
-            let (tint, text) = (tint(entry, scale), text(entry));
-            table += &if written {
-                format!("<td style=\"{tint}\">{text}</td>")
-            } else {
-                format!("<td style=\"{tint}\" title=\"{text}\"></td>")
-            };
+    html! {
+        table.matrix.(if written { "written" } else { "tiles" }) {
+            caption { (title) }
+            @if written { tr { th {} @for label in &block.columns { th { (label) } } } }
+            @for (label, row) in block.rows.iter().zip(entries.chunks(block.columns.len())) {
+                tr {
+                    th { (label) }
+                    @for &entry in row {
+                        td style=(tint(entry, scale)) title=[(!written).then(|| text(entry))] {
+                            @if written { (text(entry)) }
+                        }
+                    }
+                }
+            }
         }
-        table += "</tr>\n";
     }
-    table + "</table>\n"
 }
 
 fn tint(entry: Complex64, scale: f64) -> String {

@@ -1,0 +1,186 @@
+"""No key of the JSON Schema is forgotten: in the protos, the classes or under `verify --device`."""
+
+import copy
+import dataclasses
+import functools
+import json
+import operator
+import re
+
+import pytest
+from devices import ROOT, awg, channel, coupling, device, job, spin, transmon
+from google.protobuf import json_format
+
+import riga_plugin as riga
+from riga_plugin.v1 import calibration_pb2, compiler_pb2, job_pb2
+
+pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
+
+SCHEMA = json.loads((ROOT / "schemas/job.schema.json").read_text("utf-8"))
+TYPES = SCHEMA["definitions"] | {"Job": SCHEMA}
+# The schema's types that a message, or one or more classes, hold under another name.
+MESSAGES = {"Verify": "VerifySettings", "FieldState": "ModeState", "Search": None}
+CLASSES = {
+    "Verify": ["VerifySettings"],
+    "Pulse": ["PulseSettings"],
+    "Search": ["Shortest"],
+    "FieldState": ["Coherent", "Cat"],
+}
+
+PAIR = device(
+    [transmon("q", 0.9, 3, t1="9 us", t2="8 us"), spin("r", 0.95), spin("far", 2)],
+    [channel("d", 0.9, keys={"q_sign": 1, "limit": 1, "bound": "modulus"}, q=150)],
+    [
+        coupling("exchange", "q", "r", 9),
+        {"kind": "product", "factors": {"q": ["number"], "r": ["z"]}, "strength": "3 MHz"},
+    ],
+    [awg(bandwidth="400 MHz", granularity=2, min_samples=8, max_samples=64, model="hdawg")],
+) | {"name": "pair", "calibrated_at": "today", "frequencies": "bare"}
+PAIR["channels"][0]["drives"][0]["operator"] = "x"
+PAIR["couplings"][1]["plus_conjugate"] = False
+# Between them, these have every key.
+DEVICES = {"pair": PAIR}
+
+# A newer calibration has each number 10 % larger, or else this value.
+NEWER = {
+    "frequencies": "dressed",
+    "couplings.kind": "zz",
+    "couplings.modes": ["q", "far"],
+    "couplings.factors": {"q": ["z"]},
+    "couplings.plus_conjugate": True,
+    "awgs.bits": 8,
+    "awgs.granularity": 7,
+    "awgs.min_samples": 30,
+    "awgs.max_samples": 8,
+    "channels.q_sign": -1,
+    "channels.limit": 0.001,
+    "channels.drives.mode": "r",
+    "channels.drives.operator": "number",
+}
+LABELS = {"format", "name", "calibrated_at", "modes.name", "awgs.name", "channels.name"}
+# What stays as it was compiled.
+PINNED = {"modes.levels", "modes.exact", "awgs.sample_rate", "channels.carrier"}
+# These act through other keys: an AWG's own, and `limit`.
+INDIRECT = {"awgs.model", "channels.awg", "channels.bound"}
+
+
+def shapes(schema):
+    """A schema and all that it may stand for, the items of a list included."""
+    yield schema
+    inner = [*schema.get("allOf", []), *schema.get("anyOf", []), *schema.get("oneOf", [])]
+    inner += [TYPES[schema["$ref"].split("/")[-1]]] if "$ref" in schema else []
+    inner += [schema["items"]] if "items" in schema else []
+    for part in inner:
+        yield from shapes(part)
+
+
+def key_paths(schema):
+    for shape in shapes(schema):
+        for key, value in shape.get("properties", {}).items():
+            yield from [f"{key}.{path}" for path in key_paths(value)] or [key]
+
+
+def places(data, path):
+    """Where the data has that key, as indices and keys."""
+    if not path:
+        yield ()
+    elif isinstance(data, list):
+        yield from ((at, *rest) for at, item in enumerate(data) for rest in places(item, path))
+    elif path[0] in data:
+        yield from ((path[0], *rest) for rest in places(data[path[0]], path[1:]))
+
+
+def larger(value):
+    if isinstance(value, dict):
+        return {key: larger(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [larger(item) for item in value]
+    if isinstance(value, str):
+        return re.sub(r"[\d.]+", lambda number: f"{1.1 * float(number[0]):.6f}", value)
+    return 1.1 * value
+
+
+def typed(data, descriptor):
+    """A file's data in the JSON form of a message."""
+    fields = {}
+    for key, value in data.items():
+        field = descriptor.fields_by_name[key]
+        if field.enum_type:
+            prefix = field.enum_type.values[0].name.removesuffix("UNSPECIFIED")
+            value = prefix + value.upper()
+        elif key == "factors":
+            value = {
+                m: {"operators": [f"FACTOR_{f.upper()}" for f in fs]} for m, fs in value.items()
+            }
+        elif field.message_type and isinstance(value, list):
+            value = [typed(item, field.message_type) for item in value]
+        elif field.message_type:
+            value = typed(value, field.message_type)
+        fields[key] = value
+    return fields
+
+
+def sx_on(hardware):
+    model = {"modes": [mode["name"] for mode in hardware["modes"][:2]], "approximation": "none"}
+    return job(
+        hardware, {"name": "sx", "modes": ["q"]}, 10, model=model, verify={"extra_levels": 0}
+    )
+
+
+@pytest.fixture(scope="module")
+def pulses(compiler):
+    """Any samples will do, so these are the seeds."""
+    return {
+        name: compiler.compile(sx_on(hardware), time_limit=0, check=False)
+        for name, hardware in DEVICES.items()
+    }
+
+
+@pytest.mark.parametrize("name", [name for name in TYPES if "properties" in TYPES[name]])
+def test_each_key_and_each_of_its_words_is_in_the_proto_and_the_class(name):
+    keys = {key: value for key, value in TYPES[name]["properties"].items() if key != "format"}
+    classes = [getattr(riga, other) for other in CLASSES.get(name, [name])]
+    fields = {field.name.removesuffix("_") for of in classes for field in dataclasses.fields(of)}
+    assert fields == set(keys)
+
+    if message := MESSAGES.get(name, name):
+        fields = (getattr(job_pb2, message, None) or getattr(calibration_pb2, message)).DESCRIPTOR
+        assert set(keys) <= set(fields.fields_by_name)
+        for key, value in keys.items():
+            if enum := fields.fields_by_name[key].enum_type:
+                prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
+                words = (w for s in shapes(value) for w in s.get("enum", [s.get("const")]) if w)
+                assert {prefix + word.upper() for word in words} <= set(enum.values_by_name)
+
+
+@pytest.mark.parametrize("name", DEVICES)
+def test_a_typed_device_is_read_as_its_file_is(compiler, pulses, name):
+    message = calibration_pb2.Device()
+    json_format.ParseDict(typed(DEVICES[name], message.DESCRIPTOR), message)
+    request = compiler_pb2.CompileRequest(
+        job_yaml=json.dumps(sx_on(DEVICES[name])), device=message, time_limit_seconds=0
+    )
+    assert compiler._compile(request, id).files["job.yaml"] == pulses[name].files["job.yaml"]
+    assert (
+        riga.Device.from_dict(DEVICES[name]).to_dict()
+        == {"format": "riga-device/1"} | DEVICES[name]
+    )
+
+
+@pytest.mark.parametrize("path", sorted(set(key_paths(TYPES["Device"])) - {"format"}))
+def test_each_key_of_a_newer_calibration_is_heeded(compiler, pulses, path):
+    found = [(name, at) for name in DEVICES for at in places(DEVICES[name], path.split("."))]
+    assert found, f"give `{path}` to one of DEVICES"
+    if path in LABELS | PINNED | INDIRECT:
+        return
+    name, (*parents, key) = found[0]
+    newer = copy.deepcopy(DEVICES[name])
+    part = functools.reduce(operator.getitem, parents, newer)
+    part[key] = NEWER[path] if path in NEWER else larger(part[key])
+
+    before, after = (
+        compiler.verify(pulses[name], device=hardware, check=False)
+        for hardware in (DEVICES[name], newer)
+    )
+    outcome = operator.attrgetter("infidelity", "decoherence_error", "reasons")
+    assert outcome(before) != outcome(after)

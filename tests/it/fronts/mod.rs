@@ -7,6 +7,8 @@ mod destination;
 mod grpc;
 mod load;
 mod pressure;
+#[path = "../../released/mod.rs"]
+mod released;
 mod typed;
 mod verify;
 

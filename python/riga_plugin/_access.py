@@ -6,7 +6,7 @@ import contextlib
 import ipaddress
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -94,7 +94,7 @@ class Access:
     def metadata(self) -> tuple[tuple[str, str], ...]:
         return (("authorization", f"Bearer {self.token}"),) if self.token else ()
 
-    def channel(self) -> grpc.Channel:
+    def channel(self, keep_alive: Iterable[tuple[str, int]] = ()) -> grpc.Channel:
         options = [
             ("grpc.max_receive_message_length", _UNLIMITED),
             ("grpc.max_send_message_length", _UNLIMITED),
@@ -102,6 +102,7 @@ class Access:
             # A new client must not inherit an old one's back-off from a restarted server.
             ("grpc.use_local_subchannel_pool", 1),
             ("grpc.max_reconnect_backoff_ms", 2000),
+            *keep_alive,
         ]
         if not self.uses_tls:
             return grpc.insecure_channel(self.target, options)

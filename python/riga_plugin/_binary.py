@@ -84,7 +84,8 @@ def run(*arguments: str, stdin: bytes = b"", env: Environment | None = None) -> 
         raise RigaError(f"{NAME} {arguments[0]} ended with status {done.returncode}: {said(done)}")
     error = _described(done.stdout) or InputError(said(done))
     if " --" in str(error):
-        error.add_note("In Python, a flag such as --some-flag is the keyword some_flag.")
+        # As `add_note` does, from Python 3.11 on. Earlier tracebacks do not show it.
+        error.__dict__["__notes__"] = ["In Python, the flag --some-flag is the keyword some_flag."]
     raise error
 
 

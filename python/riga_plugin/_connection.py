@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import secrets
 import subprocess
 import tempfile
 import weakref
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import grpc
 
@@ -16,9 +17,20 @@ from . import _binary
 from ._access import TOKEN_VARIABLE, Access
 from .errors import InputError, RigaError, ServiceError
 
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
 _LISTENING = "listening on "
-_HEALTH_CHECK = "/grpc.health.v1.Health/Check"
-_CONNECT_SECONDS = 20.0
+# No server has this method, so even one whose workers are all busy refuses it at once.
+_PROBE = "/riga.v1.Liveness/Probe"
+_PROBE_EVERY_SECONDS = 5
+_PATIENCE_SECONDS = 20
+_PINGS = (
+    ("grpc.keepalive_time_ms", 1000 * _PROBE_EVERY_SECONDS),
+    ("grpc.keepalive_timeout_ms", 1000 * _PATIENCE_SECONDS),
+    ("grpc.http2.ping_timeout_ms", 1000 * _PATIENCE_SECONDS),
+    ("grpc.http2.max_pings_without_data", 0),
+)
 
 
 class PrivateServer:
@@ -60,10 +72,13 @@ def _stop(process: subprocess.Popen[bytes], owner: int) -> None:
 class Connection:
     """A connection to a service. As a context manager, it closes itself."""
 
+    # The compiler takes pings. A lab's own server by default hangs up on them, and is probed.
+    _pings: ClassVar[bool] = True
+
     def __init__(self, service: Access | PrivateServer) -> None:
         self._server = service if isinstance(service, PrivateServer) else None
         self._access = service.access if isinstance(service, PrivateServer) else service
-        self._channel: grpc.Channel | None = self._access.channel()
+        self._channel: grpc.Channel | None = self._access.channel(_PINGS if self._pings else ())
         try:
             self._probe()
         except BaseException:
@@ -88,18 +103,30 @@ class Connection:
         if self._server:
             self._server.stop()
 
-    def _probe(self) -> None:
-        """Fails now, and not at the first call, where nothing answers."""
-        check: grpc.UnaryUnaryMultiCallable[bytes, bytes]
-        check = self._open_channel().unary_unary(_HEALTH_CHECK)
+    def _probe(self, fatal: tuple[str, ...] = ("UNAVAILABLE", "DEADLINE_EXCEEDED")) -> None:
+        """Raises `ServiceError` where nothing answers."""
+        probe: grpc.UnaryUnaryMultiCallable[bytes, bytes]
+        probe = self._open_channel().unary_unary(_PROBE)
         try:
-            # Empty bytes ask for the health of the whole server.
             with self._access.calling():
-                check(b"", timeout=_CONNECT_SECONDS)
+                probe(b"", timeout=_PATIENCE_SECONDS)
         except ServiceError as error:
-            # A lab's own device service may have no health service, or guard it.
-            if error.code in ("UNAVAILABLE", "DEADLINE_EXCEEDED"):
+            if error.code in fatal:
                 raise
+
+    def _require_awake(self) -> None:
+        """Raises `ServiceError` for a frozen server. One that is gone ends its own calls."""
+        self._probe(fatal=("DEADLINE_EXCEEDED",))
+
+    def _result(self, call: grpc.Future[Any]) -> Any:
+        """Waits for a slow server, and not for a frozen one."""
+        try:
+            while True:
+                with self._access.calling(), contextlib.suppress(grpc.FutureTimeoutError):
+                    return call.result(_PROBE_EVERY_SECONDS)
+                self._require_awake()
+        finally:
+            call.cancel()
 
     def _open_channel(self) -> grpc.Channel:
         if self._channel is None:

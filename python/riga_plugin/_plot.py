@@ -14,11 +14,7 @@ if TYPE_CHECKING:
 
 def plot(title: str, channels: Mapping[str, tuple[NDArray[Any], float]]) -> Figure:
     """A panel for each channel, given as its samples and their rate in Hz."""
-    try:
-        from matplotlib import pyplot
-    except ImportError as missing:
-        missing.add_note("Plotting needs matplotlib: pip install matplotlib")
-        raise
+    from matplotlib import pyplot
 
     rows = len(channels)
     figure, axes = pyplot.subplots(

@@ -7,7 +7,7 @@ import json
 import re
 import zlib
 from collections.abc import Callable, Mapping
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 from qcodes import validators
 from qcodes.dataset import DataSetProtocol, Measurement
@@ -25,6 +25,9 @@ from .errors import InputError, VerificationError
 from .pulse import Pulse
 from .v1 import compiler_pb2
 from .verification import Verification
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _FIGURES = ("passed", "infidelity", "forbidden_population", "leakage")
 _BUNDLE_TAG = "riga_bundle"

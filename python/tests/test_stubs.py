@@ -3,7 +3,6 @@
 import re
 import subprocess
 import sys
-import tomllib
 
 from devices import ROOT
 
@@ -20,9 +19,7 @@ def test_the_stubs_are_those_of_the_protos(tmp_path):
 
 
 def test_the_floors_are_the_versions_that_the_stubs_demand():
-    required = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"][
-        "dependencies"
-    ]
+    required = re.findall(r'"(\S+>=\S+)"', (ROOT / "pyproject.toml").read_text("utf-8"))
     text = "".join(sources(STUBS).values())
     (grpcio,) = set(re.findall(r"GRPC_GENERATED_VERSION = '(.+)'", text))
     (protobuf,) = set(re.findall(r"Protobuf Python Version: (.+)", text))

@@ -5,18 +5,29 @@ use std::net::IpAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
+use tonic::Status;
+use tonic::body::Body;
+use tonic::codegen::http::{Request, Response};
 use tonic::service::interceptor::InterceptedService;
 use tonic::transport::{Channel, ClientTlsConfig, Endpoint, Uri};
+use tower::ServiceExt;
+use tower::util::BoxCloneSyncService;
 
 use super::token::{SendToken, Token};
 use super::trust::Trust;
 use crate::InputError;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
-const PING_INTERVAL: Duration = Duration::from_secs(30);
+
+/// A gRPC server by default hangs up on a client that pings more often than every five minutes. So
+/// during a call the client asks for a method that no server has, which is refused without a worker.
+const PROBE: &str = "/riga.v1.Liveness/Probe";
+const PROBE_INTERVAL: Duration = Duration::from_secs(5);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// What a generated client's `new` takes.
-pub type Connection = InterceptedService<Channel, SendToken>;
+pub type Connection =
+    InterceptedService<BoxCloneSyncService<Request<Body>, Response<Body>, Status>, SendToken>;
 
 /// How a client proves itself, and whom it trusts.
 #[derive(Clone, Debug, Default)]
@@ -41,7 +52,29 @@ pub async fn connect(address: &str, access: &ClientAccess) -> Result<Connection,
     let channel = endpoint(address, access)?.connect().await.map_err(|error| {
         ConnectError::Unreachable { address: address.to_owned(), cause: root_cause(&error) }
     })?;
-    Ok(InterceptedService::new(channel, SendToken(access.token.clone())))
+    let watched = tower::service_fn(move |request| while_alive(channel.clone(), request));
+    Ok(InterceptedService::new(BoxCloneSyncService::new(watched), SendToken(access.token.clone())))
+}
+
+/// Waits for a slow server, and not for a frozen one.
+async fn while_alive(channel: Channel, request: Request<Body>) -> Result<Response<Body>, Status> {
+    let frozen = async {
+        loop {
+            tokio::time::sleep(PROBE_INTERVAL).await;
+            let probe = Request::post(PROBE).header("content-type", "application/grpc");
+            let probe =
+                probe.header("te", "trailers").body(Body::empty()).expect("a valid request");
+            if tokio::time::timeout(PROBE_TIMEOUT, channel.clone().oneshot(probe)).await.is_err() {
+                break;
+            }
+        }
+    };
+    tokio::select! {
+        reply = channel.clone().oneshot(request) => {
+            reply.map_err(|error| Status::from_error(error.into()))
+        }
+        () = frozen => Err(Status::deadline_exceeded("the server has stopped answering")),
+    }
 }
 
 fn endpoint(address: &str, access: &ClientAccess) -> Result<Endpoint, InputError> {
@@ -60,10 +93,7 @@ fn endpoint(address: &str, access: &ClientAccess) -> Result<Endpoint, InputError
     }
     let host = uri.host().ok_or_else(malformed)?.trim_matches(['[', ']']).to_owned();
 
-    let endpoint = Endpoint::from(uri)
-        .connect_timeout(CONNECT_TIMEOUT)
-        .http2_keep_alive_interval(PING_INTERVAL)
-        .tcp_nodelay(true);
+    let endpoint = Endpoint::from(uri).connect_timeout(CONNECT_TIMEOUT).tcp_nodelay(true);
     if uses_tls {
         return with_tls(endpoint, host, access.authority.as_deref());
     }

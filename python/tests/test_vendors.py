@@ -90,17 +90,20 @@ def test_zurichs_compiler_takes_the_program_and_its_samples(
     samples, written = exported(model, "zurich", ns=25)
     for name, parts in samples.items():
         program = (written.directory / f"{name}.seqc").read_text()
-        waves = {"wavepath": str(written.directory), "waveforms": f"{name}.csv"}
+        files = ";".join(file.name for file in written.files[name] if file.suffix == ".csv")
+        waves = {"wavepath": str(written.directory), "waveforms": files}
         elf, info = compile_seqc(program, instrument, "", 0, **waves, **options)
         assert info["messages"] == ""
-        words = ELFFile(io.BytesIO(elf)).get_section_by_name(f".wf_{name}").data()
+        sections = ELFFile(io.BytesIO(elf)).iter_sections()
+        (words,) = (section.data() for section in sections if section.name.startswith(".wf_"))
         parsed = np.frombuffer(words, "<i2").reshape(len(parts[0]), -1).T / 32767
         np.testing.assert_array_equal(codes(parsed[: len(parts)], bits), codes(parts, bits))
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
 @pytest.mark.parametrize(
-    ("model", "full_scale"), [("qm-opx-plus", 0.5), ("qm-opx1000", 0.5), ("qm-opx1000-mw", 1.0)]
+    ("model", "full_scale"),
+    [("opx-plus", 0.5), ("opx1000", 0.5), ("opx1000-amplified", 2.5), ("opx1000-mw", 1.0)],
 )
 def test_quas_schema_accepts_the_config(exported, model, full_scale):
     from qm import QuantumMachinesManager

@@ -2,6 +2,7 @@
 
 pub(crate) mod batch;
 pub(crate) mod bundle;
+pub(crate) mod bytes;
 pub(crate) mod device;
 pub(crate) mod export;
 pub(crate) mod import;

@@ -2,6 +2,7 @@
 
 pub(crate) mod batch;
 mod compile;
+pub(crate) mod export;
 pub(crate) mod threads;
 mod verify;
 

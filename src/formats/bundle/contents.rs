@@ -58,8 +58,10 @@ impl Bundle {
         let stated_frames = listing.as_ref().map(Listing::frames).unwrap_or_default();
         let contents =
             waveforms.map(|waveforms| Contents { job, problem, waveforms, stated_frames });
-        for mismatch in contents.iter().flat_map(|contents| export::mismatches(self, contents)) {
-            findings.fault(mismatch);
+        if let Some(Contents { job, problem, waveforms, .. }) = &contents {
+            let (faults, notes) = export::check(&self.files, job, problem, waveforms);
+            faults.into_iter().for_each(|fault| findings.fault(fault));
+            findings.file_notes.extend(notes);
         }
         Ok((contents, findings))
     }

@@ -1,11 +1,9 @@
 //! Holds a bundle's files against its manifest's list.
 
-use sha2::{Digest, Sha256};
-
 use super::manifest::Listing;
 use super::{Bundle, paths};
+use crate::formats::bytes::{sha256, unix_text};
 
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 const MOST_FAULTS: usize = 100;
 
 /// What is wrong with a bundle's files, and what changed in them without harm.
@@ -23,24 +21,6 @@ impl Findings {
             self.faults.push(fault);
         }
     }
-}
-
-pub fn sha256(content: &[u8]) -> String {
-    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-pub fn without_byte_order_mark(text: &[u8]) -> &[u8] {
-    text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
-}
-
-/// The text as it was before Windows gave it a byte-order mark and CRLF line endings.
-pub fn unix_text(text: &[u8]) -> Vec<u8> {
-    let lines = without_byte_order_mark(text).split_inclusive(|&byte| byte == b'\n');
-    let parts = lines.flat_map(|line| match line.strip_suffix(b"\r\n") {
-        Some(content) => [content, b"\n"],
-        None => [line, b""],
-    });
-    parts.flatten().copied().collect()
 }
 
 pub fn check(bundle: &Bundle, listing: &Listing, findings: &mut Findings) {

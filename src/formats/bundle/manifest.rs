@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::integrity::{sha256, without_byte_order_mark};
 use super::playback::{self, Playback, StatedFrames};
 use super::{Bundle, paths};
 use crate::Verification;
+use crate::formats::bytes::{sha256, without_byte_order_mark};
 use crate::optimise::{Compiled, DurationTried, StageFigure};
 use crate::problem::Problem;
 

@@ -15,7 +15,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub(crate) use contents::Contents;
-pub(crate) use integrity::{Findings, sha256, unix_text};
+pub(crate) use integrity::Findings;
 pub(crate) use paths::JOB;
 pub(crate) use playback::Playback;
 pub(crate) use store::Destination;

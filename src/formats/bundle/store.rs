@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use super::manifest::Listing;
-use super::{Bundle, load, paths, sha256};
+use super::{Bundle, load, paths};
+use crate::formats::bytes::sha256;
 use crate::{Error, InputError};
 
 /// A place that may take a bundle.

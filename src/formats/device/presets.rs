@@ -42,6 +42,8 @@ pub(crate) struct Preset {
     pub shared_memory: bool,
     /// The peak voltage of a full-scale sample, in the usual output mode.
     pub volts: Option<f64>,
+    /// In GHz, for an instrument that makes its own carrier and plays no baseband.
+    pub carriers: Option<RangeInclusive<f64>>,
     /// The figures that no vendor source confirms, by their keys in a device file.
     pub unconfirmed: &'static [&'static str],
 }
@@ -60,6 +62,7 @@ const AWG70001: Preset = Preset {
     max_samples: Some(2_000_000_000),
     shared_memory: false,
     volts: Some(0.25),
+    carriers: None,
     unconfirmed: &["bandwidth"],
 };
 
@@ -77,6 +80,7 @@ const HDAWG: Preset = Preset {
     max_samples: Some(64_000_000),
     shared_memory: false,
     volts: Some(2.5),
+    carriers: None,
     unconfirmed: &[],
 };
 
@@ -95,6 +99,7 @@ const QCM: Preset = Preset {
     max_samples: Some(16_384),
     shared_memory: true,
     volts: Some(2.5),
+    carriers: None,
     unconfirmed: &[],
 };
 
@@ -112,10 +117,22 @@ const OPX_PLUS: Preset = Preset {
     max_samples: Some(65_000),
     shared_memory: false,
     volts: Some(0.5),
+    carriers: None,
     unconfirmed: &[],
 };
 
-pub(crate) static PRESETS: [Preset; 12] = [
+const LF_FEM: Preset = Preset {
+    id: "qm-opx1000",
+    instrument: "Quantum Machines OPX1000, LF-FEM",
+    names: &["opx1000", "opx1000lf", "opx1000lffem", "lffem"],
+    rates: &[1.0..=1.0, 2.0..=2.0],
+    bandwidth: Some(0.75),
+    max_samples: None,
+    unconfirmed: &["bandwidth", "granularity", "min_samples", "max_samples"],
+    ..OPX_PLUS
+};
+
+pub(crate) static PRESETS: [Preset; 13] = [
     AWG70001,
     Preset {
         id: "tektronix-awg70002",
@@ -154,6 +171,7 @@ pub(crate) static PRESETS: [Preset; 12] = [
         bandwidth: Some(0.5),
         max_samples: Some(98_304),
         volts: None,
+        carriers: Some(0.0..=8.5),
         ..HDAWG
     },
     QCM,
@@ -162,19 +180,19 @@ pub(crate) static PRESETS: [Preset; 12] = [
         instrument: "Qblox QCM-RF",
         names: &["qcmrf", "qcmrfii"],
         volts: None,
+        carriers: Some(2.0..=18.5),
         unconfirmed: &["bits", "bandwidth"],
         ..QCM
     },
     OPX_PLUS,
+    LF_FEM,
     Preset {
-        id: "qm-opx1000",
-        instrument: "Quantum Machines OPX1000, LF-FEM",
-        names: &["opx1000", "opx1000lf", "opx1000lffem", "lffem"],
-        rates: &[1.0..=1.0, 2.0..=2.0],
-        bandwidth: Some(0.75),
-        max_samples: None,
-        unconfirmed: &["bandwidth", "granularity", "min_samples", "max_samples"],
-        ..OPX_PLUS
+        id: "qm-opx1000-amplified",
+        instrument: "Quantum Machines LF-FEM, amplified",
+        names: &["opx1000amplified", "opx1000lfamplified", "lffemamplified"],
+        bandwidth: Some(0.33),
+        volts: Some(2.5),
+        ..LF_FEM
     },
     Preset {
         id: "qm-opx1000-mw",
@@ -183,6 +201,7 @@ pub(crate) static PRESETS: [Preset; 12] = [
         bandwidth: None,
         max_samples: None,
         volts: None,
+        carriers: Some(0.05..=10.5),
         unconfirmed: &["sample_rate", "bandwidth", "granularity", "min_samples", "max_samples"],
         ..OPX_PLUS
     },
@@ -202,6 +221,7 @@ pub(crate) static PRESETS: [Preset; 12] = [
         max_samples: Some(16 << 30),
         shared_memory: false,
         volts: None,
+        carriers: None,
         unconfirmed: &["bandwidth"],
     },
     Preset {
@@ -218,6 +238,7 @@ pub(crate) static PRESETS: [Preset; 12] = [
         max_samples: Some(32 << 20),
         shared_memory: false,
         volts: Some(1.5),
+        carriers: None,
         unconfirmed: &["bits", "bandwidth"],
     },
 ];

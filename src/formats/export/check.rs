@@ -1,49 +1,76 @@
-//! Holds a bundle's vendor files against its CSV, by writing them anew.
+//! Holds a bundle's vendor files against its CSV, by writing them anew in their own revision.
 //!
-//! This covers the programs and the scalings as well as the samples. In return, the bytes that a
-//! version of the bundle format gives for a set of samples may never change.
+//! This covers the programs and the scalings as well as the samples.
 
 use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use super::{encode, index, own_tracks};
-use crate::Bundle;
-use crate::formats::bundle::{Contents, unix_text};
+use super::{Revision, Writer, index};
+use crate::Job;
+use crate::formats::bytes::unix_text;
 use crate::formats::device::presets::VendorFormat;
+use crate::problem::Problem;
+use crate::signal::Samples;
 
-/// What is wrong with the vendor files. A bundle need not have any.
-pub fn mismatches(bundle: &Bundle, contents: &Contents) -> Vec<String> {
-    let Contents { job, problem, waveforms, .. } = contents;
-    let mut faults = Vec::new();
+/// What is wrong with the vendor files among `files`, and which have been mended since.
+pub fn check(
+    files: &BTreeMap<String, Vec<u8>>,
+    job: &Job,
+    problem: &Problem,
+    waveforms: &[Samples],
+) -> (Vec<String>, Vec<String>) {
+    let (mut faults, mut notes) = (Vec::new(), Vec::new());
     for format in VendorFormat::ALL {
-        let folder = format!("{}/", format.word());
-        let in_folder = bundle.files().filter_map(|(path, _)| path.strip_prefix(&folder));
-        let found: Vec<_> = in_folder.collect();
+        let word = format.word();
+        let folder = format!("{word}/");
+        let found: BTreeMap<_, _> = files
+            .iter()
+            .filter_map(|(path, file)| Some((path.strip_prefix(&folder)?, file)))
+            .collect();
         if found.is_empty() {
             continue;
         }
-        let tracks = own_tracks(format, job, problem, waveforms);
-        let mut expected = BTreeMap::new();
-        if !tracks.is_empty() {
-            expected.extend(encode(format, problem, &tracks, &[]));
+        let Some(revision) = revision(found.get(index::NAME).map(|file| file.as_slice())) else {
+            faults
+                .push(format!("{folder} is of a revision that only a later riga-plugin can check"));
+            continue;
+        };
+        let latest = Writer::own(format, job, problem, waveforms);
+        let writer = Writer { revision, ..Writer::own(format, job, problem, waveforms) };
+        if writer.outputs.iter().any(|output| writer.program(output) != latest.program(output)) {
+            notes.push(format!(
+                "the programs in {folder} are an earlier version's, and may not play rightly: use \
+                 those of `export --format {word}`"
+            ));
         }
-        for name in found.iter().filter(|&&name| !expected.contains_key(name)) {
+        let mut expected = BTreeMap::new();
+        if !writer.outputs.is_empty() {
+            expected.extend(writer.files(&[]));
+        }
+        for name in found.keys().filter(|&&name| !expected.contains_key(name)) {
             faults.push(format!("{folder}{name} belongs to no channel of the job"));
         }
         for (name, expected) in &expected {
-            let path = format!("{folder}{name}");
-            match bundle.file(&path).map(|file| difference(name, file, expected)) {
-                None => faults.push(format!("{path} is missing")),
-                Some(Some(place)) => {
-                    faults
-                        .push(format!("{path} differs from the CSV's samples and the job {place}"));
-                }
+            match found.get(name.as_str()).map(|file| difference(name, file, expected)) {
+                None => faults.push(format!("{folder}{name} is missing")),
+                Some(Some(place)) => faults.push(format!(
+                    "{folder}{name} differs from the CSV's samples and the job {place}"
+                )),
                 Some(None) => {}
             }
         }
     }
-    faults
+    (faults, notes)
+}
+
+/// None for an unknown one. An index that is lost or unreadable is found out by the comparison.
+fn revision(index: Option<&[u8]>) -> Option<Revision> {
+    let Some(facts) = index.and_then(|file| facts(&unix_text(file))) else {
+        return Some(Revision::LATEST);
+    };
+    let stated = facts.get("revision").map_or(Some(Revision::First as u64), Value::as_u64)?;
+    Revision::ALL.into_iter().find(|&revision| revision as u64 == stated)
 }
 
 /// Where the files first differ.
@@ -63,49 +90,4 @@ fn facts(index: &[u8]) -> Option<Value> {
     let mut index: Value = serde_json::from_slice(index).ok()?;
     index.as_object_mut()?.remove("notes");
     Some(index)
-}
-
-#[cfg(test)]
-mod tests {
-    use num_complex::Complex64;
-
-    use crate::formats::bundle::sha256;
-    use crate::{Job, Limits};
-
-    use super::*;
-
-    /// A change here would fail every bundle that an earlier version wrote.
-    #[test]
-    fn the_bytes_of_each_format_stay_as_they_were_released() {
-        let released = [
-            ("awg5208", "616992074b973d30"),
-            ("qcm", "bec7917f5d002ca0"),
-            ("opx+", "05a0c818183db90b"),
-            ("hdawg", "3eefff2e255650a1"),
-            ("m8195a", "779092505fb66dc0"),
-        ];
-        let digest = |(format, (model, _)): (VendorFormat, (&'static str, _))| {
-            let job = Job::parse(format!(
-                "device:
-  modes: [{{name: q, levels: 3, frequency: 5 GHz, anharmonicity: -0.3 GHz}}]
-  awgs: [{{name: a, model: {model}}}]
-  channels:
-    - {{name: d, awg: a, carrier: 5 GHz, drives: [{{mode: q, strength: 0.1 GHz}}]}}
-    - {{name: z, awg: a, drives: [{{mode: q, operator: number, strength: 0.1 GHz}}]}}
-gate: {{name: x, modes: [q], z_phases: {{q: 0.25 rad}}}}
-duration: 10 ns"
-            ))
-            .unwrap();
-            let problem = job.resolve(&Limits::default()).unwrap().problem;
-            let scale = problem.hardware.channels[0].awg.full_scale();
-            let ramp = |q: f64| (0..4).map(|k| Complex64::new(k.into(), q) / scale).collect();
-            let waveforms = [ramp(-5.0), ramp(0.0)];
-            let files =
-                encode(format, &problem, &own_tracks(format, &job, &problem, &waveforms), &[]);
-            let bytes = files.into_iter().flat_map(|(path, content)| [path.into_bytes(), content]);
-            (model, sha256(&bytes.flatten().collect::<Vec<_>>())[..16].to_owned())
-        };
-        let found: Vec<_> = VendorFormat::ALL.into_iter().zip(released).map(digest).collect();
-        assert_eq!(found, released.map(|(model, digest)| (model, digest.to_owned())));
-    }
 }

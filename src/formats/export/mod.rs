@@ -3,22 +3,24 @@
 mod bin8;
 mod check;
 mod index;
+mod output;
+mod program;
 mod qblox;
 mod qua;
-mod request;
-mod target;
-mod track;
+pub mod target;
 mod wfmx;
 mod zurich;
 
-pub use check::mismatches;
-pub use request::{Request, export};
+pub use check::check;
+pub use index::by_channel;
+pub use output::{Output, stems};
+pub use zurich::Trigger;
 
 use super::device::presets::VendorFormat;
 use crate::Job;
 use crate::problem::Problem;
 use crate::signal::Samples;
-use track::Track;
+use program::Program;
 
 /// A path and its content.
 type File = (String, Vec<u8>);
@@ -28,6 +30,20 @@ pub struct Export {
     pub files: Vec<File>,
     /// What the user should know before playing them.
     pub notes: Vec<String>,
+}
+
+/// Which bytes the writers give for a set of samples. `export.json` states it, and `verify` writes a
+/// bundle's files anew in their own revision, so a mend of any byte but the notes needs a new one.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+enum Revision {
+    /// It is not stated. Programs have no RF switch, trigger or routing for modulation.
+    First = 1,
+    Second = 2,
+}
+
+impl Revision {
+    const ALL: [Self; 2] = [Self::First, Self::Second];
+    const LATEST: Self = Self::Second;
 }
 
 impl VendorFormat {
@@ -50,54 +66,87 @@ impl VendorFormat {
 pub fn own_files(job: &Job, problem: &Problem, waveforms: &[Samples]) -> Export {
     let mut own = Export::default();
     for format in VendorFormat::ALL {
-        let (word, tracks) = (format.word(), own_tracks(format, job, problem, waveforms));
-        if let Some(obstacle) = tracks.iter().find_map(|track| target::obstacle(format, track)) {
+        let (word, writer) = (format.word(), Writer::own(format, job, problem, waveforms));
+        if let Some(obstacle) = writer.obstacle() {
             own.notes.push(format!("the bundle has no {word} files: {obstacle}"));
-        } else if !tracks.is_empty() {
-            let notes = index::notes(format, problem, &tracks);
-            let files = encode(format, problem, &tracks, &notes).into_iter();
-            own.files.extend(files.map(|(path, content)| (format!("{word}/{path}"), content)));
+        } else if !writer.outputs.is_empty() {
+            let Export { files, notes } = writer.export(Vec::new());
+            own.files
+                .extend(files.into_iter().map(|(path, file)| (format!("{word}/{path}"), file)));
             own.notes.extend(notes);
         }
     }
     own
 }
 
-/// The channels whose AWG takes `format`.
-fn own_tracks<'a>(
+/// Writes one format's files for some of a gate's channels.
+pub struct Writer<'a> {
     format: VendorFormat,
-    job: &Job,
     problem: &'a Problem,
-    waveforms: &'a [Samples],
-) -> Vec<Track<'a>> {
-    let channels = problem.hardware.channels.iter().zip(waveforms).zip(track::stems(problem));
-    let tracks = channels.filter_map(|((channel, samples), stem)| {
-        let awg = target::own(format, &job.device, channel)?;
-        Some(Track { channel, samples, stem, awg })
-    });
-    tracks.collect()
+    outputs: Vec<Output<'a>>,
+    pub trigger: Trigger,
+    revision: Revision,
 }
 
-/// The vendor's files, and `export.json`. The same samples always give the same bytes.
-fn encode(
-    format: VendorFormat,
-    problem: &Problem,
-    tracks: &[Track],
-    notes: &[String],
-) -> Vec<File> {
-    let remarks = index::z_remarks(problem);
-    let of_track = |track| match format {
-        VendorFormat::Wfmx => wfmx::files(track),
-        VendorFormat::Bin8 => bin8::files(track),
-        VendorFormat::Qblox => vec![qblox::file(track, &remarks)],
-        VendorFormat::Zurich => zurich::files(track, &remarks),
-        VendorFormat::Qua => Vec::new(),
-    };
-    let by_track: Vec<_> = tracks.iter().map(of_track).collect();
-    let shared = (format == VendorFormat::Qua).then(|| qua::file(tracks));
-    let paths = |files: &Vec<File>| files.iter().chain(&shared).map(|f| f.0.clone()).collect();
-    let index = index::file(format, problem, tracks, by_track.iter().map(paths).collect(), notes);
-    by_track.into_iter().flatten().chain(shared).chain([index]).collect()
+impl<'a> Writer<'a> {
+    pub fn new(format: VendorFormat, problem: &'a Problem, outputs: Vec<Output<'a>>) -> Self {
+        let trigger = Trigger::usual(&problem.hardware.channels, &outputs);
+        Self { format, problem, outputs, trigger, revision: Revision::LATEST }
+    }
+
+    /// For the channels whose AWG takes `format`.
+    fn own(
+        format: VendorFormat,
+        job: &Job,
+        problem: &'a Problem,
+        waveforms: &'a [Samples],
+    ) -> Self {
+        let channels = &problem.hardware.channels;
+        let named = channels.iter().zip(waveforms).zip(stems(channels));
+        let outputs = named.filter_map(|((channel, samples), stem)| {
+            let awg = target::own(format, &job.device, channel)?;
+            Some(Output { channel, samples, stem, awg, rf_output: 0 })
+        });
+        Self::new(format, problem, outputs.collect())
+    }
+
+    /// Why an instrument cannot take its samples, and the mend.
+    pub fn obstacle(&self) -> Option<String> {
+        self.outputs.iter().find_map(|output| target::obstacle(self.format, output))
+    }
+
+    /// The files, whose own notes come before `remarks`.
+    pub fn export(&self, remarks: Vec<String>) -> Export {
+        let notes = [index::notes(self), remarks].concat();
+        Export { files: self.files(&notes), notes }
+    }
+
+    /// The vendor's files, and `export.json`.
+    fn files(&self, notes: &[String]) -> Vec<File> {
+        let of_output = |output| match self.format {
+            VendorFormat::Wfmx => wfmx::files(output),
+            VendorFormat::Bin8 => bin8::files(output),
+            VendorFormat::Qblox => vec![qblox::file(self, output)],
+            VendorFormat::Zurich => zurich::files(self, output),
+            VendorFormat::Qua => Vec::new(),
+        };
+        let by_output: Vec<_> = self.outputs.iter().map(of_output).collect();
+        let shared = match self.format {
+            VendorFormat::Qua => Some(qua::file(&self.outputs)),
+            _ => None,
+        };
+        let paths = |files: &Vec<File>| files.iter().chain(&shared).map(|f| f.0.clone()).collect();
+        let index = index::file(self, by_output.iter().map(paths).collect(), notes);
+        by_output.into_iter().flatten().chain(shared).chain([index]).collect()
+    }
+
+    fn program(&self, output: &Output) -> Option<Program> {
+        match self.format {
+            VendorFormat::Qblox => Some(qblox::program(self, output)),
+            VendorFormat::Zurich => Some(zurich::program(self, output)),
+            _ => None,
+        }
+    }
 }
 
 fn json_file(path: String, value: &serde_json::Value) -> File {

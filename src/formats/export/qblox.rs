@@ -2,30 +2,38 @@
 
 use serde_json::{Map, json};
 
-use super::{File, Track, json_file};
+use super::{File, Output, Program, Revision, Writer, json_file};
 
 /// The zeros that keep path 1 silent beside a real signal. `play` always starts both paths.
 const SILENCE: usize = 4;
 
-/// The longest track in a memory that all of a sequencer's waveforms share.
-pub fn room(memory: usize, track: &Track) -> usize {
-    if track.channel.carrier.is_some() { memory / 2 } else { memory - SILENCE }
+/// The most samples in a memory that all of a sequencer's waveforms share.
+pub fn room(memory: usize, output: &Output) -> usize {
+    if output.channel.carrier.is_some() { memory / 2 } else { memory - SILENCE }
 }
 
-pub fn file(track: &Track, remarks: &[String]) -> File {
-    let mut columns = track.columns();
+pub fn program(writer: &Writer, output: &Output) -> Program {
+    let mut preamble = Vec::new();
+    if output.awg.carriers.is_some() && writer.revision > Revision::First {
+        // Marker bit k is the switch of RF output k. It closes before the sequencers align.
+        preamble = vec![format!("set_mrk {}", 1 << output.rf_output), "upd_param 4".into()];
+    }
+    // The carrier has phase zero at the first sample. At 1 GS/s the wait, in ns, is the length.
+    preamble.extend(["wait_sync 4", "reset_ph"].map(String::from));
+    Program { preamble, body: format!("play 0,1,{}", output.length()) }
+}
+
+pub fn file(writer: &Writer, output: &Output) -> File {
+    let mut columns = output.columns();
     columns.resize(2, ("Q", vec![0.0; SILENCE]));
     let entry = |(index, (name, data)): (usize, (&str, Vec<f64>))| {
         (name.to_owned(), json!({"data": data, "index": index}))
     };
-    let mut program: String = remarks.iter().map(|remark| format!("# {remark}\n")).collect();
-    // The carrier has phase zero at the first sample. At 1 GS/s the wait, in ns, is the length.
-    program += &format!("wait_sync 4\nreset_ph\nplay 0,1,{}\nstop\n", track.length());
     let sequence = json!({
-        "program": program,
+        "program": program(writer, output).text(writer, output, "#") + "stop\n",
         "waveforms": columns.into_iter().enumerate().map(entry).collect::<Map<_, _>>(),
         "weights": {},
         "acquisitions": {},
     });
-    json_file(format!("{}.json", track.stem), &sequence)
+    json_file(format!("{}.json", output.stem), &sequence)
 }

@@ -1,6 +1,6 @@
 //! Which instrument a file is for, and what that instrument cannot take.
 
-use super::Track;
+use super::Output;
 use crate::Device;
 use crate::formats::device::presets::{PRESETS, Preset, VendorFormat};
 use crate::formats::text::quantity::{Rate, Time};
@@ -26,11 +26,11 @@ pub fn nearest(format: VendorFormat, channel: &Channel) -> &'static Preset {
     takers.min_by_key(distance).expect("every format has a preset")
 }
 
-/// Why the track cannot be written, and the mend.
-pub fn obstacle(format: VendorFormat, track: &Track) -> Option<String> {
-    let why = [rate(track), bits(format, track), memory(format, track)];
+/// Why the output cannot be written, and the mend.
+pub(super) fn obstacle(format: VendorFormat, output: &Output) -> Option<String> {
+    let why = [rate(output), bits(format, output), memory(format, output)];
     let why: Vec<_> = why.into_iter().flatten().collect();
-    let (name, instrument, id) = (&track.channel.name, track.awg.instrument, track.awg.id);
+    let (name, instrument, id) = (&output.channel.name, output.awg.instrument, output.awg.id);
     (!why.is_empty()).then(|| {
         format!(
             "the {instrument} cannot take `{name}`: {}. Compile again with `model: {id}` and no \
@@ -40,20 +40,20 @@ pub fn obstacle(format: VendorFormat, track: &Track) -> Option<String> {
     })
 }
 
-fn rate(track: &Track) -> Option<String> {
-    let rate = track.channel.awg.rate;
+fn rate(output: &Output) -> Option<String> {
+    let rate = output.channel.awg.rate;
     let span = |range: &std::ops::RangeInclusive<f64>| match (*range.start(), *range.end()) {
         (low, high) if low == high => Rate::new(low).to_string(),
         (low, high) => format!("{} to {}", Rate::new(low), Rate::new(high)),
     };
-    (!track.awg.plays_at(rate)).then(|| {
-        let rates: Vec<_> = track.awg.rates.iter().map(span).collect();
+    (!output.awg.plays_at(rate)).then(|| {
+        let rates: Vec<_> = output.awg.rates.iter().map(span).collect();
         format!("it plays at {}, and the samples' rate is {}", rates.join(" or "), Rate::new(rate))
     })
 }
 
-fn bits(format: VendorFormat, track: &Track) -> Option<String> {
-    let bits = track.channel.awg.bits;
+fn bits(format: VendorFormat, output: &Output) -> Option<String> {
+    let bits = output.channel.awg.bits;
     let held = match format {
         VendorFormat::Bin8 if bits != 8 => "8-bit codes",
         VendorFormat::Wfmx if bits > FLOAT_BITS => "32-bit floats",
@@ -62,14 +62,14 @@ fn bits(format: VendorFormat, track: &Track) -> Option<String> {
     Some(format!("the file's {held} cannot hold the verified samples of {bits} bits"))
 }
 
-fn memory(format: VendorFormat, track: &Track) -> Option<String> {
-    let mut most = track.awg.max_samples?;
+fn memory(format: VendorFormat, output: &Output) -> Option<String> {
+    let mut most = output.awg.max_samples?;
     if format == VendorFormat::Qblox {
-        most = super::qblox::room(most, track);
+        most = super::qblox::room(most, output);
     }
-    let length = track.length();
+    let length = output.length();
     (length > most).then(|| {
-        let longest = Time::rounded(most as f64 / track.channel.awg.rate, 6);
+        let longest = Time::rounded(most as f64 / output.channel.awg.rate, 6);
         format!("its memory holds {most} such samples, {longest}, and the waveform has {length}")
     })
 }

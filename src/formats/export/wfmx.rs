@@ -1,12 +1,12 @@
 //! Tektronix's WFMX, byte for byte as QCoDeS writes it: an XML header, then 32-bit floats.
 
-use super::{File, Track};
+use super::{File, Output};
 
 /// Fixed, so that the same samples give the same bytes.
 const TIMESTAMP: &str = "1970-01-01T00:00:00.000+00:00";
 
-pub fn files(track: &Track) -> Vec<File> {
-    track.file_per_column("wfmx", |values| {
+pub fn files(output: &Output) -> Vec<File> {
+    output.file_per_column("wfmx", |values| {
         // The offset has a fixed width, so its value does not move the samples.
         let offset = header(0, values.len()).len();
         let mut file = header(offset, values.len()).into_bytes();

@@ -1,22 +1,85 @@
-//! For Zurich Instruments: a CSV file, and a SeqC program that plays it once.
+//! For Zurich Instruments: CSV files, and a SeqC program that plays them once.
 
-use super::{File, Track};
+use super::{File, Output, Program, Revision, Writer};
+use crate::problem::Channel;
 
 /// LabOne's compiler rounds x · 32767, but its Python toolkit truncates it. Printed this far away
 /// from zero, a 16-bit sample gives its own code under both.
 const NUDGE: f64 = 2e-12;
 
-pub fn files(track: &Track, remarks: &[String]) -> Vec<File> {
-    let (stem, columns) = (&track.stem, track.columns());
+/// The time that LabOne Q gives an HDAWG's oscillators to reset. An SHFSG's need less.
+const RESET_NS: f64 = 80.0;
+
+/// What a program waits for before it plays.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trigger {
+    None,
+    Digital1,
+    Digital2,
+    Dio,
+    Zsync,
+}
+
+impl Trigger {
+    /// Only a gate on one channel of an HDAWG has nothing to keep in step with.
+    pub(super) fn usual(channels: &[Channel], outputs: &[Output]) -> Self {
+        let is_alone = channels.len() == 1 && outputs.iter().all(|o| o.awg.carriers.is_none());
+        if is_alone { Self::None } else { Self::Digital1 }
+    }
+
+    fn wait(self) -> Option<&'static str> {
+        match self {
+            Self::None => None,
+            Self::Digital1 => Some("waitDigTrigger(1);"),
+            Self::Digital2 => Some("waitDigTrigger(2);"),
+            Self::Dio => Some("waitDIOTrigger();"),
+            Self::Zsync => Some("waitZSyncTrigger();"),
+        }
+    }
+}
+
+/// Whether the instrument's own oscillator multiplies the samples.
+fn is_modulated(writer: &Writer, output: &Output) -> bool {
+    let modulates = output.awg.carriers.is_some();
+    writer.revision > Revision::First && output.channel.carrier.is_some() && modulates
+}
+
+pub fn program(writer: &Writer, output: &Output) -> Program {
+    let mut preamble = Vec::new();
+    if writer.revision > Revision::First {
+        // It is the same on every channel, modulated or not, so that they start together.
+        let pause = format!("playZero({});", (RESET_NS * output.channel.awg.rate).round());
+        preamble.extend(writer.trigger.wait().map(String::from));
+        preamble.extend(["resetOscPhase();".into(), pause]);
+    }
+    let stem = &output.stem;
+    // For a single sideband, I and Q must each reach both of the modulator's outputs.
+    let body = if is_modulated(writer, output) {
+        format!(r#"playWave(1, 2, "{stem}.I", 1, 2, "{stem}.Q");"#)
+    } else {
+        format!(r#"playWave("{stem}");"#)
+    };
+    Program { preamble, body }
+}
+
+pub fn files(writer: &Writer, output: &Output) -> Vec<File> {
+    let mut files = if is_modulated(writer, output) {
+        output.file_per_column("csv", |values| csv(&[values]))
+    } else {
+        let columns: Vec<_> = output.columns().into_iter().map(|(_, values)| values).collect();
+        vec![(format!("{}.csv", output.stem), csv(&columns))]
+    };
+    let text = program(writer, output).text(writer, output, "//");
+    files.push((format!("{}.seqc", output.stem), text.into_bytes()));
+    files
+}
+
+fn csv(columns: &[impl AsRef<[f64]>]) -> Vec<u8> {
     let row = |k: usize| {
-        let values: Vec<_> = columns.iter().map(|(_, values)| decimal(values[k])).collect();
+        let values: Vec<_> = columns.iter().map(|values| decimal(values.as_ref()[k])).collect();
         values.join(",") + "\n"
     };
-    let csv: String = (0..track.length()).map(row).collect();
-
-    let mut program: String = remarks.iter().map(|remark| format!("// {remark}\n")).collect();
-    program += &format!("playWave(\"{stem}\");\n");
-    vec![(format!("{stem}.csv"), csv.into_bytes()), (format!("{stem}.seqc"), program.into_bytes())]
+    (0..columns[0].as_ref().len()).map(row).collect::<String>().into_bytes()
 }
 
 /// Always with a point: a file of integers would be read as raw codes.

@@ -9,7 +9,8 @@ use clap::builder::PossibleValue;
 use super::limits::LimitArgs;
 use super::summary;
 use crate::formats::device::presets::{Preset, VendorFormat};
-use crate::formats::export::{Request, export};
+use crate::formats::export::Trigger;
+use crate::pipeline::export::{Request, export};
 use crate::{Bundle, VerifyOptions};
 
 #[derive(clap::Args)]
@@ -28,6 +29,12 @@ pub struct Args {
     /// Only this channel, where a gate spans several vendors' AWGs. Repeatable
     #[arg(long = "channel", value_name = "NAME")]
     channels: Vec<String>,
+    /// What a zurich program waits for [default: none on a lone HDAWG channel, else digital-1]
+    #[arg(long, ignore_case = true)]
+    trigger: Option<Trigger>,
+    /// The QCM-RF output, 0 or 1, whose switch a channel's program closes [default: 0]. Repeatable
+    #[arg(long = "rf-output", value_name = "CHANNEL=N", value_parser = rf_output)]
+    rf_outputs: Vec<(String, u8)>,
     /// Print the verification alone on standard output, as JSON
     #[arg(long)]
     json: bool,
@@ -42,6 +49,23 @@ impl clap::ValueEnum for VendorFormat {
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
         Some(self.word().into())
+    }
+}
+
+impl clap::ValueEnum for Trigger {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::None, Self::Digital1, Self::Digital2, Self::Dio, Self::Zsync]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(["none", "digital-1", "digital-2", "dio", "zsync"][*self as usize].into())
+    }
+}
+
+fn rf_output(text: &str) -> Result<(String, u8), &'static str> {
+    match text.rsplit_once('=') {
+        Some((channel, output @ ("0" | "1"))) => Ok((channel.into(), (output == "1").into())),
+        _ => Err("write a channel and its output, 0 or 1, as in `d0=1`"),
     }
 }
 
@@ -60,7 +84,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if !verdict.passed {
         return Ok(summary::conclude(&format!("{source} not exported"), &verdict, &[], args.json));
     }
-    let request = Request { format: args.format, awg: args.awg, channels: args.channels };
+    let Args { format, awg, channels, trigger, rf_outputs, .. } = args;
+    let request = Request { format, awg, channels, trigger, rf_outputs };
     let exported = export(&bundle.contents(&options.limits)?, &request, &options.control)?;
     let names: Vec<_> = exported.files.iter().map(|(path, _)| path.as_str()).collect();
     let details = [("files", names.join(", "))];

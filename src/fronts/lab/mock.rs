@@ -7,7 +7,7 @@ use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
 use super::{Drift, experiment, sequencer};
-use crate::formats::bundle::sha256;
+use crate::formats::bytes::sha256;
 use crate::fronts::grpc::proto::lab_device_server::{LabDevice, LabDeviceServer};
 use crate::fronts::grpc::proto::mock_control_server::{MockControl, MockControlServer};
 use crate::fronts::grpc::proto::{calibration, lab_device_server, mock_control_server};

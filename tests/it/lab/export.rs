@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{columns, compiled, pair};
-use crate::common::{Desk, Files, assert_mentions};
+use crate::common::{Desk, Files, assert_mentions, files_under, project};
 
 const RY: &str = "gate: {name: ry, angle: 90 deg, modes: [q0]}\nduration: 20 ns";
 
@@ -45,7 +45,10 @@ fn decode(files: &Files, channel: &str) -> Vec<Vec<f64>> {
         "bin8" => {
             own.iter().map(|file| file.iter().map(|&b| b.cast_signed().into()).collect()).collect()
         }
-        "zurich" => columns(str::from_utf8(own[0]).unwrap()),
+        "zurich" => {
+            let waves = own[..own.len() - 1].iter();
+            waves.flat_map(|file| columns(str::from_utf8(file).unwrap())).collect()
+        }
         "qblox" => ["I", "Q"].map(|part| numbers(&json(own[0])["waveforms"][part]["data"])).into(),
         _ => {
             let config = json(own[0]);
@@ -86,6 +89,7 @@ fn a_bundle_carries_its_awgs_format_and_an_export_gives_the_same_bytes() {
         ("qcm-rf", "qblox"),
         ("opx+", "qua"),
         ("opx1000, sample_rate: 2 GS/s", "qua"),
+        ("opx1000-amplified", "qua"),
         ("opx1000-mw", "qua"),
         ("m8195a, sample_rate: 16 GS/s", "bin8"),
     ];
@@ -131,6 +135,11 @@ fn what_the_target_cannot_take_is_refused_with_the_mend_and_nothing_written() {
         ("model: qcm", "zurich", "HDAWG cannot take `d0`: it plays at 2 GS/s or 2.4 GS/s"),
         ("model: qcm", "qua --awg hdawg", "--format zurich"),
         ("model: qcm", "qblox --channel d1", "no `d1`"),
+        ("model: qcm", "qblox --trigger dio", "only a zurich program"),
+        ("model: qcm", "qblox --rf-output d0=1", "goes to no QCM-RF"),
+        ("model: qcm-rf", "qblox --rf-output d0=2", "0 or 1"),
+        ("model: qcm-rf", "qblox --rf-output d1=1", "no `d1`"),
+        ("model: opx1000", "qua --awg opx1000-amplified", "full scale of 0.5 V, and the"),
         ("sample_rate: 16 GS/s, bits: 16", "bin8", "cannot hold the verified samples of 16 bits"),
         ("sample_rate: 1 GS/s, bits: 16, min_samples: 8193", "qblox", "holds 8192"),
         ("sample_rate: 1 GS/s, bits: 16, min_samples: 65001", "qua", "holds 65000"),
@@ -208,7 +217,7 @@ fn virtual_z_phases_are_stated_and_names_stay_text() {
     let program = desk.read("vendor/d__1__.seqc");
     assert_mentions(&program, &format!("phi = {:.9} rad", phases["q1"].as_f64().unwrap()));
     let code: Vec<_> = program.lines().filter(|line| !line.starts_with("//")).collect();
-    assert_eq!(code, [r#"playWave("d__1__");"#]);
+    assert_eq!(code[3..], [r#"playWave("d__1__");"#]);
 }
 
 #[test]
@@ -219,4 +228,77 @@ fn an_export_replaces_nothing() {
     assert_eq!(desk.files("vendor").len(), 1);
     desk.expect(2, "export out --format qua --out out/qua");
     desk.expect(0, "verify out");
+}
+
+/// A channel's preamble and body in the index, which are also the whole of its program.
+#[track_caller]
+fn parts(desk: &Desk, dir: &str, channel: &str) -> [String; 2] {
+    let files = desk.files(dir);
+    let entry = &json(&files["export.json"])["channels"][channel];
+    let parts = ["preamble", "body"].map(|part| entry[part].as_str().unwrap().to_owned());
+    let text = match files.get(&format!("{channel}.json")) {
+        Some(sequence) => json(sequence)["program"].as_str().unwrap().replace("stop\n", ""),
+        None => desk.read(&format!("{dir}/{channel}.seqc")),
+    };
+    let code: Vec<_> = text.lines().filter(|line| !line.starts_with(['#', '/'])).collect();
+    assert_eq!(code.join("\n"), parts.join("\n"));
+    parts
+}
+
+#[test]
+fn a_zurich_program_waits_resets_once_and_routes_for_its_modulator() {
+    let lone = compiled(&pair("model: hdawg"), RY);
+    let expected = ["resetOscPhase();\nplayZero(192);", r#"playWave("d0");"#];
+    assert_eq!(parts(&lone, "out/zurich", "d0"), expected);
+    lone.expect(0, "export out --format zurich --trigger zsync --out vendor");
+    assert!(parts(&lone, "vendor", "d0")[0].starts_with("waitZSyncTrigger();\nresetOscPhase();"));
+
+    let modulated = compiled(&pair("model: shfsg"), RY);
+    let preamble = "waitDigTrigger(1);\nresetOscPhase();\nplayZero(160);";
+    let expected = [preamble, r#"playWave(1, 2, "d0.I", 1, 2, "d0.Q");"#];
+    assert_eq!(parts(&modulated, "out/zurich", "d0"), expected);
+    modulated.expect(0, "export out --format zurich --trigger none --out vendor");
+    assert!(parts(&modulated, "vendor", "d0")[0].starts_with("resetOscPhase();"));
+}
+
+#[test]
+fn only_a_qcm_rf_closes_an_output_switch() {
+    let baseband = compiled(&pair("model: qcm"), RY);
+    assert_eq!(parts(&baseband, "out/qblox", "d0"), ["wait_sync 4\nreset_ph", "play 0,1,20"]);
+    let rf = compiled(&pair("model: qcm-rf"), RY);
+    let preamble = "set_mrk 1\nupd_param 4\nwait_sync 4\nreset_ph";
+    assert_eq!(parts(&rf, "out/qblox", "d0"), [preamble, "play 0,1,20"]);
+    rf.expect(0, "export out --format qblox --rf-output d0=1 --out vendor");
+    assert!(parts(&rf, "vendor", "d0")[0].starts_with("set_mrk 2\n"));
+}
+
+#[test]
+fn an_amplified_port_gets_five_times_the_volts_of_a_direct_one() {
+    for (model, volts) in [("opx1000", 0.5), ("opx1000-amplified", 2.5)] {
+        let desk = compiled(&pair(&format!("model: {model}")), RY);
+        let config = json(&desk.files("out")["qua/config.json"]);
+        let found = numbers(&config["waveforms"]["d0.Q"]["samples"])[10];
+        assert!((found / columns(&desk.read("out/waveforms/d0.csv"))[1][10] - volts).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn vendor_files_are_checked_in_the_revision_that_they_state() {
+    let released = Desk::with_job("");
+    for (path, content) in files_under(&project("tests/released/data/vendors")) {
+        released.write(&format!("out/{path}"), content);
+    }
+    let said = released.expect(0, "verify out").stdout;
+    assert_mentions(&said, "the programs in zurich/ are an earlier version's");
+    assert_mentions(&said, "the programs in qblox/ are an earlier version's");
+
+    let desk = compiled(&pair("model: qcm-rf"), RY);
+    assert!(!desk.expect(0, "verify out").stdout.contains("earlier version"));
+    let index = desk.read("out/qblox/export.json");
+    for (revision, fault) in [(1, "qblox/d0.json differs"), (99, "only a later riga-plugin")] {
+        let stated = index.replace("\"revision\": 2", &format!("\"revision\": {revision}"));
+        desk.write("out/qblox/export.json", stated);
+        desk.mend_hash("qblox/export.json");
+        assert_mentions(&desk.expect(1, "verify out").stdout, fault);
+    }
 }

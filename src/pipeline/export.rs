@@ -1,10 +1,10 @@
-//! An export on request, perhaps for another instrument than the one that the pulse was compiled for.
+//! From a bundle to a vendor's files, perhaps for another instrument than it was compiled for.
 
 use num_complex::Complex64;
 
-use super::{Export, Track, encode, index, target, track};
 use crate::formats::bundle::Contents;
 use crate::formats::device::presets::{Preset, VendorFormat};
+use crate::formats::export::{Export, Output, Trigger, Writer, by_channel, stems, target};
 use crate::formats::text::number::shown;
 use crate::formats::text::quantity::Frequency;
 use crate::formats::text::{listed, suggest};
@@ -17,45 +17,48 @@ pub struct Request {
     pub awg: Option<&'static Preset>,
     /// All, if empty.
     pub channels: Vec<String>,
+    pub trigger: Option<Trigger>,
+    /// By channel, its output on a QCM-RF, where that is not 0.
+    pub rf_outputs: Vec<(String, u8)>,
 }
 
 /// The files for a bundle that has just passed verification.
 pub fn export(contents: &Contents, request: &Request, control: &Control) -> Result<Export, Error> {
-    let (format, problem) = (request.format, &contents.problem);
-    request.check(contents)?;
-    let (mut tracks, mut foreign, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
-    let channels =
-        problem.hardware.channels.iter().zip(&contents.waveforms).zip(track::stems(problem));
-    for (position, ((channel, samples), stem)) in channels.enumerate() {
+    let (format, Contents { job, problem, waveforms, .. }) = (request.format, contents);
+    let channels = &problem.hardware.channels;
+    request.check(channels)?;
+    let (mut outputs, mut foreign, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
+    for (position, (channel, stem)) in channels.iter().zip(stems(channels)).enumerate() {
         if !request.channels.is_empty() && !request.channels.contains(&channel.name) {
             left_out.push(channel.name.as_str());
             continue;
         }
-        let own = target::own(format, &contents.job.device, channel);
+        let own = target::own(format, &job.device, channel);
         let awg = request.awg.or(own).unwrap_or_else(|| target::nearest(format, channel));
-        let track = Track { channel, samples, stem, awg };
-        if let Some(obstacle) = target::obstacle(format, &track) {
-            return Err(InputError::new("", obstacle).into());
-        }
         if own != Some(awg) {
+            refuse_other_volts(channel, own, awg)?;
             foreign.push((position, awg));
         }
-        tracks.push(track);
+        let rf_output = request.rf_output(channel, awg)?;
+        outputs.push(Output { channel, samples: &waveforms[position], stem, awg, rf_output });
+    }
+    let mut writer = Writer::new(format, problem, outputs);
+    writer.trigger = request.trigger.unwrap_or(writer.trigger);
+    if let Some(obstacle) = writer.obstacle() {
+        return Err(InputError::new("", obstacle).into());
     }
 
-    let mut notes = index::notes(format, problem, &tracks);
-    notes.extend(on_other_converters(contents, &foreign, control)?);
-    let filters =
-        foreign.iter().map(|&(position, awg)| (&problem.hardware.channels[position], awg));
-    notes.extend(index::by_channel(filters.map(|(c, awg)| (c, other_filter(c, awg)))));
+    let mut notes = Vec::from_iter(on_other_converters(contents, &foreign, control)?);
+    let foreign = foreign.iter().map(|&(position, awg)| (&channels[position], awg));
+    notes.extend(by_channel(foreign.map(|(c, awg)| (c, other_filter(c, awg)))));
     if !left_out.is_empty() {
         notes.push(format!("the gate also needs {}, which this export lacks", listed(left_out)));
     }
-    Ok(Export { files: encode(format, problem, &tracks, &notes), notes })
+    Ok(writer.export(notes))
 }
 
 impl Request {
-    fn check(&self, contents: &Contents) -> Result<(), InputError> {
+    fn check(&self, channels: &[Channel]) -> Result<(), InputError> {
         if let Some(awg) = self.awg.filter(|awg| awg.format != Some(self.format)) {
             let mend = match awg.format {
                 Some(format) => format!("write `--format {}`", format.word()),
@@ -65,14 +68,51 @@ impl Request {
             let message = format!("the {instrument} does not take {word} files: {mend}");
             return Err(InputError::new("--awg", message));
         }
-        let names = contents.problem.hardware.channels.iter().map(|channel| channel.name.as_str());
-        match self.channels.iter().find(|asked| !names.clone().any(|name| name == *asked)) {
-            Some(name) => {
+        if self.trigger.is_some() && self.format != VendorFormat::Zurich {
+            let message = "only a zurich program waits for one: leave it out";
+            return Err(InputError::new("--trigger", message));
+        }
+        let names = channels.iter().map(|channel| channel.name.as_str());
+        let switched = self.rf_outputs.iter().map(|(name, _)| ("--rf-output", name));
+        let mut asked = self.channels.iter().map(|name| ("--channel", name)).chain(switched);
+        match asked.find(|(_, asked)| !names.clone().any(|name| name == *asked)) {
+            Some((flag, name)) => {
                 let (found, mend) = (shown(name), suggest(name, names));
-                Err(InputError::new("--channel", format!("the bundle has no {found}: {mend}")))
+                Err(InputError::new(flag, format!("the bundle has no {found}: {mend}")))
             }
             None => Ok(()),
         }
+    }
+
+    fn rf_output(&self, channel: &Channel, awg: &Preset) -> Result<u8, InputError> {
+        let asked = self.rf_outputs.iter().rfind(|(name, _)| *name == channel.name);
+        if asked.is_some() && (self.format != VendorFormat::Qblox || awg.carriers.is_none()) {
+            let message = format!(
+                "`{}` goes to no QCM-RF: leave it out, or name one with --awg",
+                channel.name
+            );
+            return Err(InputError::new("--rf-output", message));
+        }
+        Ok(asked.map_or(0, |&(_, output)| output))
+    }
+}
+
+/// QUA takes volts, so a port of another range would drive harder or softer than was verified.
+fn refuse_other_volts(
+    channel: &Channel,
+    own: Option<&Preset>,
+    awg: &Preset,
+) -> Result<(), InputError> {
+    match (own.and_then(|own| own.volts), awg.volts) {
+        (Some(ours), Some(theirs)) if ours != theirs && awg.format == Some(VendorFormat::Qua) => {
+            let message = format!(
+                "the `strength` of `{}` is for a full scale of {ours} V, and the {} has {theirs} V: \
+                 compile again with `model: {}` and the strength at that scale",
+                channel.name, awg.instrument, awg.id
+            );
+            Err(InputError::new("--awg", message))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -1,21 +1,23 @@
-//! One channel's samples on their way to one instrument.
+//! One channel's samples on one output of an instrument.
 
 use std::collections::HashSet;
 
 use super::File;
 use crate::formats::device::presets::{Preset, VendorFormat};
-use crate::problem::{Channel, Problem};
+use crate::problem::Channel;
 
-pub struct Track<'a> {
+pub struct Output<'a> {
     pub channel: &'a Channel,
     /// As the bundle has them, with its padding.
     pub samples: &'a [num_complex::Complex64],
     /// The channel's name in files and programs.
     pub stem: String,
     pub awg: &'static Preset,
+    /// Which of a QCM-RF's two outputs it is.
+    pub rf_output: u8,
 }
 
-impl Track<'_> {
+impl Output<'_> {
     /// With the zeros that the instrument asks for.
     pub fn length(&self) -> usize {
         // QUA counts a pulse's length in ns, at either of its rates.
@@ -57,8 +59,8 @@ pub fn identifier(name: &str) -> String {
 }
 
 /// Each channel's identifier, distinct from the others' and from the index's in any case of letters.
-pub fn stems(problem: &Problem) -> Vec<String> {
-    let names = problem.hardware.channels.iter().map(|channel| channel.name.as_str());
+pub fn stems(channels: &[Channel]) -> Vec<String> {
+    let names = channels.iter().map(|channel| channel.name.as_str());
     let is_plain = |name: &&str| identifier(name) == *name && !name.eq_ignore_ascii_case("export");
     let mut taken: HashSet<_> = names.clone().filter(is_plain).map(str::to_lowercase).collect();
     taken.insert("export".into());

@@ -1,0 +1,21 @@
+//! A file's bytes: their hash, and what Windows adds to text.
+
+use sha2::{Digest, Sha256};
+
+pub fn sha256(content: &[u8]) -> String {
+    Sha256::digest(content).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+pub fn without_byte_order_mark(text: &[u8]) -> &[u8] {
+    text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(text)
+}
+
+/// The text as it was before Windows gave it a byte-order mark and CRLF line endings.
+pub fn unix_text(text: &[u8]) -> Vec<u8> {
+    let lines = without_byte_order_mark(text).split_inclusive(|&byte| byte == b'\n');
+    let parts = lines.flat_map(|line| match line.strip_suffix(b"\r\n") {
+        Some(content) => [content, b"\n"],
+        None => [line, b""],
+    });
+    parts.flatten().copied().collect()
+}

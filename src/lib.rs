@@ -42,4 +42,4 @@ pub use formats::{Device, Job, Limits};
 #[doc(hidden)]
 pub use fronts::cli;
 pub use pipeline::{Compilation, CompileOptions, VerifyOptions, compile, verify};
-pub use verify::{RobustFigures, Verification};
+pub use verify::{ChannelFigures, RobustFigures, Verification};

@@ -41,7 +41,7 @@ from .job import (
 from .lab import LabDevice, MockDevice, Populations, connect_device, mock_device
 from .pulse import Export, Playback, Pulse
 from .start import StartRule
-from .verification import RobustFigures, Verification
+from .verification import ChannelFigures, RobustFigures, Verification
 
 try:
     __version__ = _metadata.version("riga-plugin")
@@ -52,6 +52,7 @@ __all__ = [
     "Awg",
     "Cat",
     "Channel",
+    "ChannelFigures",
     "Coefficients",
     "Coherent",
     "Compiler",

@@ -30,6 +30,20 @@ class RobustFigures:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ChannelFigures:
+    """One channel's samples s, in full scales.
+
+    Attributes:
+        energy_ns: ∫ |s|² dt, the time at full scale that has the same energy.
+        peak: The largest |s|.
+    """
+
+    name: str = ""
+    energy_ns: float = 0.0
+    peak: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class Verification:
     """The figures of the samples as the AWG plays them. It is true if the pulse passed.
 
@@ -43,6 +57,8 @@ class Verification:
         step_error: How far the infidelity moved when the integration step was halved to `step_ns`.
         decoherence_error: The average gate error under the Lindblad equation, with T1 and T2.
         out_of_band: The largest share of an envelope's energy outside ``pulse.bandwidth``.
+        outside_population: The peak, over time and inputs, beyond the computational states.
+        channels: Each channel's energy and peak.
     """
 
     passed: bool = False
@@ -59,6 +75,8 @@ class Verification:
     robust: RobustFigures | None = None
     decoherence_error: float | None = None
     out_of_band: float | None = None
+    outside_population: float | None = None
+    channels: tuple[ChannelFigures, ...] = ()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Verification:
@@ -66,7 +84,8 @@ class Verification:
         values = _known(cls, data)
         if "robust" in values:
             values["robust"] = RobustFigures(**_known(RobustFigures, values["robust"]))
-        return cls(**values)
+        channels = (ChannelFigures(**_known(ChannelFigures, c)) for c in values.pop("channels", ()))
+        return cls(**values, channels=tuple(channels))
 
     @classmethod
     def from_message(cls, message: compiler_pb2.Verification) -> Verification:
@@ -88,6 +107,7 @@ class Verification:
             "robust infidelity": (self.robust and self.robust.infidelity, self.infidelity_goal),
             "with decoherence": (self.decoherence_error, None),
             "out of band": (self.out_of_band, None),
+            "peak outside": (self.outside_population, None),
         }
         lines = ["PASSED" if self.passed else "FAILED"]
         for label, (figure, goal) in figures.items():
@@ -102,7 +122,7 @@ def _known(kind: type, data: Mapping[str, Any]) -> dict[str, Any]:
     """JSON has no NaN, so a figure that is null keeps its default."""
     values = {field.name: data.get(field.name) for field in dataclasses.fields(kind)}
     return {
-        name: tuple(value) if isinstance(value, Sequence) else value
+        name: tuple(value) if isinstance(value, Sequence) and not isinstance(value, str) else value
         for name, value in values.items()
         if value is not None
     }
@@ -113,5 +133,9 @@ def _fields(message: Message) -> dict[str, Any]:
     for field in message.DESCRIPTOR.fields:
         if not field.has_presence or message.HasField(field.name):
             value = getattr(message, field.name)
-            values[field.name] = _fields(value) if isinstance(value, Message) else value
+            if isinstance(value, Message):
+                value = _fields(value)
+            elif field.message_type is not None:
+                value = [_fields(item) for item in value]
+            values[field.name] = value
     return values

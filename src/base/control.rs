@@ -19,7 +19,7 @@ pub enum Stage {
     Riga,
     /// The spline's values at the AWG's rate, under playback.
     Resample,
-    /// Quasi-Newton steps on the samples.
+    /// Quasi-Newton and Gauss-Newton steps on the samples.
     Refine,
     /// The samples on the DAC's codes.
     Quantise,
@@ -89,13 +89,21 @@ impl Control {
         self.interrupted.store(true, Ordering::Relaxed);
     }
 
+    /// The same, but reporting to nobody.
+    pub(crate) fn unobserved(&self) -> Self {
+        Self { observer: None, ..self.clone() }
+    }
+
+    pub(crate) fn is_overdue(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed)
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.interrupted.load(Ordering::Relaxed) || self.is_overdue()
     }
 
     pub(crate) fn report(&self, progress: Progress) {

@@ -1,15 +1,15 @@
 //! One way through the pipeline, from a seed or from earlier samples to a verdict.
 
 use super::guess::guesses;
-use super::refine::{Outcome, Refiner};
+use super::refine::{Origin, Outcome, Refiner, Start};
 use super::riga::Riga;
 use super::search::{Effort, ProgressLog};
 use super::warm::Earlier;
-use super::{SmoothPulses, StageFigure, warm};
+use super::{SmoothPulses, StageFigure, channels, warm};
 use crate::base::linalg::{Matrix, ZERO};
 use crate::physics::{Deviation, Models};
-use crate::problem::Problem;
-use crate::signal::{Rounding, Samples, quantise};
+use crate::problem::{Minimise, Problem};
+use crate::signal::{Rounding, Samples, energy, quantise};
 use crate::verify::{OUT_OF_BAND_GOAL, as_share, judge};
 use crate::{Error, Stage, Verification};
 
@@ -36,6 +36,8 @@ pub struct Candidate {
     pub achieved: Matrix,
     pub stages: Vec<StageFigure>,
     pub smooth: Option<SmoothPulses>,
+    /// The steps ran out while the infidelity still fell.
+    pub cut_short: bool,
 }
 
 impl Candidate {
@@ -95,7 +97,13 @@ impl<'a, 'j> Attempt<'a, 'j> {
         let samples = self.shape(&mut riga, &mut history, steps, |history| {
             history[history.len() - 1] < near || slow(history)
         })?;
-        let refiner = Refiner::new(self.models, &[samples], true, None, control)?;
+        let start = Start {
+            guesses: &[samples],
+            origin: Origin::Random { loose: seed_index.is_multiple_of(2) },
+            playing: riga.playing.clone(),
+            known: None,
+        };
+        let refiner = Refiner::new(self.models, start, control)?;
         self.mark(Stage::Resample, refiner.standing().infidelity);
         self.refine(refiner)
     }
@@ -104,10 +112,35 @@ impl<'a, 'j> Attempt<'a, 'j> {
         let (problem, control) = (&self.models.problem, self.log.control);
         let rough = !warm::same_grid(problem, &pulse.problem)
             || problem.pulse.bandwidth != pulse.problem.pulse.bandwidth;
-        let (guesses, known) = (guesses(problem, pulse), played.filter(|_| !rough));
-        let refiner = Refiner::new(self.models, &guesses, rough, known, control)?;
+        let same_aim = problem.gate.matrix == pulse.problem.gate.matrix
+            && [pulse.problem.pulse.minimise, Minimise::None].contains(&problem.pulse.minimise);
+        let origin = if rough || !same_aim { Origin::Adapted } else { Origin::Near };
+        let (guesses, needed) =
+            (&guesses(problem, pulse), channels::needed(problem, &self.models.design));
+        let plays =
+            |&channel: &usize| needed.contains(&channel) || energy(&guesses[0][channel]) > 0.0;
+        let playing = (0..guesses[0].len()).filter(plays).collect();
+        let start = Start { guesses, origin, playing, known: played.filter(|_| !rough) };
+        let refiner = Refiner::new(self.models, start, control)?;
         self.mark(Stage::Seed, refiner.standing().infidelity);
         self.refine(refiner)
+    }
+
+    /// No pulse at all, if that passes.
+    pub fn silent(mut self) -> Result<Option<Candidate>, Error> {
+        let (problem, control) = (&self.models.problem, self.log.control);
+        let counts = problem.hardware.channels.iter().map(|c| c.awg.played(problem.duration));
+        let zeros = [counts.map(|count| vec![ZERO; count]).collect()];
+        let start =
+            Start { guesses: &zeros, origin: Origin::Near, playing: Vec::new(), known: None };
+        let refiner = Refiner::new(self.models, start, control)?;
+        if refiner.standing().infidelity > problem.goal.infidelity {
+            return Ok(None);
+        }
+        self.log.start_attempt();
+        self.mark(Stage::Seed, refiner.standing().infidelity);
+        let candidate = self.deliver(zeros[0].clone(), &zeros[0], refiner.z_phases())?;
+        Ok(candidate.verification.passed.then_some(candidate))
     }
 
     /// RIGA's steps until `done(infidelities so far)`. Gives its pulse at the AWGs' rates.
@@ -150,7 +183,8 @@ impl<'a, 'j> Attempt<'a, 'j> {
             };
             let unrounded = self.shape(&mut riga, &mut history, steps, done)?;
             let samples = quantised(problem, &unrounded, Rounding::Nearest);
-            let candidate = self.deliver(samples, &unrounded, riga.z_phases())?;
+            let mut candidate = self.deliver(samples, &unrounded, riga.z_phases())?;
+            candidate.cut_short = history.len() > steps && riga.infidelity() > aim;
             let verdict = &candidate.verification;
             let exposed = verdict.forbidden_population > COMFORT * goal.forbidden_population;
             let mendable =
@@ -173,17 +207,17 @@ impl<'a, 'j> Attempt<'a, 'j> {
 
     fn refine(mut self, mut refiner: Refiner) -> Result<Candidate, Error> {
         let (problem, control) = (&self.models.problem, self.log.control);
-        if self.effort == Effort::Probe {
-            refiner.patience = 0.2;
-        }
+        refiner.patience = self.effort.patience();
         let mut best: Option<Candidate> = None;
         let mut round = 0;
         loop {
             round += 1;
-            let outcome = refiner.run(
-                |step, infidelity| self.log.record(Stage::Refine, step, infidelity),
-                control,
-            )?;
+            let report = &mut |step, infidelity| self.log.record(Stage::Refine, step, infidelity);
+            let outcome = refiner.run(report, control)?;
+            if round == 1 && outcome == Outcome::Reached && problem.pulse.minimise != Minimise::None
+            {
+                refiner.economise(report, control)?;
+            }
             let smooth = refiner.standing().infidelity;
             self.note(Stage::Refine, refiner.steps(), smooth);
 
@@ -200,7 +234,8 @@ impl<'a, 'j> Attempt<'a, 'j> {
             }
             self.mark(Stage::Quantise, infidelity);
 
-            let candidate = self.deliver(samples, refiner.samples(), &z_phases)?;
+            let mut candidate = self.deliver(samples, refiner.samples(), &z_phases)?;
+            candidate.cut_short = outcome == Outcome::Spent;
             let worst = candidate.verification.robust.as_ref().map(|worst| Deviation {
                 detuning: worst.detuning_ghz.clone(),
                 amplitude: worst.amplitude.clone(),
@@ -229,7 +264,16 @@ impl<'a, 'j> Attempt<'a, 'j> {
         self.mark(Stage::Verify, verification.infidelity);
         let (stages, smooth) = (self.stages.clone(), self.smooth.clone());
         let (z_phases, unrounded) = (z_phases.to_vec(), Some(unrounded.to_vec()));
-        Ok(Candidate { waveforms, z_phases, unrounded, verification, achieved, stages, smooth })
+        Ok(Candidate {
+            waveforms,
+            z_phases,
+            unrounded,
+            verification,
+            achieved,
+            stages,
+            smooth,
+            cut_short: false,
+        })
     }
 
     /// Ends a stage that has no steps of its own.

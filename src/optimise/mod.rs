@@ -1,6 +1,7 @@
 //! The search for a pulse: RIGA, resampling, refinement and quantisation, until one verifies.
 
 mod attempt;
+mod channels;
 mod diagnosis;
 mod guess;
 mod outcome;
@@ -12,11 +13,14 @@ mod warm;
 
 pub use outcome::{Compiled, DurationTried, SmoothPulses, StageFigure, WarmStart};
 
+#[expect(unused_imports, reason = "for tuning")]
+pub use refine::{Steered, steer};
+
 use crate::physics::Models;
 use crate::problem::Problem;
 use crate::{Control, Error};
 use search::{Effort, ProgressLog, search};
-use warm::{Earlier, Examined};
+use warm::Known;
 
 /// Compiles on the current rayon pool, if any. The samples do not depend on its size. `models` are
 /// `problem`'s.
@@ -28,28 +32,26 @@ pub fn find_pulse(
 ) -> Result<Compiled, Error> {
     let mut log = ProgressLog::new(control);
     let mut durations = Vec::new();
-    let mut search_from = |earlier: Option<Earlier>| match problem.shortest {
-        true => shortest::search(models, earlier, &mut log, &mut durations),
-        false => Ok((problem.duration, search(models, earlier, Effort::Full, &mut log)?)),
+    let known = warm.map_or(Ok(Known::Nothing), |warm| warm::examine(models, warm, control))?;
+    let (duration, mut best) = match known {
+        _ if problem.shortest => shortest::search(models, known, &mut log, &mut durations)?,
+        Known::Passes(duration, candidate) => (duration, *candidate),
+        Known::Fails(warm) => {
+            (problem.duration, search(models, Some(warm), Effort::Full, &mut log)?)
+        }
+        Known::Nothing => (problem.duration, search(models, None, Effort::Full, &mut log)?),
     };
-    let examined = warm.map(|warm| warm::examine(models, warm, control)).transpose()?;
-    let unchanged = matches!(examined, Some(Examined::Passes(..)));
-    let (duration, mut best) = match examined {
-        Some(Examined::Passes(duration, candidate)) => (duration, *candidate),
-        Some(Examined::Fails(earlier)) => search_from(Some(earlier))?,
-        None => search_from(None)?,
-    };
+    let unchanged = best.unrounded.is_none();
     let mut problem = Problem { duration, shortest: false, ..problem.clone() };
     problem.gate.z_phases = best.z_phases.clone();
     let mut models = models.lasting(duration);
     models.problem.gate.z_phases = best.z_phases.clone();
     let interrupted = control.is_interrupted() && !best.verification.passed;
     if interrupted {
-        best.verification.fail(
-            "the compile was stopped before it reached the goal; it can resume from these samples",
-        );
+        let by = if control.is_overdue() { " by its time limit" } else { "" };
+        best.verification.fail(format!("the compile was stopped{by} before it reached the goal; it can resume from these samples"));
     } else if !best.verification.passed {
-        let reason = diagnosis::obstacle(&problem, &best, log.attempts());
+        let reason = diagnosis::obstacle(&models, &best, log.attempts(), control)?;
         best.verification.fail(reason);
     }
     Ok(Compiled {

@@ -16,6 +16,21 @@ pub enum Effort {
     Full,
     /// For a duration that is expected to fail half the time.
     Probe,
+    /// For one just below a duration that passed, whose failure ends the search.
+    Close,
+    /// From the warm start alone.
+    Nudge,
+}
+
+impl Effort {
+    /// The share of its usual effort that refinement may make.
+    pub fn patience(self) -> f64 {
+        match self {
+            Self::Full => 1.0,
+            Self::Probe => 0.1,
+            Self::Close | Self::Nudge => 0.25,
+        }
+    }
 }
 
 /// Passes progress on to the caller, and keeps it for the report.
@@ -35,6 +50,10 @@ impl<'a> ProgressLog<'a> {
         let progress = Progress { attempt: self.attempt, stage, step, infidelity };
         self.control.report(progress);
         self.history.push(progress);
+    }
+
+    pub fn start_attempt(&mut self) {
+        self.attempt += 1;
     }
 
     pub fn attempts(&self) -> usize {
@@ -57,14 +76,22 @@ pub fn search(
     let step_work = (design.target.inputs.len() * problem.most_samples()) as f64;
     let first_step = log.history.len();
     let seeds = match effort {
+        Effort::Nudge => 0,
         _ if problem.pulse.harmonics.coefficients.is_some() => 1,
         Effort::Full => MAX_ATTEMPTS,
-        Effort::Probe => 2,
+        Effort::Probe => 1,
+        Effort::Close => 2,
     };
 
+    if problem.pulse.refine
+        && design.target.is_diagonal()
+        && let Some(candidate) = Attempt::new(models, effort, log).silent()?
+    {
+        return Ok(candidate);
+    }
     let mut starts = warm.map(Start::Warm).into_iter().chain((0..seeds).map(Start::Seed));
     let run = |start: Start, log: &mut ProgressLog| {
-        log.attempt += 1;
+        log.start_attempt();
         let attempt = Attempt::new(models, effort, log);
         match start {
             Start::Warm(warm) => attempt.warm(warm),

@@ -1,55 +1,147 @@
-//! The shortest duration that passes, by bisection on the grid that all channels share.
+//! The shortest duration that passes, on the grid that all channels share.
 
 use super::attempt::Candidate;
 use super::search::{Effort, ProgressLog};
-use super::warm::Earlier;
+use super::warm::{Earlier, Known};
 use super::{DurationTried, WarmStart};
 use crate::physics::Models;
+use crate::problem::Minimise;
 use crate::{Error, problem};
 
-/// Each try starts from the shortest pulse that has passed, and then from fresh seeds. The result
-/// passes and the grid point below it did not, or else the longest duration failed.
+/// A failure counts only this near to a pulse that passes, as a share of its duration. From further
+/// away it may be the start's fault.
+const NEAR: f64 = 0.025;
+/// The shares by which longer gates are tried for less decoherence, until two have been worse.
+const STRETCHES: [f64; 7] = [0.03, 0.07, 0.15, 0.3, 0.6, 1.2, 2.5];
+
+struct Search<'a, 'j> {
+    models: &'a Models,
+    /// The time between two points of the grid.
+    grid: f64,
+    log: &'a mut ProgressLog<'j>,
+    tried: &'a mut Vec<DurationTried>,
+}
+
+/// The result passes and the grid point below it did not, or else the longest duration failed. Under
+/// `minimise: decoherence`, a longer gate is taken if it has less of that.
 pub fn search(
     models: &Models,
-    warm: Option<Earlier>,
+    known: Known,
     log: &mut ProgressLog,
     tried: &mut Vec<DurationTried>,
 ) -> Result<(f64, Candidate), Error> {
     let problem = &models.problem;
     let grid = problem::sample_grid(&problem.hardware.channels).unwrap_or(problem.duration);
-    let points = ((problem.duration / grid).round() as usize).max(1);
-    let awg = &problem.hardware.channels[0].awg;
-    let at = |point: usize| models.lasting((awg.played(grid) * point) as f64 / awg.rate);
-    let mut attempt = |models: &Models, warm: Option<Earlier>, effort, log: &mut ProgressLog| {
-        let candidate = super::search::search(models, warm, effort, log)?;
-        let verdict = &candidate.verification;
-        let infidelity =
-            verdict.robust.as_ref().map_or(verdict.infidelity, |worst| worst.infidelity);
-        tried.push(DurationTried {
-            duration_ns: models.problem.duration,
-            passed: verdict.passed,
-            infidelity,
-        });
-        Ok::<_, Error>(candidate)
+    let point_of = |duration: f64| ((duration / grid).round() as usize).max(1);
+    let (longest, mut search) = (point_of(problem.duration), Search { models, grid, log, tried });
+    let top = search.at(longest, Minimise::None);
+    let mut best = match known {
+        Known::Passes(duration, candidate) => (point_of(duration), *candidate),
+        Known::Fails(warm) => (longest, search.attempt(&top, Some(warm), Effort::Full)?),
+        Known::Nothing => (longest, search.attempt(&top, None, Effort::Full)?),
     };
-
-    let (mut failed, mut passed) = (0, points);
-    let mut best = attempt(&at(passed), warm, Effort::Full, log)?;
-    while best.verification.passed && passed - failed > 1 && !log.control.is_interrupted() {
-        let point = (failed + passed).div_ceil(2);
-        let start = WarmStart { problem: at(passed).problem, waveforms: best.waveforms.clone() };
-        let candidate =
-            attempt(&at(point), Some(Earlier { pulse: &start, played: None }), Effort::Probe, log)?;
-        if candidate.verification.passed {
-            (passed, best) = (point, candidate);
-        } else {
-            failed = point;
+    if best.1.verification.passed {
+        search.shorten(&mut best)?;
+        search.minimise(&mut best, longest)?;
+        if search.log.control.is_interrupted() {
+            let note = "the search was stopped early: a shorter gate may pass too";
+            best.1.verification.notes.push(note.into());
         }
     }
-    if best.verification.passed && log.control.is_interrupted() {
-        best.verification
-            .notes
-            .push("the search was stopped early: a shorter gate may pass too".into());
+    Ok((search.at(best.0, Minimise::None).problem.duration, best.1))
+}
+
+/// A point of the grid, and a pulse that lasts so long.
+type Found = (usize, Candidate);
+
+impl Search<'_, '_> {
+    /// Bisects down to a small stride, walks on in such strides until one fails, and bisects that.
+    fn shorten(&mut self, best: &mut Found) -> Result<(), Error> {
+        let stride = |point: usize| ((NEAR * point as f64) as usize).max(1);
+        let (mut doubted, mut failed) = (0, 0);
+        while best.0 - failed > 1 && !self.log.control.is_interrupted() {
+            let stride = stride(best.0);
+            let (point, effort) = if failed > 0 {
+                ((failed + best.0).div_ceil(2), Effort::Nudge)
+            } else if best.0 > doubted + 2 * stride {
+                ((doubted + best.0).div_ceil(2), Effort::Probe)
+            } else {
+                (best.0 - stride, Effort::Close)
+            };
+            let candidate = self.continued(best, point, Minimise::None, effort)?;
+            match effort {
+                _ if candidate.verification.passed => *best = (point, candidate),
+                Effort::Probe => doubted = point,
+                _ => failed = point,
+            }
+        }
+        Ok(())
     }
-    Ok((at(passed).problem.duration, best))
+
+    fn minimise(&mut self, best: &mut Found, longest: usize) -> Result<(), Error> {
+        let (minimise, shortest) = (self.models.problem.pulse.minimise, best.0);
+        let is_given = best.1.unrounded.is_none() && minimise == Minimise::Energy;
+        if minimise == Minimise::None || is_given || !self.models.problem.pulse.refine {
+            return Ok(());
+        }
+        let mut points = vec![shortest];
+        if minimise == Minimise::Decoherence {
+            let longer = |share: f64| shortest + (share * shortest as f64).ceil() as usize;
+            points.extend(STRETCHES.map(|share| longer(share).min(longest)));
+            points.dedup();
+        }
+        let error = |candidate: &Candidate| candidate.verification.decoherence_error;
+        let mut worse = 0;
+        for point in points {
+            if worse == 2 || self.log.control.is_interrupted() {
+                break;
+            }
+            let candidate = self.continued(best, point, minimise, Effort::Nudge)?;
+            let better = minimise == Minimise::Energy || error(&candidate) < error(&best.1);
+            if candidate.verification.passed && better {
+                (*best, worse) = ((point, candidate), 0);
+            } else {
+                worse += usize::from(point > shortest);
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries `point`, first from the pulse `from`.
+    fn continued(
+        &mut self,
+        from: &Found,
+        point: usize,
+        minimise: Minimise,
+        effort: Effort,
+    ) -> Result<Candidate, Error> {
+        let problem = self.at(from.0, Minimise::None).problem;
+        let pulse = &WarmStart { problem, waveforms: from.1.waveforms.clone() };
+        self.attempt(&self.at(point, minimise), Some(Earlier { pulse, played: None }), effort)
+    }
+
+    fn attempt(
+        &mut self,
+        models: &Models,
+        warm: Option<Earlier>,
+        effort: Effort,
+    ) -> Result<Candidate, Error> {
+        let candidate = super::search::search(models, warm, effort, self.log)?;
+        let (verdict, duration_ns) = (&candidate.verification, models.problem.duration);
+        let infidelity =
+            verdict.robust.as_ref().map_or(verdict.infidelity, |worst| worst.infidelity);
+        // A duration is listed once, with its best outcome.
+        if !self.tried.iter().any(|tried| tried.duration_ns == duration_ns && tried.passed) {
+            self.tried.retain(|tried| tried.duration_ns != duration_ns);
+            self.tried.push(DurationTried { duration_ns, passed: verdict.passed, infidelity });
+        }
+        Ok(candidate)
+    }
+
+    fn at(&self, point: usize, minimise: Minimise) -> Models {
+        let awg = &self.models.problem.hardware.channels[0].awg;
+        let mut models = self.models.lasting((awg.played(self.grid) * point) as f64 / awg.rate);
+        models.problem.pulse.minimise = minimise;
+        models
+    }
 }

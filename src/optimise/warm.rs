@@ -1,5 +1,7 @@
 //! Whether an earlier pulse still serves.
 
+use num_complex::Complex64;
+
 use super::attempt::{Candidate, padded};
 use super::refine::Played;
 use super::{StageFigure, WarmStart};
@@ -21,6 +23,14 @@ pub fn same_grid(problem: &Problem, earlier: &Problem) -> bool {
     })
 }
 
+/// The share of its peak that a windowed pulse's ends stay under.
+const ENDS: f64 = 0.15;
+
+fn has_low_ends(samples: &[Complex64]) -> bool {
+    let peak = samples.iter().map(|sample| sample.norm()).fold(0.0, f64::max);
+    samples.first().into_iter().chain(samples.last()).all(|end| end.norm() <= ENDS * peak)
+}
+
 /// An earlier pulse that does not pass as it is.
 pub struct Earlier<'a> {
     pub pulse: &'a WarmStart,
@@ -28,7 +38,9 @@ pub struct Earlier<'a> {
     pub played: Option<Played>,
 }
 
-pub enum Examined<'a> {
+/// What a search starts from.
+pub enum Known<'a> {
+    Nothing,
     /// With the samples' own duration.
     Passes(f64, Box<Candidate>),
     Fails(Earlier<'a>),
@@ -39,13 +51,13 @@ pub fn examine<'a>(
     models: &Models,
     warm: &'a WarmStart,
     control: &Control,
-) -> Result<Examined<'a>, Error> {
+) -> Result<Known<'a>, Error> {
     let (longest, shortest) = (models.problem.duration, models.problem.shortest);
     let Models { mut problem, fine, .. } =
         models.lasting(if shortest { longest.min(warm.problem.duration) } else { longest });
     let keeps_window = [warm.problem.pulse.window, Window::None].contains(&problem.pulse.window);
     if !same_grid(&problem, &warm.problem) || !keeps_window {
-        return Ok(Examined::Fails(Earlier { pulse: warm, played: None }));
+        return Ok(Known::Fails(Earlier { pulse: warm, played: None }));
     }
     let free = problem.free_z_modes();
     for (old, phase) in warm.problem.hardware.modes.iter().zip(&warm.problem.gate.z_phases) {
@@ -71,7 +83,8 @@ pub fn examine<'a>(
     let trial =
         Trial { simulation: &simulation, target: &fine.target, z_phases: &problem.gate.z_phases };
     let rough = trial.measure(&mut evolution.clone());
-    if rough.infidelity <= 2.0 * problem.goal.infidelity + 1e-4 {
+    let windowed = problem.pulse.window == Window::None || samples.iter().all(|s| has_low_ends(s));
+    if rough.infidelity <= 2.0 * problem.goal.infidelity + 1e-4 && (windowed || !shortest) {
         let (z_phases, waveforms) =
             (problem.gate.z_phases.clone(), padded(&problem, samples.clone()));
         let (verification, achieved) = judge(&problem, &fine, &z_phases, &waveforms, control)?;
@@ -87,10 +100,11 @@ pub fn examine<'a>(
                 achieved,
                 stages,
                 smooth,
+                cut_short: false,
             };
-            return Ok(Examined::Passes(problem.duration, Box::new(candidate)));
+            return Ok(Known::Passes(problem.duration, Box::new(candidate)));
         }
     }
     let played = (!shortest).then_some(Played { samples, evolution });
-    Ok(Examined::Fails(Earlier { pulse: warm, played }))
+    Ok(Known::Fails(Earlier { pulse: warm, played }))
 }

@@ -8,6 +8,9 @@ use super::port::{self, Port, PortKind};
 use super::{Operator, Space, Truncation};
 use crate::problem::{Approximation, Channel, Coupling, Factor, Hardware};
 
+/// The states from which spins with off-diagonal couplings count as a register.
+const COUPLED_REGISTER: usize = 16;
+
 #[derive(Clone, Debug)]
 pub struct Hamiltonian {
     pub space: Space,
@@ -73,15 +76,20 @@ impl Hamiltonian {
         self.entries(|port| if is_constant(port) { Complex64::I } else { Complex64::ZERO })
     }
 
-    /// Whether a step is a diagonal phase and one 2 × 2 rotation per mode.
+    /// Whether a step is best split into the drift and one 2 × 2 rotation per mode.
     pub fn is_spin_register(&self) -> bool {
         self.space.levels().iter().all(|&levels| levels == 2)
             && !self.ports.is_empty()
-            && self.coupling.is_zero()
+            && (self.coupling.is_zero() || self.energies.len() >= COUPLED_REGISTER)
             && !self.forbidden.contains(&true)
             && self.ports.iter().all(|port| port.is_spin_flip())
             && (1..self.ports.len())
                 .all(|k| self.ports[..k].iter().all(|port| port.mode != self.ports[k].mode))
+    }
+
+    /// The largest entry of `coupling`.
+    pub fn strongest_coupling(&self) -> f64 {
+        self.coupling.entries().map(|(.., value)| value.abs()).fold(0.0, f64::max)
     }
 
     /// The fastest oscillation, in rad/ns, that is left in the picture of the diagonal: among the

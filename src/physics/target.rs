@@ -1,10 +1,13 @@
 //! A gate's inputs and wanted outputs at one truncation, as gate states.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use num_complex::Complex64;
 
 use super::{Space, states};
 use crate::base::linalg::{
-    Matrix, column_of, dot, norm_squared, sparse_adjoint_product, sparse_product, sum_columns,
+    Matrix, ZERO, column_of, dot, norm_squared, sparse_adjoint_product, sparse_product, sum_columns,
 };
 use crate::problem::{Gate, Mode};
 
@@ -43,5 +46,51 @@ impl Target {
     /// 1 − ‖F† Y‖² / n̄.
     pub fn leakage(&self, states: &Matrix) -> f64 {
         1.0 - norm_squared(&sparse_adjoint_product(&self.code, states)) / states.ncols() as f64
+    }
+
+    /// Whether F E† is anything but a product of an operator on `modes` and one on the others.
+    pub fn entangles(&self, space: &Space, modes: &[usize]) -> bool {
+        let filled = |block: &Matrix, index: usize| -> Vec<_> {
+            let rows = column_of(block, index).iter().copied().enumerate();
+            rows.filter(|(_, value)| *value != ZERO).collect()
+        };
+        // An entry's place in the first factor, and in the second.
+        let own = |row| modes.iter().map(|&m| space.level(row, m) * space.stride(m)).sum::<usize>();
+        let mut entries: BTreeMap<_, Complex64> = BTreeMap::new();
+        for index in 0..self.inputs.ncols() {
+            let outputs = filled(&self.outputs, index);
+            for (j, input) in filled(&self.inputs, index) {
+                for &(i, output) in &outputs {
+                    let place = ([own(i), own(j)], [i - own(i), j - own(j)]);
+                    *entries.entry(place).or_default() += output * input.conj();
+                }
+            }
+        }
+        // A product has rank 1 over these places: each row is parallel to that of the largest entry.
+        let largest = entries.iter().max_by(|a, b| a.1.norm_sqr().total_cmp(&b.1.norm_sqr()));
+        let Some((&(first, _), _)) = largest else { return false };
+        let mut overlaps: BTreeMap<_, Complex64> = BTreeMap::new();
+        for (&(row, column), value) in &entries {
+            let reference = entries.get(&(first, column)).unwrap_or(&ZERO);
+            *overlaps.entry(row).or_default() += reference.conj() * value;
+        }
+        let along = overlaps.values().map(Complex64::norm_sqr).sum::<f64>() / overlaps[&first].re;
+        along < (1.0 - 1e-6) * entries.values().map(Complex64::norm_sqr).sum::<f64>()
+    }
+
+    /// The highest level of `mode` that the gate's states fill; 1 for any mode of two levels.
+    pub fn highest_level(&self, space: &Space, mode: usize) -> usize {
+        if space.levels()[mode] == 2 {
+            return 1;
+        }
+        let amplitudes = self.inputs.iter().chain(self.code.iter()).enumerate();
+        let filled = amplitudes.filter(|(_, amplitude)| amplitude.norm_sqr() > 1e-3);
+        filled.map(|(at, _)| space.level(at % self.inputs.nrows(), mode)).max().unwrap_or(0)
+    }
+
+    /// Whether every input is to end in itself, with at most a phase.
+    pub fn is_diagonal(&self) -> bool {
+        let overlap = |k| dot(column_of(&self.outputs, k), column_of(&self.inputs, k)).norm_sqr();
+        (0..self.inputs.ncols()).all(|k| overlap(k) > 1.0 - 1e-12)
     }
 }

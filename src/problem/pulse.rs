@@ -8,6 +8,7 @@ pub struct Pulse {
     pub window: Window,
     pub seed: u64,
     pub refine: bool,
+    pub minimise: Minimise,
     /// 99 % of each envelope's energy lies within ± this frequency.
     pub bandwidth: Option<f64>,
     pub lyapunov: Lyapunov,
@@ -77,4 +78,12 @@ pub enum Feedback {
     ClosedLoop,
     /// First-order GRAPE.
     OpenLoop,
+}
+
+/// What chooses among the pulses that pass.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Minimise {
+    Energy,
+    Decoherence,
+    None,
 }

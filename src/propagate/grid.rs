@@ -96,7 +96,8 @@ pub fn longest_step(system: &System, columns: usize) -> f64 {
     let stable = if Kernel::splits(hamiltonian, columns) {
         let rates =
             hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, channels));
-        (SPIN_ANGLE / rates.fold(0.0, f64::max)).min(SPIN_PHASE / within)
+        (SPIN_ANGLE / rates.fold(0.0, f64::max))
+            .min(SPIN_PHASE / within.max(2.0 * hamiltonian.strongest_coupling()))
     } else {
         RUNGE_KUTTA_ANGLE / hamiltonian.interaction_bound(channels)
     };

@@ -1,10 +1,12 @@
 //! The optimiser's propagators: n × n̄ blocks, cut into tiles of columns that stay in cache.
 
 mod banded;
+mod bonds;
 mod cayley;
 mod grid;
 mod kernel;
 mod propagator;
+mod response;
 mod sampling;
 mod spins;
 mod stepper;
@@ -15,6 +17,7 @@ mod wiring;
 pub use grid::{Grid, longest_step};
 pub use kernel::{Kernel, Precision};
 pub use propagator::Propagator;
+pub use response::{Response, Source, Sweep, Term};
 pub use sampling::{Nodes, Sampling};
 pub use stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
 pub use wiring::Wiring;

@@ -55,6 +55,11 @@ impl Propagator {
         }))
     }
 
+    /// See [`Differentiable::exposures`].
+    pub fn exposures(&self, column: usize) -> &[f64] {
+        self.tiles[column / self.width].stepper.exposures(column % self.width)
+    }
+
     /// See [`Differentiable::gradient`].
     pub fn gradient(
         &mut self,
@@ -187,6 +192,19 @@ impl<S: Stepper + ?Sized> Propagator<S> {
         })?;
         self.sensed = next.is_some();
         Ok(())
+    }
+
+    /// The adjoint of one step.
+    pub fn retreat(
+        &mut self,
+        slot: Slot,
+        drive: &[Complex64],
+        control: &Control,
+    ) -> Result<(), Error> {
+        self.each(self.step_is_parallel(), |tile| {
+            tile.stepper.step(slot, Direction::Backward, drive);
+            control.check()
+        })
     }
 
     /// See [`Stepper::feedback`].

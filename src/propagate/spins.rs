@@ -1,11 +1,12 @@
-//! The kernel for a register of two-level modes with a diagonal drift: Strang's splitting into the
-//! drift's phases and one exact rotation per spin. Vectors run across columns. It is unitary and
+//! The kernel for a register of two-level modes: Strang's splitting into the
+//! drift and one exact rotation per spin. Vectors run across columns. It is unitary and
 //! reversible to rounding, so a gradient integrates back and stores nothing.
 //!
 //! Blocks are kept half a drift step ahead, so that a step is the rotations and one whole drift.
 
 use num_complex::Complex64;
 
+use super::bonds::Bonds;
 use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
 use crate::base::lanes::{Buffer, Lanes, Pair};
 use crate::base::linalg::{I, ZERO};
@@ -51,6 +52,8 @@ pub struct Spins<L: Lanes> {
     spins: Vec<Spin>,
     half_turns: Vec<Complex64>,
     turns: Vec<[L::Real; 2]>,
+    /// Over half a step, and a whole one.
+    bonds: [Bonds; 2],
     /// Π cos θ of this step.
     cosines: f64,
     blocks: [Buffer<L::Real>; 2],
@@ -143,6 +146,7 @@ impl<L: Lanes> Spins<L> {
             spins,
             turns: whole.map(|turn| [L::real(turn.re), L::real(turn.im)]).collect(),
             half_turns,
+            bonds: [0.5, 1.0].map(|share| Bonds::new(hamiltonian, share * step)),
             cosines: 1.0,
             blocks: [(); 2].map(|()| Buffer::new(2 * n * L::WIDTH)),
             partial: Buffer::new(n * L::WIDTH),
@@ -171,12 +175,14 @@ impl<L: Lanes> Spins<L> {
         let sign = if forward { 1.0 } else { -1.0 };
         let (far, near) =
             self.spins.split_at(self.spins.partition_point(|spin| spin.stride >= CACHED_ROWS));
-        let turns = self.turns.chunks(CACHED_ROWS);
+        let (turns, bonds) = (self.turns.chunks(CACHED_ROWS), &self.bonds[1]);
         l.run(
             #[inline(always)]
             || {
                 if forward {
                     rotate(l, rows, far, sign);
+                } else {
+                    bonds.turn(l, rows, sign);
                 }
                 for (rows, turns) in rows.chunks_mut(CACHED_ROWS).zip(turns) {
                     if !forward {
@@ -187,7 +193,9 @@ impl<L: Lanes> Spins<L> {
                         drift(l, rows, turns, cosines, sign);
                     }
                 }
-                if !forward {
+                if forward {
+                    bonds.turn(l, rows, sign);
+                } else {
                     rotate(l, rows, far, sign);
                 }
             },
@@ -253,12 +261,14 @@ impl<L: Lanes> Stepper for Spins<L> {
     fn load(&mut self, slot: Slot, columns: &[Complex64]) {
         let reals = self.blocks[slot as usize].reals_mut();
         reals.fill(L::real(0.0));
+        let mut ahead = Vec::new();
         for (lane, column) in columns.chunks(self.turns.len()).enumerate() {
-            for ((row, value), turn) in
-                reals.chunks_mut(2 * L::WIDTH).zip(column).zip(&self.half_turns)
-            {
-                let value = value * turn + L::FLOOR;
-                (row[lane], row[L::WIDTH + lane]) = (L::real(value.re), L::real(value.im));
+            ahead.clear();
+            ahead.extend(column.iter().zip(&self.half_turns).map(|(value, turn)| value * turn));
+            self.bonds[0].turn_state(&mut ahead, 1.0);
+            for (row, value) in reals.chunks_mut(2 * L::WIDTH).zip(&ahead) {
+                (row[lane], row[L::WIDTH + lane]) =
+                    (L::real(value.re + L::FLOOR), L::real(value.im));
             }
         }
     }
@@ -266,11 +276,11 @@ impl<L: Lanes> Stepper for Spins<L> {
     fn read(&self, slot: Slot, columns: &mut [Complex64]) {
         let reals = self.blocks[slot as usize].reals();
         for (lane, column) in columns.chunks_mut(self.turns.len()).enumerate() {
-            for ((row, value), turn) in reals.chunks(2 * L::WIDTH).zip(column).zip(&self.half_turns)
-            {
-                *value = Complex64::new(L::widen(row[lane]), L::widen(row[L::WIDTH + lane]))
-                    * turn.conj();
+            for (row, value) in reals.chunks(2 * L::WIDTH).zip(column.iter_mut()) {
+                *value = Complex64::new(L::widen(row[lane]), L::widen(row[L::WIDTH + lane]));
             }
+            self.bonds[0].turn_state(column, -1.0);
+            column.iter_mut().zip(&self.half_turns).for_each(|(value, turn)| *value *= turn.conj());
         }
     }
 

@@ -82,6 +82,12 @@ pub trait Differentiable: Stepper {
         control: &Control,
     ) -> Result<Exposure, Error>;
 
+    /// The forbidden population of one of the tile's columns after each step of the last `sweep`.
+    /// Empty where no state is forbidden.
+    fn exposures(&self, _column: usize) -> &[f64] {
+        &[]
+    }
+
     /// After `sweep`, with Λ loaded as the reference: the derivative of Re tr(Λ† Y(T)) plus half
     /// the running cost. Both slots are used up.
     fn gradient(

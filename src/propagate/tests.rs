@@ -57,6 +57,16 @@ fn spins(count: usize) -> Case {
     Case::new(&problem, 5.0)
 }
 
+/// With an exchange on two neighbouring bonds.
+fn exchanging_spins() -> Case {
+    let bond = |a: usize| {
+        format!("\n    - {{kind: exchange, modes: [s{a}, s{}], strength: 30 MHz}}", a + 1)
+    };
+    let device = chain(4).replace("couplings:", &format!("couplings:{}{}", bond(0), bond(1)));
+    let job = "gate: {name: h, modes: [s0, s1, s2, s3], basis: bare}\nduration: 2 ns";
+    Case::new(&problem(&device, job), 5.0)
+}
+
 #[test]
 fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
     let grid = Grid::new(1.0, 200);
@@ -65,6 +75,7 @@ fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
         (direct(), [1, 3, 4], 1e-7),
         (spins(4), [2, 4, 16], 1e-5),
         (spins(8), [3, 5, 19], 2e-5),
+        (exchanging_spins(), [2, 4, 16], 2e-5),
     ];
     for (case, widths, tolerance) in cases {
         let all = random_states(case.hamiltonian.energies.len(), widths[2], 2);
@@ -94,7 +105,9 @@ fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
 fn gradients_match_finite_differences_with_and_without_a_tape() {
     let (grid, control) = (Grid::new(2.0, 200), Control::default());
     let penalty = Penalty { weight: 0.01, free: 0.05 };
-    for (case, columns) in [(transmons(), 3), (direct(), 2), (spins(3), 8), (spins(7), 5)] {
+    for (case, columns) in
+        [(transmons(), 3), (direct(), 2), (spins(3), 8), (spins(7), 5), (exchanging_spins(), 4)]
+    {
         let rows = case.hamiltonian.energies.len();
         let (start, costate) = (random_states(rows, columns, 3), random_states(rows, columns, 4));
         // Each coefficient turns in its complex plane, or grows if it is real.
@@ -197,7 +210,7 @@ fn the_cayley_scheme_is_unitary_and_of_fourth_order() {
 #[test]
 fn a_backward_step_is_the_adjoint_of_a_forward_one() {
     let grid = Grid::new(2.0, 7);
-    for case in [transmons(), direct(), spins(3)] {
+    for case in [transmons(), direct(), spins(3), exchanging_spins()] {
         let rows = case.hamiltonian.energies.len();
         let (state, reference) = (random_states(rows, 4, 5), random_states(rows, 4, 6));
         let mut propagator =

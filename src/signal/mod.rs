@@ -21,6 +21,11 @@ use crate::problem::{Bound, Channel};
 /// One channel's samples as I + iQ, in full scales. A real channel has Q = 0.
 pub type Samples = Vec<Complex64>;
 
+/// Σ |s|².
+pub fn energy(samples: &[Complex64]) -> f64 {
+    samples.iter().map(Complex64::norm_sqr).sum()
+}
+
 impl Channel {
     /// The size of `sample` that the limit bounds.
     pub fn size(&self, sample: Complex64) -> f64 {

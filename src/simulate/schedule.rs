@@ -80,7 +80,7 @@ fn base_step(system: &System, waveforms: &[Samples], playbacks: &[Playback]) -> 
     let strength = if hamiltonian.is_spin_register() {
         let angles =
             hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, &driven));
-        2.0 * angles.fold(0.0, f64::max)
+        2.0 * angles.fold(2.0 * hamiltonian.strongest_coupling(), f64::max)
     } else {
         hamiltonian.interaction_bound(&driven)
     };

@@ -1,6 +1,10 @@
 //! For spin registers: the optimised splittings of Omelyan, Mryglod and Folk, which alternate the
 //! drift's phases with an instant's rotation of each spin.
+//!
+//! Such a formula is a product of first-order steps and their adjoints in turn. Off-diagonal couplings
+//! go between the two parts of each of those, which keeps the formula's order.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use num_complex::Complex64;
@@ -48,13 +52,47 @@ pub struct Splitting<L> {
     energies: Vec<f64>,
     /// Each port's mode, by its stride.
     strides: Vec<usize>,
+    /// Each entry of the couplings, with the pairs of rows that have it.
+    bonds: Vec<(f64, Vec<[usize; 2]>)>,
 }
 
 impl<L: Lanes<Real = f64>> Splitting<L> {
     pub fn new(lanes: L, hamiltonian: &Hamiltonian) -> Self {
         let strides = hamiltonian.ports.iter().map(|port| hamiltonian.space.stride(port.mode));
         let formula = if hamiltonian.energies.len() < LARGE { FOURTH_ORDER } else { SECOND_ORDER };
-        Self { lanes, formula, energies: hamiltonian.energies.clone(), strides: strides.collect() }
+        let mut bonds: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for (row, column, value) in hamiltonian.coupling.entries().filter(|(i, j, _)| i < j) {
+            bonds.entry(value.to_bits()).or_default().push([row, column]);
+        }
+        let bonds = bonds.into_iter().map(|(bits, pairs)| (f64::from_bits(bits), pairs)).collect();
+        Self {
+            lanes,
+            formula,
+            energies: hamiltonian.energies.clone(),
+            strides: strides.collect(),
+            bonds,
+        }
+    }
+
+    /// Each pair of coupled rows in turn, or in the opposite order, for `time`.
+    #[inline(always)]
+    fn couple(&self, rows: &mut [Pair<L>], time: f64, reversed: bool) {
+        let l = self.lanes;
+        let place = |k: usize, len: usize| if reversed { len - 1 - k } else { k };
+        for group in 0..self.bonds.len() {
+            let (value, pairs) = &self.bonds[place(group, self.bonds.len())];
+            let (sin, cos) = (value * time).sin_cos();
+            let (sin, cos) = (l.splat(sin), l.splat(cos));
+            for pair in 0..pairs.len() {
+                let [i, j] = pairs[place(pair, pairs.len())];
+                for (row, own, other) in [(i, rows[i], rows[j]), (j, rows[j], rows[i])] {
+                    rows[row] = [
+                        l.mul_add(sin, other[1], l.mul(cos, own[0])),
+                        l.mul_sub(sin, other[0], l.mul(cos, own[1])),
+                    ];
+                }
+            }
+        }
     }
 
     #[inline(always)]
@@ -87,7 +125,10 @@ impl<L: Lanes<Real = f64>> Splitting<L> {
         self.drift(rows, first, 1.0);
         let mut tangents = [ZERO; MAX_SPINS];
         let kicks = drive.chunks(self.strides.len()).zip(self.formula.kicks);
-        for ((drive, share), turns) in kicks.zip(later.chunks(rows.len())) {
+        // The share of the first-order step that ends in the coming rotations.
+        let mut before = self.formula.drifts[0];
+        let stages = kicks.zip(later.chunks(rows.len())).zip(&self.formula.drifts[1..]);
+        for (((drive, share), turns), next_drift) in stages {
             // exp(−i (v a + conj(v) a†)) = cos|v| · [[1, t], [−conj(t), 1]], t = −i v tan|v| / |v|.
             let mut secants = 1.0;
             for (t, w) in tangents.iter_mut().zip(drive) {
@@ -96,10 +137,19 @@ impl<L: Lanes<Real = f64>> Splitting<L> {
                 *t = if angle > 0.0 { -I * v * (angle.tan() / angle) } else { ZERO };
                 secants *= 1.0 + t.norm_sqr();
             }
-            self.rotate(rows, &tangents, CACHED_ROWS..usize::MAX);
-            for (rows, turns) in rows.chunks_mut(CACHED_ROWS).zip(turns.chunks(CACHED_ROWS)) {
-                self.rotate(rows, &tangents, 0..CACHED_ROWS);
-                self.drift(rows, turns, secants.sqrt().recip());
+            let cosines = secants.sqrt().recip();
+            if self.bonds.is_empty() {
+                self.rotate(rows, &tangents, CACHED_ROWS..usize::MAX);
+                for (rows, turns) in rows.chunks_mut(CACHED_ROWS).zip(turns.chunks(CACHED_ROWS)) {
+                    self.rotate(rows, &tangents, 0..CACHED_ROWS);
+                    self.drift(rows, turns, cosines);
+                }
+            } else {
+                self.couple(rows, before * step, false);
+                self.rotate(rows, &tangents, 0..usize::MAX);
+                self.couple(rows, (share - before) * step, true);
+                self.drift(rows, turns, cosines);
+                before = next_drift - (share - before);
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The three figures, at a step fine enough that halving it no longer moves them.
 
 use super::lindblad::Decoherence;
+use super::outside;
 use crate::base::linalg::{Matrix, scale_rows};
 use crate::base::parallel;
 use crate::physics::{Target, z_rotation};
@@ -35,6 +36,7 @@ pub struct Settled {
     /// What the last halving did to the infidelity.
     pub change: f64,
     pub converged: bool,
+    pub outside_population: Option<f64>,
 }
 
 /// Samples that are to give a gate, with these Z phases after them.
@@ -75,14 +77,15 @@ impl Trial<'_> {
     ) -> Result<Settled, Error> {
         let (simulation, inputs) = (self.simulation, &self.target.inputs);
         let (halved, coarsest) = parallel::join(
-            || simulation.run(inputs, 1, control),
+            || outside::run(simulation, self.target, 1, control),
             || match decoherence {
                 Some(decoherence) => decoherence.run(inputs, control),
                 None => Ok((simulation.run(inputs, 0, control)?, 0)),
             },
         );
         let (mut evolution, first) = coarsest?;
-        let mut ready = Some(halved).filter(|_| first == 0);
+        let (halved, outside_population) = halved?;
+        let mut ready = Some(Ok(halved)).filter(|_| first == 0);
         let mut coarse = self.measure(&mut evolution);
         let mut halvings = first + 1;
         loop {
@@ -104,6 +107,7 @@ impl Trial<'_> {
                     halvings,
                     change,
                     converged,
+                    outside_population,
                 });
             }
             (coarse, halvings) = (figures, halvings + 1);

@@ -256,7 +256,8 @@ impl<'a> Decoherence<'a> {
     }
 }
 
-fn collapse_operators(system: &System) -> Vec<Vec<(usize, usize, f64)>> {
+/// The entries of each collapse operator.
+pub fn collapse_operators(system: &System) -> Vec<Vec<(usize, usize, f64)>> {
     let mut collapses = Vec::new();
     for (index, mode) in system.hardware.modes.iter().enumerate() {
         let decay = mode.t1.map_or(0.0, f64::recip);

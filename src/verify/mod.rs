@@ -2,6 +2,7 @@
 
 mod figures;
 mod lindblad;
+mod outside;
 mod robust;
 mod samples;
 #[cfg(test)]
@@ -9,8 +10,9 @@ mod tests;
 mod verdict;
 
 pub use figures::{Figures, Trial, as_share};
+pub use lindblad::collapse_operators;
 pub use samples::OUT_OF_BAND_GOAL;
-pub use verdict::{RobustFigures, Verification};
+pub use verdict::{ChannelFigures, RobustFigures, Verification};
 
 use crate::base::linalg::Matrix;
 use crate::physics::{Model, Truncation, fit_bare, with_bare_frequencies};
@@ -62,6 +64,7 @@ pub fn judge(
     let Figures { infidelity, forbidden_population, leakage } = settled.figures;
     (verdict.infidelity, verdict.leakage) = (infidelity, leakage);
     verdict.forbidden_population = forbidden_population;
+    verdict.outside_population = settled.outside_population;
     (verdict.step_ns, verdict.step_error) = (simulation.step(settled.halvings), settled.change);
     if !settled.converged {
         verdict.fail(format!(

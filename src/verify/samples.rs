@@ -2,9 +2,9 @@
 
 use num_complex::Complex64;
 
-use super::Verification;
+use super::{ChannelFigures, Verification};
 use crate::problem::{Channel, Problem};
-use crate::signal::{Band, Samples};
+use crate::signal::{Band, Samples, energy};
 
 /// The share of an envelope's energy that may lie outside `pulse.bandwidth`.
 pub const OUT_OF_BAND_GOAL: f64 = 0.01;
@@ -21,6 +21,13 @@ pub fn check(problem: &Problem, waveforms: &[Samples], verdict: &mut Verificatio
         for fault in faults(channel, samples, played) {
             verdict.fail(format!("channel {}: {fault}", channel.name));
         }
+        let finite: Samples =
+            samples.iter().copied().filter(|x| x.norm_sqr().is_finite()).collect();
+        verdict.channels.push(ChannelFigures {
+            name: channel.name.clone(),
+            energy_ns: energy(&finite) / channel.awg.rate,
+            peak: finite.iter().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt(),
+        });
         if let Some(edge) = problem.pulse.bandwidth {
             let samples = &samples[..played.min(samples.len())];
             let share = Band::new(played, edge / channel.awg.rate).outside(samples).0;

@@ -38,6 +38,26 @@ pub struct Verification {
     /// The largest share of an envelope's energy outside `pulse.bandwidth`, if the job sets it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub out_of_band: Option<f64>,
+    /// The peak, over time and inputs, of the population in bare states that have a mode above the
+    /// gate's own levels, where the model has such states.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub outside_population: Option<f64>,
+    /// How hard each channel is driven.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub channels: Vec<ChannelFigures>,
+}
+
+/// One channel's samples s, in full scales.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct ChannelFigures {
+    /// The channel's name.
+    pub name: String,
+    /// ∫ |s|² dt: the time at full scale that has the same energy.
+    pub energy_ns: f64,
+    /// The largest |s|.
+    pub peak: f64,
 }
 
 /// The worst case over a range of detunings and amplitude errors.

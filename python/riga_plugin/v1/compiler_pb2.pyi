@@ -98,7 +98,7 @@ class VerifyRequest(_message.Message):
     def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
 
 class Verification(_message.Message):
-    __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band")
+    __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band", "outside_population", "channels")
     PASSED_FIELD_NUMBER: _ClassVar[int]
     INFIDELITY_FIELD_NUMBER: _ClassVar[int]
     FORBIDDEN_POPULATION_FIELD_NUMBER: _ClassVar[int]
@@ -113,6 +113,8 @@ class Verification(_message.Message):
     ROBUST_FIELD_NUMBER: _ClassVar[int]
     DECOHERENCE_ERROR_FIELD_NUMBER: _ClassVar[int]
     OUT_OF_BAND_FIELD_NUMBER: _ClassVar[int]
+    OUTSIDE_POPULATION_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
     passed: bool
     infidelity: float
     forbidden_population: float
@@ -127,7 +129,19 @@ class Verification(_message.Message):
     robust: RobustFigures
     decoherence_error: float
     out_of_band: float
-    def __init__(self, passed: bool = ..., infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ..., leakage: _Optional[float] = ..., infidelity_goal: _Optional[float] = ..., forbidden_population_goal: _Optional[float] = ..., reasons: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ..., levels: _Optional[_Iterable[int]] = ..., step_ns: _Optional[float] = ..., step_error: _Optional[float] = ..., robust: _Optional[_Union[RobustFigures, _Mapping]] = ..., decoherence_error: _Optional[float] = ..., out_of_band: _Optional[float] = ...) -> None: ...
+    outside_population: float
+    channels: _containers.RepeatedCompositeFieldContainer[ChannelFigures]
+    def __init__(self, passed: bool = ..., infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ..., leakage: _Optional[float] = ..., infidelity_goal: _Optional[float] = ..., forbidden_population_goal: _Optional[float] = ..., reasons: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ..., levels: _Optional[_Iterable[int]] = ..., step_ns: _Optional[float] = ..., step_error: _Optional[float] = ..., robust: _Optional[_Union[RobustFigures, _Mapping]] = ..., decoherence_error: _Optional[float] = ..., out_of_band: _Optional[float] = ..., outside_population: _Optional[float] = ..., channels: _Optional[_Iterable[_Union[ChannelFigures, _Mapping]]] = ...) -> None: ...
+
+class ChannelFigures(_message.Message):
+    __slots__ = ("name", "energy_ns", "peak")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_NS_FIELD_NUMBER: _ClassVar[int]
+    PEAK_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    energy_ns: float
+    peak: float
+    def __init__(self, name: _Optional[str] = ..., energy_ns: _Optional[float] = ..., peak: _Optional[float] = ...) -> None: ...
 
 class RobustFigures(_message.Message):
     __slots__ = ("points", "infidelity", "forbidden_population", "detuning_ghz", "amplitude")

@@ -29,6 +29,13 @@ class Approximation(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     APPROXIMATION_RWA: _ClassVar[Approximation]
     APPROXIMATION_NONE: _ClassVar[Approximation]
 
+class Minimise(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    MINIMISE_UNSPECIFIED: _ClassVar[Minimise]
+    MINIMISE_ENERGY: _ClassVar[Minimise]
+    MINIMISE_DECOHERENCE: _ClassVar[Minimise]
+    MINIMISE_NONE: _ClassVar[Minimise]
+
 class Window(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     WINDOW_UNSPECIFIED: _ClassVar[Window]
@@ -76,6 +83,10 @@ FRAME_LAB: Frame
 APPROXIMATION_UNSPECIFIED: Approximation
 APPROXIMATION_RWA: Approximation
 APPROXIMATION_NONE: Approximation
+MINIMISE_UNSPECIFIED: Minimise
+MINIMISE_ENERGY: Minimise
+MINIMISE_DECOHERENCE: Minimise
+MINIMISE_NONE: Minimise
 WINDOW_UNSPECIFIED: Window
 WINDOW_HANN: Window
 WINDOW_FLAT_TOP: Window
@@ -277,7 +288,7 @@ class Robust(_message.Message):
     def __init__(self, detuning: _Optional[str] = ..., detuning_by_mode: _Optional[_Mapping[str, str]] = ..., amplitude: _Optional[str] = ..., amplitude_by_channel: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class Pulse(_message.Message):
-    __slots__ = ("window", "seed", "refine", "bandwidth", "lyapunov", "goal_strategy", "global_phase", "scheme", "feedback", "momentum", "gain", "intervals", "max_steps", "forbidden_penalty", "harmonics")
+    __slots__ = ("window", "seed", "refine", "bandwidth", "lyapunov", "goal_strategy", "global_phase", "scheme", "feedback", "momentum", "gain", "intervals", "max_steps", "forbidden_penalty", "harmonics", "minimise")
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     REFINE_FIELD_NUMBER: _ClassVar[int]
@@ -293,6 +304,7 @@ class Pulse(_message.Message):
     MAX_STEPS_FIELD_NUMBER: _ClassVar[int]
     FORBIDDEN_PENALTY_FIELD_NUMBER: _ClassVar[int]
     HARMONICS_FIELD_NUMBER: _ClassVar[int]
+    MINIMISE_FIELD_NUMBER: _ClassVar[int]
     window: Window
     seed: int
     refine: bool
@@ -308,7 +320,8 @@ class Pulse(_message.Message):
     max_steps: int
     forbidden_penalty: float
     harmonics: Harmonics
-    def __init__(self, window: _Optional[_Union[Window, str]] = ..., seed: _Optional[int] = ..., refine: bool = ..., bandwidth: _Optional[str] = ..., lyapunov: _Optional[_Union[Lyapunov, str]] = ..., goal_strategy: _Optional[_Union[GoalStrategy, str]] = ..., global_phase: _Optional[_Union[GlobalPhase, str]] = ..., scheme: _Optional[_Union[Scheme, str]] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., momentum: bool = ..., gain: _Optional[str] = ..., intervals: _Optional[int] = ..., max_steps: _Optional[int] = ..., forbidden_penalty: _Optional[float] = ..., harmonics: _Optional[_Union[Harmonics, _Mapping]] = ...) -> None: ...
+    minimise: Minimise
+    def __init__(self, window: _Optional[_Union[Window, str]] = ..., seed: _Optional[int] = ..., refine: bool = ..., bandwidth: _Optional[str] = ..., lyapunov: _Optional[_Union[Lyapunov, str]] = ..., goal_strategy: _Optional[_Union[GoalStrategy, str]] = ..., global_phase: _Optional[_Union[GlobalPhase, str]] = ..., scheme: _Optional[_Union[Scheme, str]] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., momentum: bool = ..., gain: _Optional[str] = ..., intervals: _Optional[int] = ..., max_steps: _Optional[int] = ..., forbidden_penalty: _Optional[float] = ..., harmonics: _Optional[_Union[Harmonics, _Mapping]] = ..., minimise: _Optional[_Union[Minimise, str]] = ...) -> None: ...
 
 class Harmonics(_message.Message):
     __slots__ = ("count", "period", "amplitude", "coefficients")

@@ -6,6 +6,7 @@
 mod dense;
 mod hermitian;
 mod householder;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod unitary;
@@ -14,6 +15,7 @@ mod vectors;
 pub use dense::{product, solve};
 pub use hermitian::HermitianEigen;
 pub use householder::orthonormalised;
+pub use rows::{Rows, Symmetric};
 pub use unitary::{UnitaryEigen, polar};
 pub use vectors::{add_scaled, dot};
 

@@ -8,6 +8,7 @@ use super::Scalar;
 const SUMS: usize = 8;
 
 /// a†b.
+#[inline(always)]
 pub fn dot<T: Scalar>(a: &[T], b: &[T]) -> T {
     let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<SUMS>(), b.as_chunks::<SUMS>());
     let mut sums = [T::zero(); SUMS];

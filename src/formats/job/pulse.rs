@@ -16,6 +16,8 @@ pub(crate) struct Pulse {
     pub seed: u64,
     /// Correct the samples for hold and filter after RIGA.
     pub refine: bool,
+    /// What chooses among the pulses that pass. It needs `refine`.
+    pub minimise: Minimise,
     /// 99 % of each envelope's energy lies within ± this frequency.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bandwidth: Option<Frequency>,
@@ -49,6 +51,7 @@ impl Default for Pulse {
             window: Window::Hann,
             seed: 0,
             refine: true,
+            minimise: Minimise::Energy,
             bandwidth: None,
             lyapunov: Lyapunov::PartialTrace,
             goal_strategy: None,
@@ -96,6 +99,17 @@ pub(crate) enum Window {
     #[serde(alias = "hanning")]
     Hann,
     FlatTop,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Minimise {
+    /// The least Σ ∫ |s|² dt, in full scales, as far as that is found quickly.
+    Energy,
+    /// The least error under the device's `t1` and `t2`; with `shortest`, over the duration too.
+    Decoherence,
+    /// Whatever passes first.
     None,
 }
 

@@ -6,7 +6,8 @@ use crate::base::error::InputError;
 use crate::formats::Limits;
 use crate::formats::limits::admit;
 use crate::problem::{
-    Approximation, Coupling, DriveOperator, Factor, Hardware, Mode, ModeKind, Problem,
+    Approximation, Coupling, DriveOperator, Factor, Hardware, Lyapunov, Mode, ModeKind, Problem,
+    Scheme,
 };
 use crate::signal::Playback;
 
@@ -18,6 +19,10 @@ const BLOCKS: f64 = 12.0;
 const EIGEN_BLOCKS: f64 = 3.0;
 /// A compile's diagonalisations for each of its propagations.
 const DIAGONALISATIONS: f64 = 0.08;
+/// The same for its runs of verification's model.
+const VERIFICATIONS: f64 = 0.1;
+/// What a step in Cayley's coordinates takes for each n³.
+const DENSE_PRODUCTS: f64 = 2.0;
 const STEPS_PER_PERIOD: f64 = 8.0;
 /// How much more finely than an oscillation a shift by flux is followed.
 const FLUX_RESOLUTION: f64 = 4.0;
@@ -28,6 +33,8 @@ const SMALL_WORK: f64 = 3e6;
 const ROBUST_POINTS: f64 = 20.0;
 /// The size³ of a block that is diagonalised in the time that one state takes through one step.
 const CUBES_PER_STEP: f64 = 100.0;
+/// The levels that `STEPS_PER_PERIOD` allows for.
+const FEW_LEVELS: f64 = 8.0;
 const FEWER_STATES: &str = "model fewer modes or levels";
 
 pub(super) fn admit_dimension(modes: &[Mode], limits: &Limits) -> Result<(), InputError> {
@@ -42,6 +49,8 @@ struct Load<'a> {
     /// The design's and verification's.
     approximations: [Approximation; 2],
     intervals: usize,
+    /// Whether each of RIGA's steps multiplies whole n × n matrices.
+    dense: bool,
     detunings: &'a [f64],
 }
 
@@ -52,6 +61,8 @@ impl<'a> Load<'a> {
             duration: problem.duration,
             approximations: [problem.approximation, problem.verify_approximation],
             intervals: problem.pulse.intervals.unwrap_or(0),
+            dense: problem.pulse.scheme == Scheme::CayleyRk4
+                || problem.pulse.lyapunov == Lyapunov::Cayley,
             detunings: problem.robust.as_ref().map_or(&[], |robust| &robust.detuning),
         }
     }
@@ -74,7 +85,7 @@ pub(super) fn admit_simulation(
     limits: &Limits,
 ) -> Result<(), InputError> {
     admit_load(
-        &Load { hardware, duration, approximations, intervals: 0, detunings: &[] },
+        &Load { hardware, duration, approximations, intervals: 0, dense: false, detunings: &[] },
         1,
         limits,
     )
@@ -99,13 +110,18 @@ fn admit_load(load: &Load, inputs: usize, limits: &Limits) -> Result<(), InputEr
     let rates: f64 = load.hardware.channels.iter().map(|channel| channel.awg.rate).sum();
     let stored = (span(load) * rates).max(intervals);
     let per_step = COMPLEX_BYTES * BLOCKS * load.hardware.channels.len() as f64;
+    let square = if load.dense { states * states } else { 0.0 };
     let bytes = COMPLEX_BYTES
-        * (BLOCKS * verified_states(modes) * inputs + EIGEN_BLOCKS * eigenvectors)
+        * (BLOCKS * (verified_states(modes) * inputs + square) + EIGEN_BLOCKS * eigenvectors)
         + (BYTES_PER_SAMPLE * stored).max(per_step * steps);
 
-    let work = states * inputs * (modes.len() + 1) as f64 * steps;
+    let designed = states * (inputs * (modes.len() + 1) as f64 + DENSE_PRODUCTS * square);
+    let verified = VERIFICATIONS * verified_states(modes) * inputs * (modes.len() + 1) as f64;
+    let work = designed.max(verified) * steps;
     let work = work.max(DIAGONALISATIONS * block_moment(load, 3));
-    let mend = format!("check the units of the frequencies, shorten the gate, {FEWER_STATES}");
+    let dense = if load.dense { "leave out `pulse.scheme` and `pulse.lyapunov`, " } else { "" };
+    let mend =
+        format!("{dense}check the units of the frequencies, shorten the gate, {FEWER_STATES}");
     let megabytes = (bytes / 1e6, limits.max_memory_bytes as f64 / 1e6);
     admit("model", "the estimated memory, in MB,", megabytes, &mend)?;
     admit("model", "the estimated work", (work, limits.max_work), &mend)
@@ -206,6 +222,15 @@ fn conserves(coupling: &Coupling, approximation: Approximation) -> bool {
     change == Some(0.0) || (coupling.dipole && approximation == Approximation::Rwa)
 }
 
+/// How much larger an operator is on all of a mode's levels than on a transmon's few.
+fn growth(mode: &Mode, factor: Factor) -> f64 {
+    let levels = (mode.verify_levels as f64 / FEW_LEVELS).max(1.0);
+    match factor {
+        Factor::Number | Factor::Z => levels,
+        _ => levels.sqrt(),
+    }
+}
+
 /// About the fastest frequency left in the interaction picture, in GHz.
 fn fastest_frequency(load: &Load) -> f64 {
     let modes = &load.hardware.modes;
@@ -223,7 +248,8 @@ fn fastest_frequency(load: &Load) -> f64 {
             [(a, _), (b, _)] if coupling.dipole && rwa => frequency(a) - frequency(b),
             _ => raised_by(coupling).map(|(m, change)| change.unwrap_or(1.0) * frequency(m)).sum(),
         };
-        detuning.abs() + coupling.strength.abs()
+        let sizes = coupling.factors.iter().map(|&(mode, factor)| growth(&modes[mode], factor));
+        detuning.abs() + coupling.strength.abs() * sizes.product::<f64>()
     });
     let drives = load.hardware.channels.iter().flat_map(|channel| {
         channel.drives.iter().map(move |drive| {
@@ -247,7 +273,7 @@ fn fastest_frequency(load: &Load) -> f64 {
                 .into_iter()
                 .map(detuning)
                 .fold(0.0, f64::max)
-                + reach
+                + reach * growth(mode, drive.operator.factor())
         })
     });
     let drift = load.detunings.iter().copied();

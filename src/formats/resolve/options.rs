@@ -31,6 +31,7 @@ same_variants! {
     device::ModeKind { Duffing, Transmon, Fluxonium, Custom }
     job::Approximation { Rwa, None }
     pulse::Window { Hann, FlatTop, None }
+    pulse::Minimise { Energy, Decoherence, None }
     pulse::Lyapunov { PartialTrace, Cayley }
     pulse::GoalStrategy { Fixed, Clamped, Switched }
     pulse::GlobalPhase { Free, Fixed }
@@ -85,6 +86,12 @@ pub(super) fn pulse(
     scope: &Scope,
     limits: &Limits,
 ) -> Result<problem::Pulse, InputError> {
+    let decays = scope.modes().any(|(_, mode)| mode.t1.or(mode.t2).is_some());
+    require(
+        pulse.minimise != pulse::Minimise::Decoherence || decays,
+        "pulse.minimise",
+        "no modelled mode has a `t1` or a `t2`: give the device some, or use `energy`",
+    )?;
     let penalty = pulse.forbidden_penalty;
     require(
         penalty.is_none_or(|rate| rate >= 0.0),
@@ -102,6 +109,7 @@ pub(super) fn pulse(
         window: pulse.window.into(),
         seed: pulse.seed,
         refine: pulse.refine,
+        minimise: pulse.minimise.into(),
         bandwidth: positive(pulse.bandwidth, "pulse.bandwidth")?,
         lyapunov: pulse.lyapunov.into(),
         goal_strategy: pulse.goal_strategy.map(Into::into),

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use super::{exit_code, remark, say};
-use crate::Verification;
+use crate::{ChannelFigures, Verification};
 
 /// Prints the summary or, with `json`, the verification alone and the summary on standard error.
 /// `details` are further rows, each a label and its text.
@@ -58,11 +58,24 @@ fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
             format!("{worst}, at the worst of {} points", robust.points),
         ));
     }
+    if let Some(population) = v.outside_population {
+        rows.push(("peak outside", format!("{population:.2e}  beyond the computational states")));
+    }
     if let Some(error) = v.decoherence_error {
         rows.push(("with decoherence", format!("{error:.2e}  average gate error")));
     }
     if let Some(share) = v.out_of_band {
         rows.push(("out of band", format!("{:.2} % of the energy", 100.0 * share)));
+    }
+    for (index, ChannelFigures { name, energy_ns, peak }) in v.channels.iter().enumerate() {
+        let digits = (2.0 - energy_ns.log10().floor()).clamp(0.0, 9.0) as usize;
+        let text = match *peak > 0.0 {
+            true => {
+                format!("{name}: {energy_ns:.digits$} ns at full scale, with a peak of {peak:.3}")
+            }
+            false => format!("{name}: silent"),
+        };
+        rows.push((if index == 0 { "energy" } else { "" }, text));
     }
     rows
 }

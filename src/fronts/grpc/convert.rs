@@ -92,7 +92,15 @@ impl From<Verification> for proto::Verification {
             robust: verification.robust.map(Into::into),
             decoherence_error: verification.decoherence_error,
             out_of_band: verification.out_of_band,
+            outside_population: verification.outside_population,
+            channels: verification.channels.into_iter().map(Into::into).collect(),
         }
+    }
+}
+
+impl From<crate::ChannelFigures> for proto::ChannelFigures {
+    fn from(crate::ChannelFigures { name, energy_ns, peak }: crate::ChannelFigures) -> Self {
+        Self { name, energy_ns, peak }
     }
 }
 

@@ -19,7 +19,7 @@ pub fn band(problem: &Problem, model: &Model, index: usize) -> f64 {
         // Off-diagonal couplings let a drive reach the other modes, as in cross-resonance.
         let modes = problem.hardware.modes.iter().enumerate();
         for (m, mode) in modes.filter(|&(m, _)| m == port.mode || !hamiltonian.coupling.is_zero()) {
-            for level in 0..highest_level(model, m).max(1) {
+            for level in 0..model.target.highest_level(model.system.space(), m).max(1) {
                 let transition = mode.transition(level);
                 // A drive on n works by modulating the difference between two modes.
                 let tone = if port.only_shifts() {
@@ -35,15 +35,4 @@ pub fn band(problem: &Problem, model: &Model, index: usize) -> f64 {
     // The gain is flat over two thirds of the band.
     let wanted = (SMOOTH * channel.awg.rate).max(1.5 * reach + 2.0 / problem.duration);
     problem.pulse.bandwidth.map_or(wanted, |edge| 1.2 * edge).min(1.2 * nyquist)
-}
-
-/// The highest level of `mode` that the gate's states fill.
-fn highest_level(model: &Model, mode: usize) -> usize {
-    let rows = model.target.inputs.nrows();
-    if model.system.space().levels()[mode] == 2 {
-        return 1;
-    }
-    let amplitudes = model.target.inputs.iter().chain(model.target.code.iter()).enumerate();
-    let filled = amplitudes.filter(|(_, amplitude)| amplitude.norm_sqr() > 1e-3);
-    filled.map(|(at, _)| model.system.space().level(at % rows, mode)).max().unwrap_or(0)
 }

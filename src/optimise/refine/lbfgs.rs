@@ -3,11 +3,8 @@
 
 use std::collections::VecDeque;
 
-use nalgebra::DVector;
-
+use super::variables::Vector;
 use crate::base::linalg::{add_scaled, dot};
-
-pub type Vector = DVector<f64>;
 
 struct Secant {
     step: Vector,

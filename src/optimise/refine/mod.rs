@@ -1,13 +1,28 @@
-//! Refinement: quasi-Newton steps on the samples, under hold and filter, that keep the window, the
-//! limits and the band. A cheap model gives the gradients, and verification's model corrects its goal.
+//! Refinement: steps on the samples, under hold and filter, that keep the window, the limits and the
+//! band. A cheap model gives the derivatives, and verification's model corrects its goal.
 
 mod band;
+mod descent;
+mod dissipation;
+mod jacobian;
+mod landscape;
 mod lbfgs;
+mod limiter;
+mod method;
+mod newton;
 mod objective;
+mod pace;
+mod price;
+mod range;
 mod refiner;
 mod scenario;
 mod shape;
+#[allow(dead_code, reason = "for tuning")]
+mod steering;
 #[cfg(test)]
 mod tests;
+mod variables;
 
-pub use refiner::{Outcome, Played, Refiner};
+pub use refiner::{Outcome, Played, Refiner, Start};
+pub use steering::{Steered, steer};
+pub use variables::Origin;

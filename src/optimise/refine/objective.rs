@@ -1,8 +1,11 @@
 //! The cost of a set of samples in the cheap model, and its gradient.
 
+use std::f64::consts::TAU;
+
 use super::scenario::{Scenario, Truth};
-use crate::base::linalg::ZERO;
+use crate::base::linalg::{ZERO, add_scaled};
 use crate::base::parallel::try_map;
+use crate::optimise::riga::channel_strengths;
 use crate::physics::{Deviation, Model, Models, Truncation, best_z_phases};
 use crate::problem::Problem;
 use crate::propagate::{Grid, Kernel, Penalty, Precision, longest_step};
@@ -18,6 +21,9 @@ const FREE_POPULATION: f64 = 0.4;
 const FREE_ENERGY: f64 = 0.5;
 const FORBIDDEN_WEIGHT: f64 = 20.0;
 
+/// The most that a step may turn the gate's own states, in rad, by a drive and a robust detuning.
+const STEP_ANGLE: f64 = 0.6;
+
 /// How closely the cheap model follows verification's.
 #[derive(Clone, Debug)]
 pub struct Resolution {
@@ -30,6 +36,11 @@ impl Resolution {
     /// The design truncation, with steps that divide a sample, unless they can be much longer.
     pub fn first(problem: &Problem, model: &Model) -> Self {
         let longest = longest_step(&model.system, model.target.inputs.ncols());
+        let drives = channel_strengths(problem, model).into_iter().zip(&problem.hardware.channels);
+        let drive = drives.map(|(strength, channel)| strength * channel.limit).fold(0.0, f64::max);
+        let drift = TAU * problem.robust.iter().flat_map(|r| &r.detuning).sum::<f64>();
+        let splits = Kernel::splits(&model.system.hamiltonian, model.target.inputs.ncols());
+        let longest = longest.min(STEP_ANGLE / (drift + if splits { 0.0 } else { drive }));
         let needed = (problem.duration / longest).ceil() as usize;
         let samples = problem.most_samples();
         let steps =
@@ -47,16 +58,23 @@ pub struct Standing {
     pub out_of_band: f64,
 }
 
+/// The root of a channel's penalty on energy out of band, and its gradient by the samples.
+pub struct Spill {
+    pub residual: f64,
+    pub slope: Samples,
+}
+
 pub struct Objective<'a> {
     problem: &'a Problem,
     pub resolution: Resolution,
     pub grid: Grid,
     pub scenarios: Vec<Scenario>,
-    samplings: Vec<Sampling>,
+    pub samplings: Vec<Sampling>,
     envelopes: Vec<Vec<Nodes>>,
     bands: Vec<Band>,
-    /// The band penalty's gradient at the last samples.
-    by_samples: Vec<Samples>,
+    /// By channel, at the last samples; none without a band limit.
+    pub spills: Vec<Spill>,
+    pub free_z_modes: Vec<bool>,
     pub z_phases: Vec<f64>,
     /// The factors on the penalties, which grow while these are all that is left to meet.
     pub forbidden_weight: f64,
@@ -106,7 +124,8 @@ impl<'a> Objective<'a> {
             scenarios,
             envelopes: vec![vec![[ZERO; 3]; grid.steps]; samplings.len()],
             bands: bands.collect(),
-            by_samples: counts.map(|count| vec![ZERO; count]).collect(),
+            spills: Vec::new(),
+            free_z_modes: problem.free_z_modes(),
             z_phases: problem.gate.z_phases.clone(),
             forbidden_weight: FORBIDDEN_WEIGHT,
             band_weight: 1.0,
@@ -126,10 +145,10 @@ impl<'a> Objective<'a> {
         try_map(self.scenarios.iter_mut(), true, |scenario| {
             scenario.sweep(envelopes, penalty, control)
         })?;
-        if self.problem.gate.virtual_z {
+        if self.free_z_modes.contains(&true) {
             let overlaps: Vec<_> = self.scenarios.iter().map(Scenario::row_overlaps).collect();
             let space = self.scenarios[0].model.system.space();
-            best_z_phases(space, &overlaps, &self.problem.free_z_modes(), &mut self.z_phases);
+            best_z_phases(space, &overlaps, &self.free_z_modes, &mut self.z_phases);
         }
 
         let mut standing =
@@ -145,17 +164,17 @@ impl<'a> Objective<'a> {
             standing.forbidden_population = standing.forbidden_population.max(peak);
         }
         // An envelope at its goal for energy out of band costs as much as the infidelity may be.
-        let weight = self.band_weight * self.problem.goal.infidelity;
+        let weight = (self.band_weight * self.problem.goal.infidelity).sqrt();
         let (free, span) = (FREE_ENERGY * OUT_OF_BAND_GOAL, (1.0 - FREE_ENERGY) * OUT_OF_BAND_GOAL);
-        for ((band, samples), by_samples) in
-            self.bands.iter().zip(samples).zip(&mut self.by_samples)
-        {
-            let (share, gradient) = band.outside(samples);
-            let excess = (share - free).max(0.0) / span;
-            standing.cost += weight * excess * excess;
+        self.spills.clear();
+        for (band, samples) in self.bands.iter().zip(samples) {
+            let (share, mut slope) = band.outside(samples);
+            let gain = if share > free { weight / span } else { 0.0 };
+            let residual = gain * (share - free);
+            standing.cost += residual * residual;
             standing.out_of_band = standing.out_of_band.max(share);
-            *by_samples =
-                gradient.iter().map(|part| part * (2.0 * weight * excess / span)).collect();
+            slope.iter_mut().for_each(|part| *part *= gain);
+            self.spills.push(Spill { residual, slope });
         }
         Ok(standing)
     }
@@ -170,7 +189,16 @@ impl<'a> Objective<'a> {
         for scenario in &self.scenarios {
             scenario.add_derivative(&mut self.envelopes);
         }
-        let mut gradient = self.by_samples.clone();
+        let mut gradient: Vec<_> = self
+            .problem
+            .hardware
+            .channels
+            .iter()
+            .map(|channel| vec![ZERO; channel.awg.played(self.problem.duration)])
+            .collect();
+        for (Spill { residual, slope }, by_samples) in self.spills.iter().zip(&mut gradient) {
+            add_scaled(by_samples, (2.0 * residual).into(), slope);
+        }
         for ((sampling, by_envelope), by_samples) in
             self.samplings.iter().zip(&self.envelopes).zip(&mut gradient)
         {
@@ -210,7 +238,17 @@ impl<'a> Objective<'a> {
         self.scenarios.iter_mut().for_each(|scenario| scenario.weight /= total);
     }
 
-    fn penalty(&self) -> Penalty {
+    /// The amplitudes × steps of one evaluation.
+    pub fn work(&self) -> usize {
+        self.scenarios.len() * self.scenarios[0].model.target.inputs.len() * self.grid.steps
+    }
+
+    /// The largest error beyond the cheap model's levels, at the last correction.
+    pub fn escaped(&self) -> f64 {
+        self.scenarios.iter().map(|scenario| scenario.escaped).fold(0.0, f64::max)
+    }
+
+    pub fn penalty(&self) -> Penalty {
         let goal = self.problem.goal;
         let weight = self.forbidden_weight * (goal.infidelity / goal.forbidden_population).sqrt();
         Penalty {

@@ -1,22 +1,24 @@
 //! Refinement's loop: descend, and from time to time correct the cheap model by the fine one.
 
 mod correction;
+mod easing;
+mod economy;
 
-use super::band::band;
-use super::lbfgs::{Lbfgs, Vector};
+use easing::{Easing, winding_modes};
+
+use super::landscape::{Landscape, Point};
+use super::method::Method;
 use super::objective::{Objective, Resolution, Standing};
-use super::shape::Shape;
-use crate::optimise::riga::channel_strengths;
+use super::pace::Pace;
+use super::range;
+use super::variables::{Origin, Variables};
+use crate::optimise::channels::is_baseband;
 use crate::physics::{Deviation, Models};
 use crate::signal::Samples;
 use crate::simulate::Evolution;
 use crate::verify::OUT_OF_BAND_GOAL;
 use crate::{Control, Error};
 
-const MEMORY: usize = 60;
-const MAX_STEPS: f64 = 4000.0;
-/// The steps that are always worth taking, if they would reach the goal.
-const PATIENCE: f64 = 1000.0;
 /// The share of each goal at which descent stops: room for quantisation and the model's last error.
 const AIM: f64 = 0.9;
 /// The same for a pulse that has only drifted, and would otherwise repeat the slowest of its steps.
@@ -24,14 +26,16 @@ const NEAR_AIM: f64 = 0.95;
 /// The factor by which a later guess must be the better.
 const CLEARLY: f64 = 3.0;
 /// The cheap model is corrected each time the infidelity has fallen by this factor, from `NEAR` down,
-/// and at the latest after so many steps.
+/// and at the latest after so much effort.
 const ANCHOR_FALL: f64 = 8.0;
 const ANCHOR_AGE: usize = 50;
 const NEAR: f64 = 0.03;
 /// The corrections that may undo progress before the cheap model is made finer.
 const MAX_SETBACKS: usize = 2;
-/// The steps between changes of the penalties' or the scenarios' weights.
+/// The effort between changes of the penalties' or the scenarios' weights.
 const SETTLING: usize = 10;
+/// Up to so many states, a Jacobian costs little more than a gradient.
+const FEW_STATES: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -39,6 +43,8 @@ pub enum Outcome {
     Reached,
     /// At the present pace they are out of reach.
     Stalled,
+    /// The effort ran out while the cost still fell.
+    Spent,
     Interrupted,
 }
 
@@ -48,253 +54,225 @@ pub struct Played {
     pub evolution: Evolution,
 }
 
+/// What refinement starts from.
+pub struct Start<'a> {
+    /// The first of them is taken, or a clearly better one.
+    pub guesses: &'a [Vec<Samples>],
+    pub origin: Origin,
+    /// The channels that may play.
+    pub playing: Vec<usize>,
+    /// A run of similar samples, which spares one of the fine model.
+    pub known: Option<Played>,
+}
+
+/// Gets the number of each step, and the infidelity after it.
+pub type Report<'a> = &'a mut dyn FnMut(usize, f64);
+
 pub struct Refiner<'a> {
     models: &'a Models,
+    easing: Easing,
+    /// The points of the robust range, as far as it is taken in.
     deviations: Vec<Deviation>,
-    objective: Objective<'a>,
-    shapes: Vec<Shape>,
-    lbfgs: Lbfgs,
-    x: Vector,
-    /// Worked out only when a step needs it.
-    gradient: Option<Vector>,
-    /// Whether the objective's last sweep is that of `samples`, and still unused.
-    swept: bool,
-    samples: Vec<Samples>,
-    standing: Standing,
+    landscape: Landscape<'a>,
+    point: Point,
+    method: Method,
+    steps: usize,
+    /// In gradients.
+    effort: usize,
+    pace: Pace,
     /// The share of each goal to reach.
     aim: f64,
-    /// Σ ln(cost before / cost after), after each step. Corrections of the model do not show in it.
-    progress: Vec<f64>,
-    /// The infidelity and the step at the last correction.
+    /// The infidelity at the last correction, and the effort since.
     anchored: (f64, usize),
     /// The corrections that have undone much of the progress before them.
     setbacks: usize,
     /// How often the fine model's step is halved.
     halvings: u32,
-    reweighted: usize,
-    /// The share of the usual steps that it may take.
+    /// The effort since the weights last changed.
+    settling: usize,
+    /// The share of the usual effort that it may take.
     pub patience: f64,
 }
 
 impl<'a> Refiner<'a> {
-    /// Starts from the first of `guesses`, or a clearly better one. If `rough`, they are first cut
-    /// to the band. What is `known` of similar samples spares a run of the fine model.
-    pub fn new(
-        models: &'a Models,
-        guesses: &[Vec<Samples>],
-        rough: bool,
-        known: Option<Played>,
-        control: &Control,
-    ) -> Result<Self, Error> {
+    pub fn new(models: &'a Models, start: Start, control: &Control) -> Result<Self, Error> {
         let Models { problem, design, .. } = models;
-        let deviations =
-            problem.robust.as_ref().map_or_else(Vec::new, |robust| robust.design_points());
+        let (mut easing, mut winding) = (Easing::NONE, Vec::new());
+        if let Origin::Random { loose } = start.origin {
+            if loose {
+                winding = winding_modes(models);
+            }
+            easing = Easing { share: range::growth(problem), loose: winding.contains(&true) };
+        }
+        let deviations = range::design_points(problem, easing.share, design.target.inputs.len());
         let mut objective =
             Objective::new(models, &deviations, Resolution::first(problem, design), control)?;
-        let corrected = match known {
+        objective.free_z_modes.iter_mut().zip(winding).for_each(|(free, winds)| *free |= winds);
+        // Flux pulses have few samples and stiff errors, and least changes keep them smooth.
+        let baseband = start.playing.iter().all(|&channel| is_baseband(&design.system, channel));
+        let eager = baseband || design.system.space().dimension() <= FEW_STATES;
+        let corrected = match start.known {
             Some(known) => correction::adopt(&mut objective, known, problem.goal, control)?,
             None => false,
         };
-
-        let strengths = channel_strengths(problem, design);
-        // What the grid cannot resolve, the cheap model cannot judge.
-        let resolved = |index| band(problem, design, index).min(0.4 / objective.grid.step);
-        let bands: Vec<_> = (0..problem.hardware.channels.len()).map(resolved).collect();
-        let mut best: Option<(Vec<Shape>, Vector, Vec<Samples>, Standing)> = None;
-        let mut swept = false;
-        for guess in guesses {
-            let shape = |(index, samples): (usize, &Samples)| {
-                let mut shape = Shape::new(problem, index, bands[index], strengths[index], samples);
-                if rough {
-                    shape.smooth_base();
-                }
-                shape
-            };
-            let mut shapes: Vec<_> = guess.iter().enumerate().map(shape).collect();
-            let x = Vector::zeros(shapes.iter().map(Shape::len).sum());
-            let samples = expand(&mut shapes, &x);
-            let standing = objective.evaluate(&samples, control)?;
-            swept = best.as_ref().is_none_or(|(.., best)| CLEARLY * standing.cost < best.cost);
-            if swept {
-                best = Some((shapes, x, samples, standing));
+        let variables = Variables::new(models, objective.grid.step, start.playing);
+        let mut landscape = Landscape::new(objective, variables);
+        let mut best: Option<(Variables, Point)> = None;
+        for guess in start.guesses {
+            let x = landscape.variables.start(models, guess, start.origin);
+            let point = landscape.visit(x, control)?;
+            if best.as_ref().is_none_or(|(_, best)| CLEARLY * point.merit < best.merit) {
+                best = Some((landscape.variables.clone(), point));
             }
         }
-        let (shapes, x, samples, standing) = best.expect("there is a guess");
+        let (variables, point) = best.expect("there is a guess");
+        landscape.variables = variables;
         Ok(Self {
-            lbfgs: Lbfgs::new(MEMORY, x.len()),
-            gradient: None,
+            method: Method::new(point.x.len(), eager),
+            effort: 0,
+            steps: 0,
+            pace: Pace::new(),
             aim: if corrected { NEAR_AIM } else { AIM },
-            progress: vec![0.0],
-            anchored: (if corrected { standing.infidelity } else { NEAR * ANCHOR_FALL }, 0),
+            anchored: (if corrected { point.standing.infidelity } else { NEAR * ANCHOR_FALL }, 0),
             setbacks: 0,
             halvings: 0,
-            reweighted: 0,
+            settling: 0,
             patience: 1.0,
             models,
+            easing,
             deviations,
-            objective,
-            shapes,
-            x,
-            swept,
-            samples,
-            standing,
+            landscape,
+            point,
         })
     }
 
     pub fn samples(&self) -> &[Samples] {
-        &self.samples
+        &self.point.samples
     }
 
     pub fn standing(&self) -> Standing {
-        self.standing
+        self.point.standing
     }
 
+    /// Those of the samples last assessed.
     pub fn z_phases(&self) -> &[f64] {
-        &self.objective.z_phases
+        &self.landscape.objective.z_phases
     }
 
     pub fn steps(&self) -> usize {
-        self.progress.len() - 1
+        self.steps
     }
 
-    /// Where other samples stand. `z_phases` then gives theirs.
+    /// Where other samples stand.
     pub fn assess(&mut self, samples: &[Samples], control: &Control) -> Result<Standing, Error> {
-        self.swept = false;
-        self.objective.evaluate(samples, control)
+        self.landscape.assess(samples, control)
     }
 
-    /// Descends until the goals hold or seem out of reach, calling `report(step, infidelity)`.
-    pub fn run(
-        &mut self,
-        mut report: impl FnMut(usize, f64),
-        control: &Control,
-    ) -> Result<Outcome, Error> {
-        let goal = self.models.problem.goal;
+    /// Descends until the goals hold or seem out of reach.
+    pub fn run(&mut self, report: Report, control: &Control) -> Result<Outcome, Error> {
         loop {
-            let Standing { infidelity, forbidden_population, out_of_band, .. } = self.standing;
-            let accurate = infidelity <= self.aim * goal.infidelity;
-            let confined = forbidden_population <= self.aim * goal.forbidden_population;
-            let narrow = out_of_band <= self.aim * OUT_OF_BAND_GOAL;
-            let lag = (forbidden_population / goal.forbidden_population)
-                .max(out_of_band / OUT_OF_BAND_GOAL);
-            let (anchored, anchored_at) = self.anchored;
-            let (age, settled) =
-                (self.steps() - anchored_at, self.steps() >= self.reweighted + SETTLING);
             if control.is_interrupted() {
+                self.end_easing(control)?;
                 return Ok(Outcome::Interrupted);
             }
-            if accurate && confined && narrow {
-                return Ok(Outcome::Reached);
-            }
-            if infidelity * ANCHOR_FALL < anchored || (infidelity < NEAR && age >= ANCHOR_AGE) {
+            let (standing, (anchored, age)) = (self.point.standing, self.anchored);
+            let (reached, goal) = (self.excess() <= self.aim, self.models.problem.goal.infidelity);
+            let fell = standing.infidelity * ANCHOR_FALL < anchored && anchored > goal;
+            // What is left lies beyond the cheap model's levels, so no step in it can help.
+            let blind = age > 0 && standing.cost < 0.3 * self.landscape.objective.escaped();
+            if !self.easing.is_over() {
+                if reached || standing.infidelity < NEAR {
+                    self.harden(control)?;
+                    continue;
+                }
+            } else if fell && (!reached || self.method.is_second_order()) {
                 self.anchor(control)?;
-            } else if settled && lag > self.aim.max(infidelity / goal.infidelity / 3.0) {
-                self.objective.forbidden_weight *= if confined { 1.0 } else { 2.0 };
-                self.objective.band_weight *= if narrow { 1.0 } else { 2.0 };
-                self.reweighted = self.steps();
-                self.refresh(control)?;
-            } else if settled
-                && !self.deviations.is_empty()
-                && self.standing.cost < 2.0 * goal.infidelity
-            {
-                self.objective.favour_the_worst();
-                self.reweighted = self.steps();
-                self.refresh(control)?;
+                continue;
+            } else if reached {
+                return Ok(Outcome::Reached);
+            } else if blind || (standing.infidelity < NEAR && age >= ANCHOR_AGE) {
+                self.anchor(control)?;
+            } else if self.settling >= SETTLING {
+                self.reweight(control)?;
             }
-            if self.is_stalled() || !(self.descend(control)? || self.recover(control)?) {
-                return Ok(Outcome::Stalled);
+            if !self.is_stalled() && (self.step(control)? || self.recover(control)?) {
+                report(self.steps, self.point.standing.infidelity);
+                continue;
             }
-            report(self.steps(), self.standing.infidelity);
+            self.end_easing(control)?;
+            return Ok(if self.pace.is_spent(self.patience) {
+                Outcome::Spent
+            } else {
+                Outcome::Stalled
+            });
         }
     }
 
-    /// One quasi-Newton step with backtracking; false if none lowers the cost.
-    fn descend(&mut self, control: &Control) -> Result<bool, Error> {
-        let gradient = match self.gradient.take() {
-            Some(gradient) => gradient,
-            None => self.differentiate(control)?,
-        };
-        let direction = self.lbfgs.direction(&gradient);
-        let (cost, slope) = (self.standing.cost, gradient.dot(&direction));
-        // A sum of squares cannot fall below zero, so its minimum along the line is within this.
-        let mut length = (2.0 * cost / -slope).min(1.0);
-        for _ in 0..if slope < 0.0 { 8 } else { 0 } {
-            let step = &direction * length;
-            let x = &self.x + &step;
-            let samples = expand(&mut self.shapes, &x);
-            let standing = self.assess(&samples, control)?;
-            if standing.cost <= cost + 1e-4 * length * slope {
-                (self.x, self.samples, self.standing, self.swept) = (x, samples, standing, true);
-                let next = self.differentiate(control)?;
-                self.lbfgs.update(step, &next - gradient);
-                self.gradient = Some(next);
-                self.progress.push(self.progress[self.steps()] + (cost / standing.cost).ln());
-                return Ok(true);
-            }
-            let parabola = -slope * length / (2.0 * (standing.cost - cost - slope * length));
-            length *= if parabola.is_finite() { parabola.clamp(0.1, 0.5) } else { 0.1 };
-        }
-        Ok(false)
+    /// The largest ratio of a figure to its goal.
+    fn excess(&self) -> f64 {
+        let (standing, goal) = (self.point.standing, self.models.problem.goal);
+        (standing.infidelity / goal.infidelity)
+            .max(standing.forbidden_population / goal.forbidden_population)
+            .max(standing.out_of_band / OUT_OF_BAND_GOAL)
     }
 
-    /// After a failed step: plain gradient descent, and then a finer model, whose gradient is truer.
+    /// False if no step lowers the merit.
+    fn step(&mut self, control: &Control) -> Result<bool, Error> {
+        let distance = self.distance();
+        let found = self.method.step(&mut self.landscape, &self.point, distance, control)?;
+        let Some((next, effort)) = found else { return Ok(false) };
+        self.pace.record((self.point.merit / next.merit).ln(), effort);
+        self.effort += effort;
+        self.point = next;
+        self.steps += 1;
+        self.settling += effort;
+        self.anchored.1 += effort;
+        Ok(true)
+    }
+
+    /// After a failed step: a finer model, whose derivatives are truer.
     fn recover(&mut self, control: &Control) -> Result<bool, Error> {
-        if self.lbfgs.forget() && self.descend(control)? {
-            return Ok(true);
-        }
-        if self.standing.infidelity > NEAR {
+        if self.point.standing.infidelity > NEAR {
             return Ok(false);
         }
         self.setbacks = MAX_SETBACKS;
         self.anchor(control)?;
-        self.descend(control)
+        self.step(control)
     }
 
-    fn differentiate(&mut self, control: &Control) -> Result<Vector, Error> {
-        if !self.swept {
-            self.refresh(control)?;
+    /// Raises the penalties while they lag, and then moves the weights to the worst scenario.
+    fn reweight(&mut self, control: &Control) -> Result<(), Error> {
+        let (standing, goal) = (self.point.standing, self.models.problem.goal);
+        let exposed = standing.forbidden_population / goal.forbidden_population;
+        let wide = standing.out_of_band / OUT_OF_BAND_GOAL;
+        if exposed.max(wide) > self.aim.max(standing.infidelity / goal.infidelity / 3.0) {
+            let objective = &mut self.landscape.objective;
+            objective.forbidden_weight *= if exposed > self.aim { 2.0 } else { 1.0 };
+            objective.band_weight *= if wide > self.aim { 2.0 } else { 1.0 };
+        } else if !self.deviations.is_empty() && standing.cost < 2.0 * goal.infidelity {
+            self.landscape.recall(&self.point, control)?;
+            self.landscape.objective.favour_the_worst();
+        } else {
+            return Ok(());
         }
-        self.swept = false;
-        let mut gradient = Vector::zeros(self.x.len());
-        let mut first = 0;
-        for (shape, by_samples) in self.shapes.iter_mut().zip(self.objective.gradient(control)?) {
-            let end = first + shape.len();
-            shape.pull_back(&by_samples, &mut gradient.as_mut_slice()[first..end]);
-            first = end;
-        }
-        Ok(gradient)
+        self.settling = 0;
+        self.refresh(control)
     }
 
-    /// Evaluates the current point again, after a change of the objective.
+    /// The gain that is still needed.
+    fn distance(&self) -> f64 {
+        (self.excess() / self.aim).ln().max(0.05)
+    }
+
+    /// Evaluates the current point again, after a change of the landscape.
     fn refresh(&mut self, control: &Control) -> Result<(), Error> {
-        self.samples = expand(&mut self.shapes, &self.x);
-        self.standing = self.objective.evaluate(&self.samples, control)?;
-        (self.gradient, self.swept) = (None, true);
+        self.point = self.landscape.visit(self.point.x.clone(), control)?;
         Ok(())
     }
 
-    /// Whether the pace of the last third of the steps would need many times as many again. Far
-    /// from the goal it looks further back, since an entangling gate starts on a plateau.
+    /// Far from the goal it looks further back, since an entangling gate starts on a plateau.
     fn is_stalled(&self) -> bool {
-        let steps = self.steps();
-        let span = (steps / 3).max(if self.standing.infidelity > NEAR { 50 } else { 20 });
-        let Some(earlier) = steps.checked_sub(span) else { return false };
-        let pace = (self.progress[steps] - self.progress[earlier]) / span as f64;
-        let goal = self.models.problem.goal;
-        let excess = (self.standing.infidelity / goal.infidelity)
-            .max(self.standing.forbidden_population / goal.forbidden_population);
-        let distance = (excess / self.aim).ln().max(0.05);
-        let allowed = self.patience * (PATIENCE + 5.0 * steps as f64);
-        steps as f64 >= self.patience * MAX_STEPS || distance > pace * allowed
+        let span = if self.point.standing.infidelity > NEAR { 50 } else { 20 };
+        self.pace.is_stalled(self.distance(), span, self.patience)
     }
-}
-
-fn expand(shapes: &mut [Shape], x: &Vector) -> Vec<Samples> {
-    let mut rest = x.as_slice();
-    let samples = |shape: &mut Shape| {
-        let own;
-        (own, rest) = rest.split_at(shape.len());
-        shape.samples(own)
-    };
-    shapes.iter_mut().map(samples).collect()
 }

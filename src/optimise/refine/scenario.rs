@@ -1,5 +1,9 @@
 //! One device that the pulse must serve: the calibrated one, or a point of the robust range.
 
+mod conditions;
+
+pub use conditions::{Allowance, Conditions};
+
 use std::mem::take;
 use std::sync::Arc;
 
@@ -10,7 +14,7 @@ use crate::base::linalg::{
 };
 use crate::physics::{Model, Space, z_rotation};
 use crate::propagate::Nodes;
-use crate::propagate::{Exposure, Grid, Kernel, Penalty, Propagator, Slot, Wiring};
+use crate::propagate::{Direction, Exposure, Grid, Kernel, Penalty, Propagator, Slot, Wiring};
 use crate::signal::Samples;
 use crate::simulate::{Evolution, Simulation};
 use crate::{Control, Error};
@@ -19,18 +23,20 @@ pub struct Scenario {
     pub model: Model,
     /// The same device at verification's truncation.
     fine: Model,
-    margin: f64,
+    grid: Grid,
     wiring: Wiring,
     propagator: Propagator,
     start: Matrix,
     drive: Vec<Complex64>,
     derivative: Vec<Complex64>,
     /// What the cheap model must give for the fine one to give F.
-    target: Arc<Matrix>,
+    pub target: Arc<Matrix>,
     /// The last final gate states; after `align`, without their free phases. `differentiate` uses them up.
     states: Matrix,
     /// The phases that `align` took out, by row.
     rotation: Vec<Complex64>,
+    /// The last few states − target, the latest first.
+    errors: Vec<Matrix>,
     pub exposure: Exposure,
     /// ‖states − target‖² / n̄: the infidelity, while that is small.
     pub error: f64,
@@ -70,7 +76,8 @@ impl Scenario {
             derivative: drive.clone(),
             target: model.target.outputs.clone(),
             states: Matrix::zeros(0, 0),
-            margin: grid.trail,
+            grid: *grid,
+            errors: Vec::new(),
             rotation: Vec::new(),
             exposure: Exposure::default(),
             error: 1.0,
@@ -96,8 +103,42 @@ impl Scenario {
         self.propagator.load(Slot::State, &self.start);
         self.exposure = self.propagator.sweep(&self.drive, self.own(penalty), control)?;
         let states = self.propagator.read_into(Slot::State, take(&mut self.states));
-        self.states = self.model.system.land(states, self.margin, control)?;
+        self.states = self.model.system.land(states, self.grid.trail, control)?;
         Ok(())
+    }
+
+    /// The last final gate states, without their free phases.
+    pub fn states(&self) -> &Matrix {
+        &self.states
+    }
+
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Goes through the last sweep again, and shows `see` the lab states at each of the rising `edges`.
+    pub fn revisit(
+        &mut self,
+        edges: impl Iterator<Item = usize>,
+        mut see: impl FnMut(usize, &Matrix),
+        control: &Control,
+    ) -> Result<(), Error> {
+        let (stride, mut done) = (self.wiring.stride(), 0);
+        self.propagator.load(Slot::State, &self.start);
+        for (index, edge) in edges.enumerate() {
+            let drive = &self.drive[done * stride..edge * stride];
+            self.propagator.traverse(Slot::State, Direction::Forward, drive, 1.0, control)?;
+            see(index, &self.propagator.read(Slot::State));
+            done = edge;
+        }
+        // A gradient starts from the sweep's end.
+        self.propagator.traverse(
+            Slot::State,
+            Direction::Forward,
+            &self.drive[done * stride..],
+            1.0,
+            control,
+        )
     }
 
     /// Each row's share of tr(target† states), weighted.
@@ -119,7 +160,7 @@ impl Scenario {
             let wanted = column_of(&self.target, index).iter().zip(&self.rotation);
             column.iter_mut().zip(wanted).for_each(|(y, (f, turn))| *y = (*y - f) * turn.conj());
         });
-        self.states = self.model.system.unland(take(&mut self.states), self.margin, control)?;
+        self.states = self.model.system.unland(take(&mut self.states), self.grid.trail, control)?;
         self.propagator.load(Slot::Reference, &self.states);
         let penalty = self.own(penalty);
         self.propagator.gradient(&self.drive, penalty, &mut self.derivative, control)

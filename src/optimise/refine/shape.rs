@@ -1,93 +1,89 @@
-//! Refinement's variables: samples = limited(base + taper · Σ_f gain(f) x_f e^{2πift}).
+//! One channel's variables: samples = limited(base + taper · Σ_f gain(f) x_f e^{2πift}).
 //!
-//! Whatever x is, the update is band-limited, vanishes with the window, and stays within the limit.
+//! Whatever x is, the update is band-limited, and the samples keep the limit and the window.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, SQRT_2};
 use std::sync::Arc;
 
 use num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
+use super::limiter::{Limiter, Slopes};
 use crate::base::linalg::ZERO;
-use crate::problem::{Bound, Channel, Problem, Window};
+use crate::problem::{Channel, Problem, Window};
 use crate::signal::Samples;
 
-/// Up to this share of the limit, the limiter changes nothing.
-const KNEE: f64 = 0.75;
-/// The taper at the first and last sample is at most this; or the second, under a band limit, which
-/// needs a broad pulse.
-const EDGE: f64 = 0.008;
-const NARROW_BAND_EDGE: f64 = 0.03;
+/// The taper at the first and last sample is this, as far as its powers allow.
+const EDGE: f64 = 0.12;
+/// The powers of the window that the taper may be. The least x for a rotation gives the taper's
+/// square, which is thus a little broader than the window.
+const POWERS: [f64; 2] = [0.15, 0.45];
+/// The window binds: no sample exceeds the limit times this and the window's root.
+const CEILING: f64 = 3.0;
+/// Nor do the first and the last exceed the peak times the window's root, held between these.
+const ENDS: [f64; 2] = [0.035, 0.1];
 
+/// The memory of one transform.
+#[derive(Default)]
+pub struct Workspace {
+    spectrum: Samples,
+    scratch: Samples,
+}
+
+#[derive(Clone)]
 pub struct Shape {
     channel: Channel,
     base: Samples,
     taper: Vec<f64>,
+    limits: Vec<f64>,
+    /// The share of the peak that the first and the last sample may have.
+    ends: Option<f64>,
     /// The transform's bins within the band, each with its gain.
     bins: Vec<(usize, f64)>,
     /// Makes the cost's curvature about 1 in every channel's variables.
     scale: f64,
     forward: Arc<dyn Fft<f64>>,
     inverse: Arc<dyn Fft<f64>>,
-    spectrum: Samples,
-    scratch: Samples,
-    /// The last samples before the limiter.
-    unlimited: Samples,
+    /// ∂samples/∂update at the last samples.
+    slopes: Vec<Slopes>,
 }
 
 impl Shape {
-    /// Starts at `samples`. `strength` is the channel's, in rad/ns.
+    /// With a base of zeros. `strength` is the channel's, in rad/ns.
     pub fn new(
         problem: &Problem,
         index: usize,
-        band: f64,
-        strength: f64,
-        samples: &[Complex64],
+        (band, strength): (f64, f64),
+        planner: &mut FftPlanner<f64>,
     ) -> Self {
-        let (channel, count) = (problem.hardware.channels[index].clone(), samples.len());
-        let size = (count + count / 4).next_power_of_two();
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        let (channel, window) = (problem.hardware.channels[index].clone(), problem.pulse.window);
+        let count = channel.awg.played(problem.duration);
+        let padded = |odd: usize| odd * (count + count / 4).div_ceil(odd).next_power_of_two();
+        let size = padded(1).min(padded(3)).min(padded(9));
         // Flat over two thirds of the band, and then a cosine.
         let gain = |bin: usize| {
             let share = bin.min(size - bin) as f64 / size as f64 * channel.awg.rate / band;
             (share < 1.0).then(|| (bin, (FRAC_PI_2 * (3.0 * share - 2.0).max(0.0)).cos()))
         };
-        let window = problem.pulse.window.centres(count);
-        let edge = if problem.pulse.bandwidth.is_some() { NARROW_BAND_EDGE } else { EDGE };
-        // The mildest power of the window that still pins the ends: the gate is short of time there.
-        let power = match problem.pulse.window {
-            Window::None => 1.0,
-            _ => (edge.ln() / window[0].min(0.5).ln()).clamp(0.3, 1.0),
-        };
-        let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
-        let base: Samples = samples.iter().map(|&sample| unlimit(&channel, sample)).collect();
+        // A real signal needs no negative frequencies.
+        let bins = if channel.carrier.is_some() { size } else { size / 2 + 1 };
+        let edge = EDGE;
+        let weights = window.centres(count);
+        // The mildest power that still pins the ends: the gate is short of time there.
+        let power = (edge.ln() / weights[0].min(0.5).ln()).clamp(POWERS[0], POWERS[1]);
         Self {
-            taper: window.iter().map(|w| w.powf(power)).collect(),
-            bins: (0..size).filter_map(gain).collect(),
+            base: vec![ZERO; count],
+            taper: weights.iter().map(|w| w.powf(power)).collect(),
+            limits: weights.iter().map(|w| channel.limit * (CEILING * w.sqrt()).min(1.0)).collect(),
+            ends: (window != Window::None && count > 2)
+                .then(|| weights[0].sqrt().clamp(ENDS[0], ENDS[1])),
+            bins: (0..bins).filter_map(gain).collect(),
             scale: channel.awg.rate / (strength * ((size * count) as f64).sqrt()),
-            spectrum: vec![ZERO; size],
-            scratch: vec![ZERO; scratch],
-            unlimited: base.clone(),
-            base,
-            forward,
-            inverse,
+            forward: planner.plan_fft_forward(size),
+            inverse: planner.plan_fft_inverse(size),
+            slopes: vec![[0.0; 3]; count],
             channel,
         }
-    }
-
-    /// Drops what the starting samples have outside the band, which no update could change.
-    pub fn smooth_base(&mut self) {
-        self.spectrum.fill(ZERO);
-        for ((bin, base), taper) in self.spectrum.iter_mut().zip(&self.base).zip(&self.taper) {
-            *bin = base / taper.max(1e-9);
-        }
-        self.forward.process_with_scratch(&mut self.spectrum, &mut self.scratch);
-        let norm = self.scale * self.spectrum.len() as f64;
-        let x: Samples = self.bins.iter().map(|&(bin, _)| self.spectrum[bin] / norm).collect();
-        self.base.fill(ZERO);
-        self.samples(bytemuck::cast_slice(&x));
-        self.base.clone_from(&self.unlimited);
     }
 
     /// The number of real variables.
@@ -95,79 +91,94 @@ impl Shape {
         2 * self.bins.len()
     }
 
-    pub fn samples(&mut self, x: &[f64]) -> Samples {
-        self.spectrum.fill(ZERO);
+    pub fn count(&self) -> usize {
+        self.base.len()
+    }
+
+    pub fn has_base(&self) -> bool {
+        self.base.iter().any(|&value| value != ZERO)
+    }
+
+    /// Makes x = 0 give `samples`.
+    pub fn rest_on(&mut self, samples: &[Complex64]) {
+        self.base = self.unlimited(samples).collect();
+    }
+
+    /// The least x that gives the part of `samples` within the band, on a base of zeros.
+    pub fn fit(&self, samples: &[Complex64], work: &mut Workspace) -> Vec<f64> {
+        let values = self.unlimited(samples).zip(&self.taper).map(|(x, taper)| x / taper.max(1e-9));
+        let size = self.forward.len() as f64;
+        let spectrum = work.transform(&*self.forward, values);
+        let parts = self.bins.iter().map(|&(bin, _)| spectrum[bin] * self.folding(bin));
+        parts.flat_map(|x| [x.re, x.im].map(|part| part / (self.scale * size))).collect()
+    }
+
+    pub fn samples(&mut self, x: &[f64], work: &mut Workspace) -> Samples {
+        work.spectrum.clear();
+        work.spectrum.resize(self.inverse.len(), ZERO);
         for (&(bin, gain), x) in self.bins.iter().zip(x.chunks(2)) {
-            self.spectrum[bin] = Complex64::new(x[0], x[1]) * (gain * self.scale);
+            work.spectrum[bin] =
+                Complex64::new(x[0], x[1]) * (gain * self.scale * self.folding(bin));
         }
-        self.inverse.process_with_scratch(&mut self.spectrum, &mut self.scratch);
-        let real = self.channel.carrier.is_none();
-        for (k, value) in self.unlimited.iter_mut().enumerate() {
-            let update = if real { self.spectrum[k].re.into() } else { self.spectrum[k] };
-            *value = self.base[k] + update * self.taper[k];
+        let updates = work.process(&*self.inverse);
+        let (count, real) = (self.base.len(), self.channel.carrier.is_none());
+        let mut samples = vec![ZERO; count];
+        let mut set = |k: usize, most: f64, samples: &mut Samples| {
+            let update = if real { updates[k].re.into() } else { updates[k] };
+            let limiter = Limiter { bound: self.channel.bound, limit: self.limits[k].min(most) };
+            let (sample, slopes) = limiter.apply(self.base[k] + update * self.taper[k]);
+            (samples[k], self.slopes[k]) = (sample, slopes.map(|slope| slope * self.taper[k]));
+        };
+        (0..count).for_each(|k| set(k, 1.0, &mut samples));
+        if let Some(ends) = self.ends {
+            let inner = samples[1..count - 1].iter();
+            let peak = inner.map(Complex64::norm_sqr).fold(f64::EPSILON, f64::max).sqrt();
+            [0, count - 1].into_iter().for_each(|k| set(k, ends * peak, &mut samples));
         }
-        self.unlimited
-            .iter()
-            .map(|&value| radially(&self.channel, value, |r| limiter(r).0))
-            .collect()
+        samples
     }
 
     /// The gradient by x at the last `samples`.
-    pub fn pull_back(&mut self, by_samples: &[Complex64], by_x: &mut [f64]) {
-        self.spectrum.fill(ZERO);
-        let limit = self.channel.limit;
-        for (k, (&value, &by_sample)) in self.unlimited.iter().zip(by_samples).enumerate() {
-            let slope = |x: f64| limiter(x.abs() / limit).1;
-            let size = self.channel.size(value) / limit;
-            let by_value = match self.channel.bound {
-                _ if size <= KNEE => by_sample,
-                Bound::Quadrature => {
-                    Complex64::new(slope(value.re) * by_sample.re, slope(value.im) * by_sample.im)
-                }
-                Bound::Modulus => {
-                    let radial = value * ((value.conj() * by_sample).re / value.norm_sqr());
-                    let (limited, slope) = limiter(size);
-                    radial * slope + (by_sample - radial) * (limited / size)
-                }
-            };
-            self.spectrum[k] = by_value * self.taper[k];
-        }
-        self.forward.process_with_scratch(&mut self.spectrum, &mut self.scratch);
-        for (&(bin, gain), by_x) in self.bins.iter().zip(by_x.chunks_mut(2)) {
-            let value = self.spectrum[bin] * (gain * self.scale);
+    pub fn pull_back(&self, by_samples: &[Complex64], by_x: &mut [f64], work: &mut Workspace) {
+        let by_update = by_samples.iter().zip(&self.slopes).map(|(by, [ii, iq, qq])| {
+            Complex64::new(ii * by.re + iq * by.im, iq * by.re + qq * by.im)
+        });
+        let spectrum = work.transform(&*self.forward, by_update);
+        for (&(bin, gain), by_x) in self.bins.iter().zip(by_x.chunks_exact_mut(2)) {
+            let value = spectrum[bin] * (gain * self.scale * self.folding(bin));
             (by_x[0], by_x[1]) = (value.re, value.im);
         }
     }
-}
 
-/// A C² map from sizes to sizes under 1, both in limits, and its slope.
-fn limiter(size: f64) -> (f64, f64) {
-    if size <= KNEE {
-        return (size, 1.0);
+    fn unlimited(&self, samples: &[Complex64]) -> impl Iterator<Item = Complex64> {
+        let limiter = |&limit: &f64| Limiter { bound: self.channel.bound, limit };
+        self.limits.iter().map(limiter).zip(samples).map(|(limiter, &sample)| limiter.undo(sample))
     }
-    let excess = (size - KNEE) / (1.0 - KNEE);
-    let shrink = (1.0 + excess * excess).sqrt().recip();
-    (KNEE + (1.0 - KNEE) * excess * shrink, shrink.powi(3))
+
+    /// A real signal's bin stands for its mirror image too.
+    #[inline]
+    fn folding(&self, bin: usize) -> f64 {
+        let mirrored = self.channel.carrier.is_none() && bin != 0 && 2 * bin != self.forward.len();
+        if mirrored { SQRT_2 } else { 1.0 }
+    }
 }
 
-/// The limiter's inverse, stopping just short of the limit, where the slope would vanish.
-fn unlimit(channel: &Channel, sample: Complex64) -> Complex64 {
-    radially(channel, sample, |size| {
-        let used = ((size - KNEE) / (1.0 - KNEE)).min(0.995);
-        KNEE + (1.0 - KNEE) * used / (1.0 - used * used).sqrt()
-    })
-}
+impl Workspace {
+    /// Of `values`, with zeros after them.
+    fn transform(
+        &mut self,
+        fft: &dyn Fft<f64>,
+        values: impl Iterator<Item = Complex64>,
+    ) -> &[Complex64] {
+        self.spectrum.clear();
+        self.spectrum.extend(values);
+        self.spectrum.resize(fft.len(), ZERO);
+        self.process(fft)
+    }
 
-/// Applies `map` to whichever size the limit bounds, where that is above the knee.
-fn radially(channel: &Channel, value: Complex64, map: impl Fn(f64) -> f64) -> Complex64 {
-    let factor = |size: f64| match size / channel.limit {
-        size if size > KNEE => map(size) / size,
-        _ => 1.0,
-    };
-    match channel.bound {
-        Bound::Modulus => value * factor(channel.size(value)),
-        Bound::Quadrature => {
-            Complex64::new(value.re * factor(value.re.abs()), value.im * factor(value.im.abs()))
-        }
+    fn process(&mut self, fft: &dyn Fft<f64>) -> &[Complex64] {
+        self.scratch.resize(fft.get_inplace_scratch_len(), ZERO);
+        fft.process_with_scratch(&mut self.spectrum, &mut self.scratch);
+        &self.spectrum
     }
 }

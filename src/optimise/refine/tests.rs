@@ -1,9 +1,15 @@
 use num_complex::Complex64;
 
+use super::dissipation::Dissipation;
+use super::jacobian::Jacobian;
+use super::landscape::Landscape;
 use super::objective::{Objective, Resolution};
-use super::shape::Shape;
+use super::price::Price;
+use super::steer;
+use super::variables::{Origin, Variables, Vector};
 use crate::Control;
-use crate::physics::Truncation;
+use crate::base::linalg::{Matrix, dot};
+use crate::physics::{Models, Truncation};
 use crate::problem::Problem;
 use crate::signal::Samples;
 use crate::simulate::Simulation;
@@ -71,28 +77,104 @@ fn an_anchored_coarse_model_gives_the_fine_models_infidelity() {
     assert!((after / truth - 1.0).abs() < 1e-5, "{after} against {truth}");
 }
 
-#[test]
-fn any_variables_give_samples_within_the_limit_with_an_exact_pull_back() {
-    let problem = problem(TRANSMONS, "gate: {name: cnot, modes: [a, b]}\nduration: 8 ns");
-    let mut rng = rng(7);
-    for (index, start) in rough(&problem, 0.2, 0).iter().enumerate() {
-        let channel = &problem.hardware.channels[index];
-        let mut shape = Shape::new(&problem, index, 0.6, 0.3, start);
-        let mut draw = |size: f64| -> Vec<f64> {
-            (0..shape.len()).map(|_| random(&mut rng).re * size).collect()
-        };
-        let (x, direction) = (draw(3.0), draw(1.0));
-        let samples = shape.samples(&x);
-        let peak = samples.iter().map(|&sample| channel.size(sample)).fold(0.0, f64::max);
-        assert!(0.9 * channel.limit < peak && peak < channel.limit, "{peak}");
+fn direction(len: usize, seed: u64) -> Vector {
+    let mut rng = rng(seed);
+    Vector::from_fn(len, |_, _| random(&mut rng).re)
+}
 
-        let (weights, mut by_x) = (&rough(&problem, 1.0, 9)[index], vec![0.0; x.len()]);
-        shape.pull_back(weights, &mut by_x);
-        let mut cost = |shift: f64| {
-            let moved: Vec<_> = x.iter().zip(&direction).map(|(x, d)| x + d * shift).collect();
-            along(weights, &shape.samples(&moved))
-        };
-        let slope: f64 = by_x.iter().zip(&direction).map(|(g, d)| g * d).sum();
-        assert!((slope - (cost(1e-6) - cost(-1e-6)) / 2e-6).abs() < 1e-7);
+/// On a fine grid, with the x of some rough samples.
+fn landscape(models: &Models, size: f64) -> (Landscape<'_>, Vector) {
+    let problem = &models.problem;
+    let points = problem.robust.iter().flat_map(|robust| robust.design_points());
+    let resolution = Resolution { truncation: Truncation::design(problem), steps: 240 };
+    let points: Vec<_> = points.collect();
+    let objective = Objective::new(models, &points, resolution, &Control::default()).unwrap();
+    let mut variables = Variables::new(models, objective.grid.step, vec![0, 1]);
+    let x = variables.start(models, &rough(problem, size, 0), Origin::Adapted);
+    (Landscape::new(objective, variables), x)
+}
+
+#[test]
+fn any_variables_give_samples_within_the_limit_and_the_window() {
+    let problem = problem(TRANSMONS, "gate: {name: cnot, modes: [a, b]}\nduration: 8 ns");
+    let mut variables = Variables::new(&models(&problem), 0.1, vec![0, 1]);
+    for size in [0.1, 10.0, 1e4] {
+        let samples = variables.samples(&(direction(variables.len(), 1) * size));
+        for (channel, samples) in problem.hardware.channels.iter().zip(&samples) {
+            assert!(samples.iter().all(|&sample| channel.size(sample) <= channel.limit));
+            let peak = samples.iter().map(|sample| sample.norm()).fold(0.0, f64::max);
+            assert!(samples[0].norm().max(samples[samples.len() - 1].norm()) < 0.15 * peak);
+        }
     }
+}
+
+#[test]
+fn the_pull_back_through_the_limiter_is_exact() {
+    let job = "gate: {name: cnot, modes: [a, b]}\nduration: 8 ns\npulse: {window: none}";
+    let problem = problem(TRANSMONS, job);
+    let mut variables = Variables::new(&models(&problem), 0.1, vec![0, 1]);
+    let (x, change) = (direction(variables.len(), 1) * 3.0, direction(variables.len(), 2));
+    assert!(variables.samples(&x)[1].iter().any(|sample| sample.re.abs() > 0.9));
+    let weights = rough(&problem, 1.0, 9);
+    let slope = variables.pull_back(&weights).dot(&change);
+    let mut cost =
+        |shift: f64| along(&weights.concat(), &variables.samples(&(&x + &change * shift)).concat());
+    assert!((slope - (cost(1e-6) - cost(-1e-6)) / 2e-6).abs() < 1e-7);
+}
+
+#[test]
+fn the_jacobian_matches_finite_differences_in_every_kind_of_row() {
+    let job = JOB.replace(", virtual_z: true", "");
+    let (models, control) = (models(&problem(TRANSMONS, &job)), Control::default());
+    let (mut landscape, x) = landscape(&models, 0.4);
+    let point = landscape.visit(x.clone(), &control).unwrap();
+    assert!(point.standing.forbidden_population > 1e-2 && point.standing.out_of_band > 0.01);
+    let Landscape { objective, variables, .. } = &mut landscape;
+    let (allowance, _) = Jacobian::allowance(objective, variables).unwrap();
+    let jacobian = Jacobian::new(objective, variables, allowance, &control).unwrap();
+    let change = direction(x.len(), 3);
+    let [ahead, behind] = [1e-5, -1e-5].map(|shift| {
+        landscape.visit(&x + &change * shift, &control).unwrap();
+        jacobian.residual(&landscape.objective)
+    });
+    let slopes = jacobian.rows.times(change.as_slice());
+    let mut off = 0;
+    for ((ahead, behind), slope) in ahead.iter().zip(behind).zip(&slopes) {
+        let difference = (ahead - behind) / 2e-5;
+        off += usize::from((difference - slope).abs() > 0.05 * difference.abs() + 2e-4);
+    }
+    // Only the four diagonal rows of each of three scenarios move with its global phase too.
+    assert!(slopes.len() > 200 && dot(&slopes, &slopes) > 0.01 && off <= 12, "{off}");
+}
+
+#[test]
+fn the_gradient_of_decoherence_matches_finite_differences() {
+    let device = TRANSMONS.replace("-300 MHz}", "-300 MHz, t1: 2 us, t2: 1 us}");
+    let job = "gate: {name: cnot, modes: [a, b]}\nduration: 8 ns\ngoal: {infidelity: 1.0e-6}";
+    let (models, control) = (models(&problem(&device, job)), Control::default());
+    let (mut landscape, x) = landscape(&models, 0.4);
+    let dissipation = Some(Dissipation::new(&models.design.system));
+    landscape.price = Some((Price { weights: Vector::zeros(x.len()), dissipation }, 1.0));
+    let (point, change) = (landscape.visit(x.clone(), &control).unwrap(), direction(x.len(), 4));
+    let slope = landscape.pull(&point, &control).unwrap().unwrap().dot(&change);
+    let mut price = |shift| landscape.visit(&x + &change * shift, &control).unwrap().price;
+    let difference = (price(1e-4) - price(-1e-4)) / 2e-4;
+    assert!((slope / difference - 1.0).abs() < 0.03, "{slope} against {difference}");
+}
+
+#[test]
+fn steering_turns_the_gate_as_asked_in_verifications_model() {
+    let job = "gate: {name: x, modes: [a]}\nduration: 20 ns";
+    let (models, control) = (models(&problem(TRANSMONS, job)), Control::default());
+    let hann = crate::problem::Window::Hann.centres(60);
+    let samples = vec![hann.iter().map(|w| Complex64::from(0.3 * w)).collect::<Samples>()];
+    let (cos, sin) = (Complex64::from(0.05_f64.cos()), Complex64::from(0.05_f64.sin()));
+    let turn = Matrix::from_row_slice(2, 2, &[cos, -sin, sin, cos]);
+    let steered = steer(&models, &samples, |y| y * &turn, &[false], &control).unwrap();
+    let play = |samples: &[Samples]| {
+        let simulation = Simulation::new(&models.fine.system, samples);
+        simulation.run(&models.fine.target.inputs, 2, &control).unwrap().states
+    };
+    let overlap = (play(&samples) * turn).dotc(&play(&steered.samples)) / 2.0;
+    assert!(1.0 - overlap.norm_sqr() < 1e-6 && steered.miss < 1e-7, "{overlap}");
 }

@@ -11,6 +11,7 @@ use super::saturation::saturate;
 use super::timeline::Timeline;
 use super::{seed, tuning};
 use crate::base::linalg::{Matrix, ZERO, norm_squared};
+use crate::optimise::channels::needed;
 use crate::physics::Model;
 use crate::problem::{Feedback, Lyapunov, Problem, Window};
 use crate::propagate::{Direction, Kernel, Precision, Propagator, Slot, Stepper, Wiring};
@@ -19,6 +20,9 @@ use crate::{Control, Error};
 
 #[cfg(test)]
 mod tests;
+
+/// The attempts that play only the channels which the gate should need.
+const SPARING_ATTEMPTS: usize = 2;
 
 pub struct Riga<'a> {
     problem: &'a Problem,
@@ -29,6 +33,8 @@ pub struct Riga<'a> {
     /// E, as lab states.
     start: Matrix,
     goal: Goal<'a>,
+    /// The channels that play. The others stay silent.
+    pub playing: Vec<usize>,
     window: Vec<f64>,
     gains: Vec<f64>,
     /// γ·T: the forbidden population decays at the rate γ, which the feedback then works against.
@@ -57,7 +63,15 @@ impl<'a> Riga<'a> {
         let timeline = tuning::timeline(problem, model);
         let (grid, positions) = (timeline.grid, timeline.positions());
         let strengths = tuning::channel_strengths(problem, model);
-        let seed = seed::seed(problem, &strengths, &positions, attempt);
+        let mut seed = seed::seed(problem, &strengths, &positions, attempt);
+        let mut gains = tuning::gains(problem, model, &strengths, &timeline);
+        let all = 0..gains.len();
+        let playing =
+            if attempt < SPARING_ATTEMPTS { needed(problem, model) } else { all.clone().collect() };
+        for silent in all.filter(|channel| !playing.contains(channel)) {
+            seed[silent].fill(ZERO);
+            gains[silent] = 0.0;
+        }
         let precision = if problem.pulse.refine {
             Precision::Single
         } else {
@@ -79,7 +93,8 @@ impl<'a> Riga<'a> {
             start: model.system.launch(&model.target.inputs, 0.0, control)?,
             goal: Goal::new(problem, model, attempt),
             window: positions.iter().map(|&position| problem.pulse.window.at(position)).collect(),
-            gains: tuning::gains(problem, model, &strengths, &timeline),
+            gains,
+            playing,
             forbidden_penalty: tuning::forbidden_penalty(problem, model),
             pulse: seed.clone(),
             previous: seed.clone(),

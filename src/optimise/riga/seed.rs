@@ -6,13 +6,16 @@ use num_complex::Complex64;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::problem::Problem;
+use crate::optimise::channels::gate_modes;
+use crate::problem::{Minimise, Problem};
 use crate::signal::Samples;
 
 const HARMONICS: usize = 4;
 /// The angle, in rad, by which each of up to two channels turns the states, attempt by attempt. Large seeds
 /// end in rough pulses, and small ones start on a plateau.
 const ANGLES: [f64; 8] = [1.3, 0.5, 2.5, 1.0, 0.25, 4.0, 0.7, 2.0];
+/// The first angle for a gate on one mode, where a seed could send it the long way round.
+const GENTLE: f64 = 0.1;
 /// The share of the limit that a seed of our own choosing may use.
 const HEADROOM: f64 = 0.7;
 
@@ -28,8 +31,10 @@ pub fn seed(
     rng.set_stream(attempt as u64);
     let count = harmonics.count.unwrap_or(HARMONICS);
     let period = harmonics.period.unwrap_or(2.0 * duration);
-    let angle = ANGLES[attempt % ANGLES.len()]
-        * (2.0 / problem.hardware.channels.len() as f64).sqrt().min(1.0);
+    let pulse = &problem.pulse;
+    let frugal = pulse.refine && pulse.minimise != Minimise::None && gate_modes(problem).len() == 1;
+    let angle = if frugal && attempt == 0 { GENTLE } else { ANGLES[attempt % ANGLES.len()] };
+    let angle = angle * (2.0 / problem.hardware.channels.len() as f64).sqrt().min(1.0);
 
     let channels = problem.hardware.channels.iter().zip(strengths).enumerate();
     channels

@@ -18,6 +18,7 @@ impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
     ) -> Result<Exposure, Error> {
         let bands = &mut self.bands;
         let mut exposure = Exposure::default();
+        self.exposures.iter_mut().for_each(Vec::clear);
         let steps = drive.len() / (NODES.len() * bands.ports);
         if let Some(tape) = &mut self.tape {
             let block = 2 * C * bands.rows;
@@ -32,12 +33,19 @@ impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
             let to =
                 tape.filter(|_| index + 1 < steps).map_or(state, |tape| tape.taped(index + 1)[0]);
             bands.integrate(Direction::Forward, drive, [from, centre, to], scratch);
-            for population in bands.forbidden_populations(to) {
+            for (population, kept) in
+                bands.forbidden_populations(to).into_iter().zip(&mut self.exposures)
+            {
+                kept.push(population);
                 exposure.cost += penalty.at(population).0;
                 exposure.peak = exposure.peak.max(population);
             }
         }
         Ok(exposure)
+    }
+
+    fn exposures(&self, column: usize) -> &[f64] {
+        &self.exposures[column]
     }
 
     fn gradient(
@@ -60,8 +68,7 @@ impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
         bands.contract(costate, end, bands.step / 6.0, &mut derivative[last..]);
         for (index, drive) in drive.chunks_exact(stride).enumerate().rev() {
             control.check()?;
-            let populations = bands.forbidden_populations(end);
-            bands.add_forbidden(costate, from_fn(|c| penalty.at(populations[c]).1), end);
+            bands.add_forbidden(costate, from_fn(|c| penalty.at(self.exposures[c][index]).1), end);
             bands.integrate(
                 Direction::Backward,
                 drive,

@@ -27,6 +27,8 @@ pub struct Banded<L: Lanes, const C: usize> {
     blocks: Buffer<L::Real>,
     /// The state at each step's start and centre. Without it, the gradient integrates back.
     tape: Option<Buffer<L::Real>>,
+    /// Each column's forbidden population after each step of the last sweep.
+    exposures: [Vec<f64>; C],
 }
 
 /// A run of blocks, each `C` columns of a real and then an imaginary plane.
@@ -80,6 +82,7 @@ impl<L: Lanes, const C: usize> Banded<L, C> {
         let fits = 2 * steps * block * size_of::<L::Real>() <= tape_bytes;
         Self {
             dimension: hamiltonian.energies.len(),
+            exposures: std::array::from_fn(|_| Vec::new()),
             blocks: Buffer::with_halo(BLOCKS * block, bands.halo),
             tape: fits.then(|| Buffer::with_halo(2 * steps * block, bands.halo)),
             bands,

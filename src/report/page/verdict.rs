@@ -3,6 +3,7 @@
 use maud::{Markup, Render, html};
 
 use super::parts::{self, figure};
+use crate::ChannelFigures;
 use crate::formats::text::number::rounded;
 use crate::optimise::Compiled;
 use crate::problem::{Mode, Problem};
@@ -79,6 +80,9 @@ fn figures(compiled: &Compiled) -> Markup {
             (judged(&name, share, OUT_OF_BAND_GOAL, parts::percent))
         }
         (stated("Leakage", verdict.leakage, "out of the gate's states, at its end"))
+        @if let Some(population) = verdict.outside_population {
+            (stated("Peak outside", population, "beyond the computational states, at any time"))
+        }
         @if let Some(error) = verdict.decoherence_error {
             @let meaning = "average gate error with T1 and T2, the coherent error included";
             (stated("Error with decoherence", error, meaning))
@@ -102,8 +106,17 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Markup {
         figure(verdict.step_error)
     );
     let spectators = names(problem, |mode| mode.spectator);
+    let energy = |ChannelFigures { name, energy_ns, peak }: &ChannelFigures| match *peak > 0.0 {
+        true => {
+            let time = parts::time(rounded(*energy_ns, 3));
+            format!("{name}: {time} at full scale, with a peak of {peak:.3}")
+        }
+        false => format!("{name}: silent"),
+    };
+    let energies: Vec<_> = verdict.channels.iter().map(energy).collect();
     html! {
         (fact("Verified", verified))
+        (fact("Energy", energies.join("; ")))
         @if let Some(worst) = &verdict.robust { (fact("Robust range", robust_range(problem, worst))) }
         @if let Some(phases) = z_phases(problem) { (fact("Z phases φ", phases)) }
         @if !spectators.is_empty() {
@@ -114,6 +127,8 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Markup {
         }
         @if compiled.unchanged {
             (fact("Warm start", "the earlier samples still pass, and came back unchanged"))
+        } @else if verdict.channels.iter().all(|channel| channel.peak == 0.0) {
+            (fact("Pulse", "none is played"))
         } @else if compiled.stages.iter().all(|figure| figure.stage != Stage::Riga) {
             @let source = if tried == 0 { "earlier samples" } else { "another pulse" };
             (fact("Warm start", format!("this pulse was refined from {source}, with no new seed")))

@@ -1,5 +1,7 @@
 //! Whole compiles of the examples, and what their pulses must be like.
 
+mod causes;
+mod economy;
 mod options;
 mod pipeline;
 

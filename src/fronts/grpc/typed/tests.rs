@@ -37,7 +37,7 @@ model: {modes: [a], spectators: [b], channels: [d], levels: {b: 5}, approximatio
 goal: {infidelity: 1e-5, forbidden_population: 1e-2}
 robust: {detuning: 5 kHz, amplitude: {d: 2 %}}
 pulse:
-  {window: flat_top, seed: 18446744073709551615, refine: false, bandwidth: 30 MHz, lyapunov: cayley,
+  {window: flat_top, seed: 18446744073709551615, refine: false, minimise: none, bandwidth: 30 MHz, lyapunov: cayley,
    goal_strategy: switched, global_phase: fixed, scheme: cayley_rk4, feedback: open_loop,
    momentum: false, gain: 3 ns, intervals: 40, max_steps: 50, forbidden_penalty: 0.5,
    harmonics: {count: 1, period: 7 ns, amplitude: 0.1, coefficients: {d: {a: [1], b: [2j]}}}}
@@ -151,6 +151,7 @@ fn pulse() -> Pulse {
         window: Window::FlatTop.into(),
         seed: u64::MAX,
         refine: Some(false),
+        minimise: Minimise::None.into(),
         bandwidth: "30 MHz".into(),
         lyapunov: Lyapunov::Cayley.into(),
         goal_strategy: GoalStrategy::Switched.into(),

@@ -11,16 +11,18 @@ const LARGE_DEFECT: f64 = 0.02;
 impl<'a> Refiner<'a> {
     /// Acts on a failed verification, whose worst robust point was `worst`.
     pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
+        let believed = self.point.standing.infidelity;
         if let Some(point) = worst.filter(|point| !self.deviations.contains(point)) {
             self.deviations.push(point);
-            self.objective = self.rebuilt(self.objective.resolution.clone(), control)?;
-            self.swept = false;
+            self.landscape.objective =
+                self.rebuilt(self.landscape.objective.resolution.clone(), control)?;
+            self.refresh(control)?;
         }
-        let believed = self.standing.infidelity;
+
         self.anchor(control)?;
         let goal = self.models.problem.goal;
-        if self.standing.infidelity <= self.aim * goal.infidelity
-            && self.standing.forbidden_population <= self.aim * goal.forbidden_population
+        if self.point.standing.infidelity <= self.aim * goal.infidelity
+            && self.point.standing.forbidden_population <= self.aim * goal.forbidden_population
         {
             // The correction does not show the failure: it is too coarse, or quantisation is the cause.
             self.halvings = (self.halvings + 1).min(2);
@@ -28,7 +30,7 @@ impl<'a> Refiner<'a> {
             self.anchor(control)?;
         } else {
             // The model will err again on the way back, though by less.
-            self.aim *= (believed / self.standing.infidelity).sqrt().clamp(0.9, 1.0);
+            self.aim *= (believed / self.point.standing.infidelity).sqrt().clamp(0.9, 1.0);
         }
         Ok(())
     }
@@ -36,35 +38,39 @@ impl<'a> Refiner<'a> {
     /// Corrects the cheap model at the current samples. Where that no longer serves, it first makes
     /// the model finer, by whichever of a halved step and more levels removes more of its defect.
     pub(super) fn anchor(&mut self, control: &Control) -> Result<(), Error> {
-        let before = self.standing.infidelity;
-        if !self.swept {
-            self.refresh(control)?;
-        }
-        let truths = self.objective.truths(&self.samples, self.halvings, control)?;
-        let defect = self.objective.anchor(&truths);
+        let before = self.point.standing.infidelity;
+        self.landscape.recall(&self.point, control)?;
+        let truths =
+            self.landscape.objective.truths(&self.point.samples, self.halvings, control)?;
+        let defect = self.landscape.objective.anchor(&truths);
         self.refresh(control)?;
         let goal = self.models.problem.goal.infidelity;
-        self.setbacks += usize::from(self.standing.infidelity > (1.1 * before).max(goal));
-        if is_too_coarse(&self.objective, defect, goal.max(before)) || self.setbacks >= MAX_SETBACKS
+        self.setbacks += usize::from(self.point.standing.infidelity > (1.1 * before).max(goal));
+        if is_too_coarse(&self.landscape.objective, defect, goal.max(before))
+            || self.setbacks >= MAX_SETBACKS
         {
             self.setbacks = 0;
-            let mut best = 0.7 * defect;
+            // An error that escapes counts by how far it bars the goal.
+            let flaw = |objective: &Objective, defect: f64| {
+                defect / LARGE_DEFECT + 5.0 * objective.escaped() / goal.max(before)
+            };
+            let mut best = 0.7 * flaw(&self.landscape.objective, defect);
             for resolution in self.finer_resolutions(control)? {
                 let mut objective = self.rebuilt(resolution, control)?;
-                objective.evaluate(&self.samples, control)?;
+                objective.evaluate(&self.point.samples, control)?;
                 let defect = objective.anchor(&truths);
-                if defect < best {
-                    (best, self.objective) = (defect, objective);
+                if flaw(&objective, defect) < best {
+                    (best, self.landscape.objective) = (flaw(&objective, defect), objective);
                 }
             }
             self.refresh(control)?;
         }
-        self.anchored = (self.standing.infidelity, self.steps());
+        self.anchored = (self.point.standing.infidelity, 0);
         Ok(())
     }
 
     fn finer_resolutions(&self, control: &Control) -> Result<Vec<Resolution>, Error> {
-        let Resolution { truncation, steps } = self.objective.resolution.clone();
+        let Resolution { truncation, steps } = self.landscape.objective.resolution.clone();
         let finest = &self.models.fine.system.truncation;
         let levels =
             truncation.levels.iter().zip(&finest.levels).map(|(now, most)| (now + 1).min(*most));
@@ -81,11 +87,16 @@ impl<'a> Refiner<'a> {
         Ok(resolutions)
     }
 
-    fn rebuilt(&self, resolution: Resolution, control: &Control) -> Result<Objective<'a>, Error> {
+    pub(super) fn rebuilt(
+        &self,
+        resolution: Resolution,
+        control: &Control,
+    ) -> Result<Objective<'a>, Error> {
         let mut objective = Objective::new(self.models, &self.deviations, resolution, control)?;
-        objective.z_phases.clone_from(&self.objective.z_phases);
-        objective.forbidden_weight = self.objective.forbidden_weight;
-        objective.band_weight = self.objective.band_weight;
+        objective.z_phases.clone_from(&self.landscape.objective.z_phases);
+        objective.free_z_modes.clone_from(&self.landscape.objective.free_z_modes);
+        objective.forbidden_weight = self.landscape.objective.forbidden_weight;
+        objective.band_weight = self.landscape.objective.band_weight;
         Ok(objective)
     }
 }
@@ -109,5 +120,5 @@ pub fn adopt(
 
 /// Whether the defect, or the error beyond the cheap model's levels, bars the way below `infidelity`.
 fn is_too_coarse(objective: &Objective, defect: f64, infidelity: f64) -> bool {
-    defect > LARGE_DEFECT || objective.scenarios.iter().any(|m| m.escaped > 0.2 * infidelity)
+    defect > LARGE_DEFECT || objective.escaped() > 0.2 * infidelity
 }

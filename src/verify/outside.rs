@@ -1,0 +1,40 @@
+//! The peak population outside the computational states.
+
+use crate::base::linalg::Matrix;
+use crate::physics::{Space, Target};
+use crate::simulate::{Evolution, Simulation, Watcher};
+use crate::{Control, Error};
+
+/// The times at which the states are looked at.
+const MOMENTS: usize = 600;
+
+/// Takes the inputs through the pulse. Also gives the largest population, over time and inputs, of
+/// the bare states that have a mode above every level of the gate's states; none if there are none.
+pub fn run(
+    simulation: &Simulation,
+    target: &Target,
+    halvings: u32,
+    control: &Control,
+) -> Result<(Evolution, Option<f64>), Error> {
+    let rows = outside(simulation.system.space(), target);
+    if rows.is_empty() {
+        return Ok((simulation.run(&target.inputs, halvings, control)?, None));
+    }
+    let mut peak = 0.0_f64;
+    let mut see = |_: f64, states: &Matrix| {
+        for state in states.as_slice().chunks(states.nrows()) {
+            peak = peak.max(rows.iter().map(|&row| state[row].norm_sqr()).sum());
+        }
+    };
+    let watcher = Watcher { count: MOMENTS, see: &mut see };
+    let evolution = simulation.watch(&target.inputs, halvings, Some(watcher), control)?;
+    let peak = evolution.stable.then_some(peak.min(1.0));
+    Ok((evolution, peak))
+}
+
+fn outside(space: &Space, target: &Target) -> Vec<usize> {
+    let modes = 0..space.levels().len();
+    let highest: Vec<_> = modes.map(|mode| target.highest_level(space, mode)).collect();
+    let above = |row: usize| highest.iter().enumerate().any(|(m, &top)| space.level(row, m) > top);
+    (0..space.dimension()).filter(|&row| above(row)).collect()
+}

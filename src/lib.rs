@@ -18,7 +18,6 @@ mod verify;
 
 mod optimise;
 
-#[allow(dead_code, unused_imports, reason = "the pipeline does not place gates yet")]
 mod sequence;
 
 mod formats;
@@ -38,8 +37,10 @@ mod testing;
 pub use base::control::{Control, Progress, Stage};
 pub use base::error::{Error, InputError};
 pub use formats::bundle::Bundle;
+pub use formats::sequence::Sequence;
 pub use formats::{Device, Job, Limits};
 #[doc(hidden)]
 pub use fronts::cli;
 pub use pipeline::{Compilation, CompileOptions, VerifyOptions, compile, verify};
+pub use pipeline::{SequenceOptions, sequence};
 pub use verify::{ChannelFigures, RobustFigures, Verification};

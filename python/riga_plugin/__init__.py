@@ -40,6 +40,7 @@ from .job import (
 )
 from .lab import LabDevice, MockDevice, Populations, connect_device, mock_device
 from .pulse import Export, Playback, Pulse
+from .sequence import Rz, Wait
 from .start import StartRule
 from .verification import ChannelFigures, RobustFigures, Verification
 
@@ -79,6 +80,7 @@ __all__ = [
     "RigaWarning",
     "Robust",
     "RobustFigures",
+    "Rz",
     "ServiceError",
     "Shortest",
     "StartRule",
@@ -87,6 +89,7 @@ __all__ = [
     "Verification",
     "VerificationError",
     "VerifySettings",
+    "Wait",
     "binary_path",
     "connect",
     "connect_device",

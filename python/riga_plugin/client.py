@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
 from numbers import Integral, Real
+from typing import Any
 
 from . import _binary
 from ._access import Access
@@ -12,7 +15,9 @@ from ._progress import Observer, Progress, observing
 from ._record import to_json
 from ._sources import DeviceSource, JobSource, JobText, device_data
 from .errors import DamagedBundleError, InputError, ServiceError, VerificationError
+from .job import Goal
 from .pulse import Pulse, as_pulse
+from .sequence import SequenceSource, sequence_request
 from .v1 import compiler_pb2, compiler_pb2_grpc
 from .verification import Verification
 
@@ -89,6 +94,47 @@ class Compiler(Connection):
         if check and not verification.passed:
             raise VerificationError(verification, judged)
         return verification
+
+    def sequence(
+        self,
+        steps: SequenceSource,
+        *,
+        device: DeviceSource | None = None,
+        goal: Goal | Mapping[str, Any] | None = None,
+        check: bool = True,
+    ) -> Pulse:
+        """Joins pulses into one waveform a channel, verified against the product of the steps.
+
+        Args:
+            steps: Each a `Pulse` or a bundle's directory, a list of those that start together, an
+                `Rz` or a `Wait`. Or a sequence file, or its content as a dict.
+            device: In place of the pulses' own, in any form that `compile` takes.
+            goal: For the whole; by default (Σ √goal)² over the pulses played.
+            check: With False, a sequence that did not pass is returned too.
+
+        Raises:
+            InputError: A step has a mistake, or can be neither placed nor mended.
+            VerificationError: The sequence, which the error carries, did not pass.
+        """
+        request = sequence_request(steps, device, goal)
+        file = os.fspath(steps) if isinstance(steps, str | os.PathLike) else None
+        try:
+            pulse = self._sequence(request)
+        except InputError as error:
+            raise InputError(error.message, error.field, file) from None
+        _binary.pass_on_warnings(pulse.verification.notes)
+        if check and not pulse.verification.passed:
+            raise VerificationError(pulse.verification, pulse)
+        return pulse
+
+    def _sequence(self, request: compiler_pb2.SequenceRequest) -> Pulse:
+        stub = compiler_pb2_grpc.PulseCompilerStub(self._open_channel())
+        with self._access.calling():
+            call = stub.Sequence.future(request, metadata=self._access.metadata)
+            try:
+                return Pulse.from_message(call.result())
+            finally:
+                call.cancel()
 
     def _compile(self, request: compiler_pb2.CompileRequest, observer: Observer) -> Pulse:
         stub = compiler_pb2_grpc.PulseCompilerStub(self._open_channel())

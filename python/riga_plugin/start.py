@@ -34,7 +34,7 @@ class StartRule:
         reference: By I/Q channel, the mode whose angle its envelope follows.
         aligned: The angles that must agree, where no change of phase gives the gate at any time.
         moves: The Z phases that the gate takes from one mode to another, as iSWAP does.
-        exact: False where the rule holds only as far as the rotating-wave approximation does.
+        exact: False where the rule is approximate: without the RWA, or where a drive skips levels.
         gap_ns: The wait that the pulse's tail needs before a pulse like it.
         tail_ns: The same before a signal that sets in at once, such as a readout.
     """

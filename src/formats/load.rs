@@ -9,6 +9,7 @@ use crate::base::error::{Error, InputError};
 
 const DEVICE_FORMAT: &str = "riga-device/1";
 const JOB_FORMAT: &str = "riga-job/1";
+pub(super) const SEQUENCE_FORMAT: &str = "riga-sequence/1";
 
 impl Device {
     /// Reads a device file, in YAML or JSON.
@@ -175,11 +176,7 @@ pub(crate) fn device_file(
     limits: &Limits,
 ) -> Result<Option<Device>, Error> {
     let Some(written) = source.root.get("device").and_then(Node::text) else { return Ok(None) };
-    let beside = |name: &str| -> PathBuf { path.parent().unwrap_or(Path::new("")).join(name) };
-    // A job written on Windows separates its folders with backslashes.
-    let as_written = beside(written.trim());
-    let file =
-        if as_written.exists() { as_written } else { beside(&written.trim().replace('\\', "/")) };
+    let file = beside(path, written);
     match Device::load_with(&file, limits) {
         Err(Error::Io { source: cause, .. }) => {
             let message = format!(
@@ -192,12 +189,24 @@ pub(crate) fn device_file(
     }
 }
 
+/// What the file at `path` means by the path `written` in it.
+pub(super) fn beside(path: &Path, written: &str) -> PathBuf {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    // A file written on Windows separates its folders with backslashes.
+    let as_written = folder.join(written.trim());
+    if as_written.exists() { as_written } else { folder.join(written.trim().replace('\\', "/")) }
+}
+
 /// Looks at `format` before any other key, which a file of another kind or version would trip on.
-fn expect_format(source: &Document, expected: &str) -> Result<(), InputError> {
+pub(super) fn expect_format(source: &Document, expected: &str) -> Result<(), InputError> {
     let found = source.root.get("format").and_then(Node::text).unwrap_or(expected).trim();
     let kind = expected.trim_end_matches(char::is_numeric);
     let mend = match found {
         _ if found.eq_ignore_ascii_case(expected) => return Ok(()),
+        SEQUENCE_FORMAT => "this is a sequence: give it to `riga-plugin sequence`".into(),
+        DEVICE_FORMAT | JOB_FORMAT if expected == SEQUENCE_FORMAT => {
+            format!("give a sequence, of `{expected}`, that plays compiled bundles")
+        }
         DEVICE_FORMAT => "this is a device: give a job that names it under `device`".into(),
         JOB_FORMAT => "this is a job: give a device file".into(),
         _ if found.starts_with(kind) => format!("this version of riga-plugin reads `{expected}`"),

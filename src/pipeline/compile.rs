@@ -11,10 +11,12 @@ use super::threads::run_job;
 use crate::base::parallel;
 use crate::formats::bundle::Contents;
 use crate::formats::export::{self, Export};
+use crate::formats::text::quantity::Time;
 use crate::formats::{Resolved, Size};
 use crate::optimise::{Compiled, DurationTried, WarmStart, find_pulse};
 use crate::physics::{Model, Models, with_bare_frequencies};
 use crate::problem::Problem;
+use crate::sequence::{Placed, Tail};
 use crate::{Bundle, Control, Error, InputError, Job, Limits, Verification, report};
 
 /// How to run [`compile`].
@@ -108,18 +110,37 @@ impl CompileTask {
             find_pulse(&self.resolved.problem, &models, self.warm_start.as_ref(), control)?;
         compiled.verification.notes.splice(..0, self.resolved.remarks());
         let job = self.job.completed(&compiled.problem);
+        Compilation::of(&job, compiled, &[], control)
+    }
+}
+
+impl Compilation {
+    /// The bundle of a judged pulse, with its completed `job`. Only a sequence has a `schedule`.
+    pub(super) fn of(
+        job: &Job,
+        mut compiled: Compiled,
+        schedule: &[Placed],
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let tail = Tail::new(&compiled.problem, &compiled.waveforms);
+        if let gap @ f64::MIN_POSITIVE.. = tail.gap_before(&tail) {
+            let gap = Time::rounded(gap, 6);
+            compiled.verification.notes.push(format!(
+                "leave a gap of {gap} after the pulse, for its tail; `sequence` sees to that"
+            ));
+        }
         let mut vendor = Export::default();
         if compiled.verification.passed {
-            vendor = export::own_files(&job, &compiled.problem, &compiled.waveforms);
+            vendor = export::own_files(job, &compiled.problem, &compiled.waveforms);
         }
         compiled.verification.notes.extend(vendor.notes);
         let (report, bundle) = parallel::join(
-            || report::files(&job, &compiled, control),
-            || Bundle::of(&job, &compiled),
+            || report::files(job, &compiled, schedule, control),
+            || Bundle::of(job, &compiled),
         );
         let bundle = bundle.sealed(vendor.files.into_iter().chain(report?), &compiled);
         let Compiled { verification, unchanged, interrupted, problem, durations, .. } = compiled;
-        Ok(Compilation { bundle, verification, unchanged, interrupted, problem, durations })
+        Ok(Self { bundle, verification, unchanged, interrupted, problem, durations })
     }
 }
 

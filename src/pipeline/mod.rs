@@ -3,10 +3,13 @@
 pub(crate) mod batch;
 mod compile;
 pub(crate) mod export;
+mod sequence;
 pub(crate) mod threads;
 mod verify;
 
 pub(crate) use compile::CompileTask;
 pub use compile::{Compilation, CompileOptions, compile};
+pub(crate) use sequence::SequenceTask;
+pub use sequence::{SequenceOptions, sequence};
 pub(crate) use verify::VerifyTask;
 pub use verify::{VerifyOptions, verify};

@@ -4,13 +4,16 @@ mod analysis;
 pub(crate) mod page;
 
 use serde::Serialize;
+use serde_json::json;
 
 use crate::base::parallel;
 use crate::optimise::{Compiled, DurationTried, StageFigure};
 use crate::report::analysis::{Analysis, analyse};
+use crate::sequence::Placed;
 use crate::{Control, Error, Job, Verification};
 
 const FORMAT: &str = "riga-report/1";
+const SCHEDULE_FORMAT: &str = "riga-schedule/1";
 
 #[derive(Serialize)]
 struct Numbers<'a> {
@@ -25,10 +28,11 @@ struct Numbers<'a> {
     analysis: &'a Analysis,
 }
 
-/// The report's files, as (path within the bundle, content).
+/// The report's files, as (path within the bundle, content). Only a sequence has a `schedule`.
 pub fn files(
     job: &Job,
     compiled: &Compiled,
+    schedule: &[Placed],
     control: &Control,
 ) -> Result<Vec<(String, Vec<u8>)>, Error> {
     let analysis = analyse(compiled, control)?;
@@ -44,9 +48,14 @@ pub fn files(
         analysis: &analysis,
     };
     let (page, mut json) = parallel::join(
-        || page::render(job, compiled, &analysis).into_bytes(),
+        || page::render(job, compiled, schedule, &analysis).into_bytes(),
         || serde_json::to_vec(&numbers).expect("plain figures and text"),
     );
     json.push(b'\n');
-    Ok(vec![("report.html".into(), page), ("report.json".into(), json)])
+    let mut files = vec![("report.html".into(), page), ("report.json".into(), json)];
+    if !schedule.is_empty() {
+        let gates = json!({"format": SCHEDULE_FORMAT, "gates": schedule});
+        files.push(("sequence.json".into(), format!("{gates:#}\n").into_bytes()));
+    }
+    Ok(files)
 }

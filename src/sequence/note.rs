@@ -50,6 +50,6 @@ pub fn start_note(problem: &Problem) -> String {
         "to start at t0 on carriers that run from t = 0, {}. A mode's theta is 2 pi frame_hz t0 - \
          phi, where phi is its pending virtual Z: the Z phases so far, less the rz angles{}",
         steps.join("; "),
-        if rule.exact { "" } else { ". This holds as far as the rotating-wave approximation does" }
+        if rule.exact { "" } else { ". For this model the rule is approximate" }
     )
 }

@@ -7,7 +7,7 @@
 use crate::base::linalg::Matrix;
 use crate::physics::{System, Truncation, with_bare_frequencies};
 use crate::problem::{
-    Approximation, Channel, Coupling, DriveOperator, Factor, Gate, Hardware, ModeState, Problem,
+    Approximation, Channel, Coupling, Factor, Gate, Hardware, Mode, ModeState, Problem,
 };
 use crate::{Control, Error};
 
@@ -34,7 +34,7 @@ pub struct StartRule {
     /// The modes whose angle must be their reference's at t0, or the gate is another.
     pub aligned: Vec<Alignment>,
     pub moves: Vec<Move>,
-    /// False where the rule holds only as far as the RWA does.
+    /// False where the rule is approximate: without the RWA, or where an operator skips levels.
     pub exact: bool,
 }
 
@@ -190,24 +190,28 @@ fn groups(hardware: &Hardware) -> Vec<usize> {
 
 fn has_real_drive(hardware: &Hardware, mode: usize) -> bool {
     let real = hardware.channels.iter().filter(|channel| channel.carrier.is_none());
-    let mut drives = real.flat_map(|channel| &channel.drives);
-    drives.any(|drive| {
-        drive.mode == mode
-            && !matches!(
-                drive.operator,
-                DriveOperator::Number | DriveOperator::Z | DriveOperator::Flux
-            )
-    })
+    let mut drives = real.flat_map(|channel| &channel.drives).filter(|drive| drive.mode == mode);
+    drives.any(|drive| reach(&hardware.modes[mode], drive.operator.factor()) > 0)
 }
 
 /// Whether only the drives change the number of excitations, and each by one.
-fn keeps_excitations(problem: &Problem) -> bool {
+fn keeps_excitations(Problem { hardware, verify_approximation, .. }: &Problem) -> bool {
+    let is_ladder = |(mode, factor): (usize, Factor)| reach(&hardware.modes[mode], factor) <= 1;
     let keeps = |coupling: &Coupling| {
         let raised = coupling.factors.iter().map(|&(_, factor)| raised_by(factor));
-        coupling.dipole || raised.sum::<Option<i32>>() == Some(0)
+        (coupling.dipole || raised.sum::<Option<i32>>() == Some(0))
+            && coupling.factors.iter().copied().all(is_ladder)
     };
-    problem.verify_approximation == Approximation::Rwa
-        && problem.hardware.couplings.iter().all(keeps)
+    let mut drives = hardware.channels.iter().flat_map(|channel| &channel.drives);
+    *verify_approximation == Approximation::Rwa
+        && hardware.couplings.iter().all(keeps)
+        && drives.all(|drive| is_ladder((drive.mode, drive.operator.factor())))
+}
+
+/// The most levels that an operator spans. A transmon's longer elements are far off resonance.
+fn reach(mode: &Mode, factor: Factor) -> usize {
+    let elements = mode.elements(factor, mode.verify_levels, 1);
+    elements.iter().map(|(row, column, _)| row.abs_diff(*column)).max().unwrap_or(0)
 }
 
 /// None for a factor that goes both ways.

@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 use std::iter::successors;
 
-use crate::problem::{Channel, Problem, sample_grid};
+use crate::problem::{Channel, Drive, DriveOperator, Mode, Problem, sample_grid};
 use crate::signal::{Playback, Samples};
 
 /// The share of a gate's goal that an overlap may cost.
@@ -34,19 +34,20 @@ impl Tail {
         let (channels, duration) = (&problem.hardware.channels, problem.duration);
         let cells = 2 * problem.most_samples();
         let width = duration / cells as f64;
-        let margins =
-            channels.iter().map(Playback::new).map(|line| line.lead().max(line.settling()));
-        let margin = margins.fold(0.0, f64::max);
-        let further = |&at: &f64| (at < margin).then(|| at + width.max(at * CELL_GROWTH));
-        let outside: Vec<f64> = successors(Some(0.0), further).skip(1).collect();
-        let times: Vec<f64> = (outside.iter().rev().map(|at| -at))
+        let playbacks: Vec<_> = channels.iter().map(Playback::new).collect();
+        let outside = |margin: fn(&Playback) -> f64| {
+            let margin = playbacks.iter().map(margin).fold(0.0, f64::max);
+            let further = |&at: &f64| (at < margin).then(|| at + width.max(at * CELL_GROWTH));
+            successors(Some(0.0), further).skip(1).collect::<Vec<f64>>()
+        };
+        let times: Vec<f64> = (outside(Playback::lead).iter().rev().map(|at| -at))
             .chain((0..=cells).map(|cell| cell as f64 * width))
-            .chain(outside.iter().map(|at| duration + at))
+            .chain(outside(Playback::settling).iter().map(|at| duration + at))
             .collect();
 
         let mut turned = vec![0.0; times.len()];
-        for (channel, samples) in channels.iter().zip(waveforms) {
-            let (playback, rate) = (Playback::new(channel), full_scale_rate(channel));
+        for ((channel, playback), samples) in channels.iter().zip(&playbacks).zip(waveforms) {
+            let rate = full_scale_rate(channel, &problem.hardware.modes, samples);
             let (envelope, mut angle) = (playback.envelope(samples), 0.0);
             for (cell, turned) in times.windows(2).zip(&mut turned[1..]) {
                 let middle = cell[0].midpoint(cell[1]);
@@ -96,7 +97,15 @@ impl Tail {
     }
 }
 
-/// How fast the channel turns a mode at full scale, in rad/ns.
-fn full_scale_rate(channel: &Channel) -> f64 {
-    TAU * channel.drives.iter().map(|drive| drive.strength.abs()).fold(0.0, f64::max)
+/// How fast the channel turns a mode, in rad/ns for a full scale. A flux counts with the steepest
+/// slope that the `samples` reach, since a tail may add to a pulse like them.
+fn full_scale_rate(channel: &Channel, modes: &[Mode], samples: &Samples) -> f64 {
+    let rate = |drive: &Drive| match (drive.operator, &modes[drive.mode].tuning) {
+        (DriveOperator::Flux, Some(tuning)) => {
+            let slopes = samples.iter().map(|x| tuning.curve.shift(drive.strength * x.re).1.abs());
+            drive.strength.abs() * slopes.fold(0.0, f64::max)
+        }
+        _ => drive.strength.abs(),
+    };
+    TAU * channel.drives.iter().map(rate).fold(0.0, f64::max)
 }

@@ -27,35 +27,42 @@ _sym_db = _symbol_database.Default()
 
 from riga_plugin.v1 import calibration_pb2 as riga_dot_v1_dot_calibration__pb2
 from riga_plugin.v1 import job_pb2 as riga_dot_v1_dot_job__pb2
+from riga_plugin.v1 import sequence_pb2 as riga_dot_v1_dot_sequence__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16riga/v1/compiler.proto\x12\x07riga.v1\x1a\x19riga/v1/calibration.proto\x1a\x11riga/v1/job.proto\"\x8d\x02\n\x0e\x43ompileRequest\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0c.riga.v1.JobH\x00\x12\x12\n\x08job_yaml\x18\x02 \x01(\tH\x00\x12!\n\x06\x64\x65vice\x18\x03 \x01(\x0b\x32\x0f.riga.v1.DeviceH\x01\x12\x15\n\x0b\x64\x65vice_yaml\x18\x04 \x01(\tH\x01\x12\x11\n\x04seed\x18\x05 \x01(\x04H\x02\x88\x01\x01\x12#\n\nwarm_start\x18\x06 \x01(\x0b\x32\x0f.riga.v1.Bundle\x12\x1f\n\x12time_limit_seconds\x18\x07 \x01(\x01H\x03\x88\x01\x01\x42\x08\n\x06sourceB\r\n\x0b\x63\x61librationB\x07\n\x05_seedB\x15\n\x13_time_limit_seconds\"\x89\x01\n\x0c\x43ompileEvent\x12%\n\x08progress\x18\x01 \x01(\x0b\x32\x11.riga.v1.ProgressH\x00\x12!\n\x06\x62undle\x18\x02 \x01(\x0b\x32\x0f.riga.v1.BundleH\x00\x12\x11\n\tunchanged\x18\x03 \x01(\x08\x12\x13\n\x0binterrupted\x18\x04 \x01(\x08\x42\x07\n\x05\x65vent\"\\\n\x08Progress\x12\x0f\n\x07\x61ttempt\x18\x01 \x01(\r\x12\x1d\n\x05stage\x18\x02 \x01(\x0e\x32\x0e.riga.v1.Stage\x12\x0c\n\x04step\x18\x03 \x01(\x04\x12\x12\n\ninfidelity\x18\x04 \x01(\x01\"S\n\x06\x42undle\x12\x1c\n\x05\x66iles\x18\x01 \x03(\x0b\x32\r.riga.v1.File\x12+\n\x0cverification\x18\x02 \x01(\x0b\x32\x15.riga.v1.Verification\"%\n\x04\x46ile\x12\x0c\n\x04path\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"y\n\rVerifyRequest\x12\x1f\n\x06\x62undle\x18\x01 \x01(\x0b\x32\x0f.riga.v1.Bundle\x12!\n\x06\x64\x65vice\x18\x02 \x01(\x0b\x32\x0f.riga.v1.DeviceH\x00\x12\x15\n\x0b\x64\x65vice_yaml\x18\x03 \x01(\tH\x00\x42\r\n\x0b\x63\x61libration\"\xdd\x03\n\x0cVerification\x12\x0e\n\x06passed\x18\x01 \x01(\x08\x12\x12\n\ninfidelity\x18\x02 \x01(\x01\x12\x1c\n\x14\x66orbidden_population\x18\x03 \x01(\x01\x12\x0f\n\x07leakage\x18\x04 \x01(\x01\x12\x17\n\x0finfidelity_goal\x18\x05 \x01(\x01\x12!\n\x19\x66orbidden_population_goal\x18\x06 \x01(\x01\x12\x0f\n\x07reasons\x18\x07 \x03(\t\x12\r\n\x05notes\x18\x08 \x03(\t\x12\x0e\n\x06levels\x18\t \x03(\r\x12\x0f\n\x07step_ns\x18\n \x01(\x01\x12\x12\n\nstep_error\x18\x0b \x01(\x01\x12&\n\x06robust\x18\x0c \x01(\x0b\x32\x16.riga.v1.RobustFigures\x12\x1e\n\x11\x64\x65\x63oherence_error\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bout_of_band\x18\x0e \x01(\x01H\x01\x88\x01\x01\x12\x1f\n\x12outside_population\x18\x14 \x01(\x01H\x02\x88\x01\x01\x12)\n\x08\x63hannels\x18\x15 \x03(\x0b\x32\x17.riga.v1.ChannelFiguresB\x14\n\x12_decoherence_errorB\x0e\n\x0c_out_of_bandB\x15\n\x13_outside_population\"?\n\x0e\x43hannelFigures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tenergy_ns\x18\x02 \x01(\x01\x12\x0c\n\x04peak\x18\x03 \x01(\x01\"z\n\rRobustFigures\x12\x0e\n\x06points\x18\x01 \x01(\r\x12\x12\n\ninfidelity\x18\x02 \x01(\x01\x12\x1c\n\x14\x66orbidden_population\x18\x03 \x01(\x01\x12\x14\n\x0c\x64\x65tuning_ghz\x18\x04 \x03(\x01\x12\x11\n\tamplitude\x18\x05 \x03(\x01*\x8a\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x0e\n\nSTAGE_SEED\x10\x01\x12\x0e\n\nSTAGE_RIGA\x10\x02\x12\x12\n\x0eSTAGE_RESAMPLE\x10\x03\x12\x10\n\x0cSTAGE_REFINE\x10\x04\x12\x12\n\x0eSTAGE_QUANTISE\x10\x05\x12\x10\n\x0cSTAGE_VERIFY\x10\x06\x32\x85\x01\n\rPulseCompiler\x12;\n\x07\x43ompile\x12\x17.riga.v1.CompileRequest\x1a\x15.riga.v1.CompileEvent0\x01\x12\x37\n\x06Verify\x12\x16.riga.v1.VerifyRequest\x1a\x15.riga.v1.Verificationb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16riga/v1/compiler.proto\x12\x07riga.v1\x1a\x19riga/v1/calibration.proto\x1a\x11riga/v1/job.proto\x1a\x16riga/v1/sequence.proto\"\x8d\x02\n\x0e\x43ompileRequest\x12\x1b\n\x03job\x18\x01 \x01(\x0b\x32\x0c.riga.v1.JobH\x00\x12\x12\n\x08job_yaml\x18\x02 \x01(\tH\x00\x12!\n\x06\x64\x65vice\x18\x03 \x01(\x0b\x32\x0f.riga.v1.DeviceH\x01\x12\x15\n\x0b\x64\x65vice_yaml\x18\x04 \x01(\tH\x01\x12\x11\n\x04seed\x18\x05 \x01(\x04H\x02\x88\x01\x01\x12#\n\nwarm_start\x18\x06 \x01(\x0b\x32\x0f.riga.v1.Bundle\x12\x1f\n\x12time_limit_seconds\x18\x07 \x01(\x01H\x03\x88\x01\x01\x42\x08\n\x06sourceB\r\n\x0b\x63\x61librationB\x07\n\x05_seedB\x15\n\x13_time_limit_seconds\"\x89\x01\n\x0c\x43ompileEvent\x12%\n\x08progress\x18\x01 \x01(\x0b\x32\x11.riga.v1.ProgressH\x00\x12!\n\x06\x62undle\x18\x02 \x01(\x0b\x32\x0f.riga.v1.BundleH\x00\x12\x11\n\tunchanged\x18\x03 \x01(\x08\x12\x13\n\x0binterrupted\x18\x04 \x01(\x08\x42\x07\n\x05\x65vent\"\\\n\x08Progress\x12\x0f\n\x07\x61ttempt\x18\x01 \x01(\r\x12\x1d\n\x05stage\x18\x02 \x01(\x0e\x32\x0e.riga.v1.Stage\x12\x0c\n\x04step\x18\x03 \x01(\x04\x12\x12\n\ninfidelity\x18\x04 \x01(\x01\"S\n\x06\x42undle\x12\x1c\n\x05\x66iles\x18\x01 \x03(\x0b\x32\r.riga.v1.File\x12+\n\x0cverification\x18\x02 \x01(\x0b\x32\x15.riga.v1.Verification\"%\n\x04\x46ile\x12\x0c\n\x04path\x18\x01 \x01(\t\x12\x0f\n\x07\x63ontent\x18\x02 \x01(\x0c\"y\n\rVerifyRequest\x12\x1f\n\x06\x62undle\x18\x01 \x01(\x0b\x32\x0f.riga.v1.Bundle\x12!\n\x06\x64\x65vice\x18\x02 \x01(\x0b\x32\x0f.riga.v1.DeviceH\x00\x12\x15\n\x0b\x64\x65vice_yaml\x18\x03 \x01(\tH\x00\x42\r\n\x0b\x63\x61libration\"\xa1\x02\n\x0fSequenceRequest\x12)\n\x08sequence\x18\x01 \x01(\x0b\x32\x15.riga.v1.GateSequenceH\x00\x12\x17\n\rsequence_yaml\x18\x02 \x01(\tH\x00\x12\x36\n\x07\x62undles\x18\x03 \x03(\x0b\x32%.riga.v1.SequenceRequest.BundlesEntry\x12!\n\x06\x64\x65vice\x18\x04 \x01(\x0b\x32\x0f.riga.v1.DeviceH\x01\x12\x15\n\x0b\x64\x65vice_yaml\x18\x05 \x01(\tH\x01\x1a?\n\x0c\x42undlesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x1e\n\x05value\x18\x02 \x01(\x0b\x32\x0f.riga.v1.Bundle:\x02\x38\x01\x42\x08\n\x06sourceB\r\n\x0b\x63\x61libration\"\xdd\x03\n\x0cVerification\x12\x0e\n\x06passed\x18\x01 \x01(\x08\x12\x12\n\ninfidelity\x18\x02 \x01(\x01\x12\x1c\n\x14\x66orbidden_population\x18\x03 \x01(\x01\x12\x0f\n\x07leakage\x18\x04 \x01(\x01\x12\x17\n\x0finfidelity_goal\x18\x05 \x01(\x01\x12!\n\x19\x66orbidden_population_goal\x18\x06 \x01(\x01\x12\x0f\n\x07reasons\x18\x07 \x03(\t\x12\r\n\x05notes\x18\x08 \x03(\t\x12\x0e\n\x06levels\x18\t \x03(\r\x12\x0f\n\x07step_ns\x18\n \x01(\x01\x12\x12\n\nstep_error\x18\x0b \x01(\x01\x12&\n\x06robust\x18\x0c \x01(\x0b\x32\x16.riga.v1.RobustFigures\x12\x1e\n\x11\x64\x65\x63oherence_error\x18\r \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bout_of_band\x18\x0e \x01(\x01H\x01\x88\x01\x01\x12\x1f\n\x12outside_population\x18\x14 \x01(\x01H\x02\x88\x01\x01\x12)\n\x08\x63hannels\x18\x15 \x03(\x0b\x32\x17.riga.v1.ChannelFiguresB\x14\n\x12_decoherence_errorB\x0e\n\x0c_out_of_bandB\x15\n\x13_outside_population\"?\n\x0e\x43hannelFigures\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x11\n\tenergy_ns\x18\x02 \x01(\x01\x12\x0c\n\x04peak\x18\x03 \x01(\x01\"z\n\rRobustFigures\x12\x0e\n\x06points\x18\x01 \x01(\r\x12\x12\n\ninfidelity\x18\x02 \x01(\x01\x12\x1c\n\x14\x66orbidden_population\x18\x03 \x01(\x01\x12\x14\n\x0c\x64\x65tuning_ghz\x18\x04 \x03(\x01\x12\x11\n\tamplitude\x18\x05 \x03(\x01*\x8a\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x0e\n\nSTAGE_SEED\x10\x01\x12\x0e\n\nSTAGE_RIGA\x10\x02\x12\x12\n\x0eSTAGE_RESAMPLE\x10\x03\x12\x10\n\x0cSTAGE_REFINE\x10\x04\x12\x12\n\x0eSTAGE_QUANTISE\x10\x05\x12\x10\n\x0cSTAGE_VERIFY\x10\x06\x32\xbc\x01\n\rPulseCompiler\x12;\n\x07\x43ompile\x12\x17.riga.v1.CompileRequest\x1a\x15.riga.v1.CompileEvent0\x01\x12\x37\n\x06Verify\x12\x16.riga.v1.VerifyRequest\x1a\x15.riga.v1.Verification\x12\x35\n\x08Sequence\x12\x18.riga.v1.SequenceRequest\x1a\x0f.riga.v1.Bundleb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'riga_plugin.v1.compiler_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STAGE']._serialized_start=1504
-  _globals['_STAGE']._serialized_end=1642
-  _globals['_COMPILEREQUEST']._serialized_start=82
-  _globals['_COMPILEREQUEST']._serialized_end=351
-  _globals['_COMPILEEVENT']._serialized_start=354
-  _globals['_COMPILEEVENT']._serialized_end=491
-  _globals['_PROGRESS']._serialized_start=493
-  _globals['_PROGRESS']._serialized_end=585
-  _globals['_BUNDLE']._serialized_start=587
-  _globals['_BUNDLE']._serialized_end=670
-  _globals['_FILE']._serialized_start=672
-  _globals['_FILE']._serialized_end=709
-  _globals['_VERIFYREQUEST']._serialized_start=711
-  _globals['_VERIFYREQUEST']._serialized_end=832
-  _globals['_VERIFICATION']._serialized_start=835
-  _globals['_VERIFICATION']._serialized_end=1312
-  _globals['_CHANNELFIGURES']._serialized_start=1314
-  _globals['_CHANNELFIGURES']._serialized_end=1377
-  _globals['_ROBUSTFIGURES']._serialized_start=1379
-  _globals['_ROBUSTFIGURES']._serialized_end=1501
-  _globals['_PULSECOMPILER']._serialized_start=1645
-  _globals['_PULSECOMPILER']._serialized_end=1778
+  _globals['_SEQUENCEREQUEST_BUNDLESENTRY']._loaded_options = None
+  _globals['_SEQUENCEREQUEST_BUNDLESENTRY']._serialized_options = b'8\001'
+  _globals['_STAGE']._serialized_start=1820
+  _globals['_STAGE']._serialized_end=1958
+  _globals['_COMPILEREQUEST']._serialized_start=106
+  _globals['_COMPILEREQUEST']._serialized_end=375
+  _globals['_COMPILEEVENT']._serialized_start=378
+  _globals['_COMPILEEVENT']._serialized_end=515
+  _globals['_PROGRESS']._serialized_start=517
+  _globals['_PROGRESS']._serialized_end=609
+  _globals['_BUNDLE']._serialized_start=611
+  _globals['_BUNDLE']._serialized_end=694
+  _globals['_FILE']._serialized_start=696
+  _globals['_FILE']._serialized_end=733
+  _globals['_VERIFYREQUEST']._serialized_start=735
+  _globals['_VERIFYREQUEST']._serialized_end=856
+  _globals['_SEQUENCEREQUEST']._serialized_start=859
+  _globals['_SEQUENCEREQUEST']._serialized_end=1148
+  _globals['_SEQUENCEREQUEST_BUNDLESENTRY']._serialized_start=1060
+  _globals['_SEQUENCEREQUEST_BUNDLESENTRY']._serialized_end=1123
+  _globals['_VERIFICATION']._serialized_start=1151
+  _globals['_VERIFICATION']._serialized_end=1628
+  _globals['_CHANNELFIGURES']._serialized_start=1630
+  _globals['_CHANNELFIGURES']._serialized_end=1693
+  _globals['_ROBUSTFIGURES']._serialized_start=1695
+  _globals['_ROBUSTFIGURES']._serialized_end=1817
+  _globals['_PULSECOMPILER']._serialized_start=1961
+  _globals['_PULSECOMPILER']._serialized_end=2149
 # @@protoc_insertion_point(module_scope)

@@ -3,6 +3,7 @@
 # fmt: off
 from riga_plugin.v1 import calibration_pb2 as _calibration_pb2
 from riga_plugin.v1 import job_pb2 as _job_pb2
+from riga_plugin.v1 import sequence_pb2 as _sequence_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -96,6 +97,27 @@ class VerifyRequest(_message.Message):
     device: _calibration_pb2.Device
     device_yaml: str
     def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
+
+class SequenceRequest(_message.Message):
+    __slots__ = ("sequence", "sequence_yaml", "bundles", "device", "device_yaml")
+    class BundlesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Bundle
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Bundle, _Mapping]] = ...) -> None: ...
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_YAML_FIELD_NUMBER: _ClassVar[int]
+    BUNDLES_FIELD_NUMBER: _ClassVar[int]
+    DEVICE_FIELD_NUMBER: _ClassVar[int]
+    DEVICE_YAML_FIELD_NUMBER: _ClassVar[int]
+    sequence: _sequence_pb2.GateSequence
+    sequence_yaml: str
+    bundles: _containers.MessageMap[str, Bundle]
+    device: _calibration_pb2.Device
+    device_yaml: str
+    def __init__(self, sequence: _Optional[_Union[_sequence_pb2.GateSequence, _Mapping]] = ..., sequence_yaml: _Optional[str] = ..., bundles: _Optional[_Mapping[str, Bundle]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
 
 class Verification(_message.Message):
     __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band", "outside_population", "channels")

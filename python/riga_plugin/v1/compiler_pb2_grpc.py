@@ -52,6 +52,11 @@ class PulseCompilerStub(object):
                 request_serializer=riga_dot_v1_dot_compiler__pb2.VerifyRequest.SerializeToString,
                 response_deserializer=riga_dot_v1_dot_compiler__pb2.Verification.FromString,
                 _registered_method=True)
+        self.Sequence = channel.unary_unary(
+                '/riga.v1.PulseCompiler/Sequence',
+                request_serializer=riga_dot_v1_dot_compiler__pb2.SequenceRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_compiler__pb2.Bundle.FromString,
+                _registered_method=True)
 
 
 class PulseCompilerServicer(object):
@@ -76,6 +81,13 @@ class PulseCompilerServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Sequence(self, request, context):
+        """Joins compiled gates into one waveform a channel, and verifies that as a whole.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PulseCompilerServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -88,6 +100,11 @@ def add_PulseCompilerServicer_to_server(servicer, server):
                     servicer.Verify,
                     request_deserializer=riga_dot_v1_dot_compiler__pb2.VerifyRequest.FromString,
                     response_serializer=riga_dot_v1_dot_compiler__pb2.Verification.SerializeToString,
+            ),
+            'Sequence': grpc.unary_unary_rpc_method_handler(
+                    servicer.Sequence,
+                    request_deserializer=riga_dot_v1_dot_compiler__pb2.SequenceRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_compiler__pb2.Bundle.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -149,6 +166,33 @@ class PulseCompiler(object):
             '/riga.v1.PulseCompiler/Verify',
             riga_dot_v1_dot_compiler__pb2.VerifyRequest.SerializeToString,
             riga_dot_v1_dot_compiler__pb2.Verification.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Sequence(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/riga.v1.PulseCompiler/Sequence',
+            riga_dot_v1_dot_compiler__pb2.SequenceRequest.SerializeToString,
+            riga_dot_v1_dot_compiler__pb2.Bundle.FromString,
             options,
             channel_credentials,
             insecure,

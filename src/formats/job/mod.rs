@@ -48,7 +48,7 @@ pub struct Job {
     pub(crate) source: Document,
 }
 
-fn path_or_device(generator: &mut SchemaGenerator) -> Schema {
+pub(super) fn path_or_device(generator: &mut SchemaGenerator) -> Schema {
     json_schema!({"anyOf": [{"type": "string"}, generator.subschema_for::<Device>()]})
 }
 

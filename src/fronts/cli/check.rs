@@ -1,4 +1,4 @@
-//! `check`: finds the mistakes in a job, a device or a batch without compiling.
+//! `check`: finds the mistakes in a job, a device, a batch or a sequence without compiling.
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -7,14 +7,15 @@ use anyhow::ensure;
 
 use super::limits::LimitArgs;
 use super::{BAD_INPUT, remark, say};
-use crate::Error;
 use crate::formats::text::quantity::Time;
 use crate::formats::text::{Document, Node};
 use crate::formats::{Device, Job, Limits, batch};
+use crate::pipeline::SequenceTask;
+use crate::{Control, Error, Sequence};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Job, device or batch files
+    /// Job, device, batch or sequence files
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -44,6 +45,8 @@ fn check(file: &Path, limits: &Limits) -> anyhow::Result<String> {
         Ok(check_device(&Device::from_document(source)?)?)
     } else if is("batch", "gates") {
         check_batch(file, limits)
+    } else if is("sequence", "steps") {
+        Ok(check_sequence(&Sequence::from_file(source, file, None, limits)?, limits)?)
     } else {
         Ok(check_job(&Job::from_file(source, file, None, limits)?, limits)?)
     }
@@ -56,6 +59,14 @@ fn check_batch(file: &Path, limits: &Limits) -> anyhow::Result<String> {
     let mistakes: Vec<String> = entries.iter().filter_map(mistake).collect();
     ensure!(mistakes.is_empty(), mistakes.join("\nerror: "));
     Ok(format!("a batch of {} jobs", entries.len()))
+}
+
+fn check_sequence(sequence: &Sequence, limits: &Limits) -> Result<String, Error> {
+    let task = SequenceTask::new(sequence, limits, &Control::default())?;
+    let problem = task.problem();
+    let modes: Vec<&str> = problem.hardware.modes.iter().map(|mode| mode.name.as_str()).collect();
+    let duration = Time::rounded(problem.duration, 9);
+    Ok(format!("a sequence of {duration} on {}, before any gaps", modes.join(", ")))
 }
 
 fn check_job(job: &Job, limits: &Limits) -> Result<String, Error> {

@@ -89,11 +89,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 /// What the compiler chose.
 fn details(compilation: &Compilation, args: &Args) -> Vec<(&'static str, String)> {
-    let problem = &compilation.problem;
-    let channels: Vec<_> =
-        problem.hardware.channels.iter().map(|channel| channel.name.as_str()).collect();
-    let duration = Time::rounded(problem.duration, 9);
-    let mut rows = vec![("pulse", format!("{duration} on {}", channels.join(", ")))];
+    let mut rows = summary::playback(compilation);
     if !compilation.durations.is_empty() {
         let attempt = |tried: &DurationTried| {
             let verdict = if tried.passed { "passed" } else { "failed" };
@@ -101,15 +97,6 @@ fn details(compilation: &Compilation, args: &Args) -> Vec<(&'static str, String)
         };
         let tried: Vec<_> = compilation.durations.iter().map(attempt).collect();
         rows.push(("durations tried", tried.join(", ")));
-    }
-    if problem.gate.virtual_z {
-        let phases = problem.hardware.modes.iter().zip(&problem.gate.z_phases);
-        let phases: Vec<_> =
-            phases.map(|(mode, phase)| format!("{} {phase:.6} rad", mode.name)).collect();
-        rows.push((
-            "Z phases φ",
-            format!("{}; follow the pulse with exp(−iφn)", phases.join(", ")),
-        ));
     }
     if compilation.unchanged {
         rows.push(("warm start", "it still passes, so the samples are unchanged".into()));

@@ -15,6 +15,7 @@ mod presets;
 mod progress;
 mod python_helper;
 mod schema;
+mod sequence;
 mod serve;
 mod signals;
 mod summary;
@@ -50,6 +51,8 @@ enum Command {
     Verify(verify::Args),
     /// Compile a gate set for a chip, keeping the bundles that still verify
     Batch(batch::Args),
+    /// Join compiled gates into one waveform a channel, and verify that as a whole
+    Sequence(sequence::Args),
     /// Write a verified bundle's samples in an AWG vendor's format
     Export(export::Args),
     /// Verify a bundle on a device's current calibration and, on a pass, upload it
@@ -58,13 +61,13 @@ enum Command {
     MockDevice(mock_device::Args),
     /// Offer compile and verify over gRPC
     Serve(serve::Args),
-    /// Find the mistakes in a job, a device or a batch without compiling
+    /// Find the mistakes in a job, a device, a batch or a sequence without compiling
     Check(check::Args),
     /// Write a device file from a lab's calibration files
     Import(Box<import::Args>),
     /// List the AWGs that a device can name
     Presets(presets::Args),
-    /// Print the JSON Schema of a job, a device or a batch
+    /// Print the JSON Schema of a job, a device, a batch or a sequence
     Schema(schema::Args),
     #[command(name = "bridge", hide = true)]
     PythonHelper(python_helper::Args),
@@ -77,6 +80,7 @@ pub fn main() -> ExitCode {
         Command::Compile(args) => compile::run(args),
         Command::Verify(args) => verify::run(args),
         Command::Batch(args) => batch::run(args),
+        Command::Sequence(args) => sequence::run(args),
         Command::Export(args) => export::run(args),
         Command::Upload(args) => upload::run(args),
         Command::MockDevice(args) => mock_device::run(args),

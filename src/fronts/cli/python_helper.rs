@@ -14,10 +14,12 @@ use super::access::ClientArgs;
 use super::limits::LimitArgs;
 use super::{calibration, say};
 use crate::formats::bundle::{Contents, Destination, Playback};
+use crate::formats::text::Document;
 use crate::fronts::grpc::proto;
+use crate::fronts::grpc::proto::sequence_request::Source;
 use crate::pipeline::batch::GateDirectory;
 use crate::sequence::frames;
-use crate::{Bundle, Control, Device, Error, InputError, Job, Limits};
+use crate::{Bundle, Control, Device, Error, InputError, Job, Limits, Sequence};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,6 +40,13 @@ enum Request {
         /// Print the file and line of this field instead
         #[arg(long, value_name = "FIELD")]
         locate: Option<String>,
+    },
+    /// Print a sequence file, with its device and its bundles, as a `riga.v1.SequenceRequest`
+    Sequence {
+        file: PathBuf,
+        /// Take the device from standard input
+        #[arg(long)]
+        replace_device: bool,
     },
     /// Print the device in a file, or at an address, as JSON
     Device {
@@ -90,16 +99,23 @@ pub fn run(args: Args) -> Result<ExitCode> {
 fn answer(request: Request, limits: &Limits) -> Result<()> {
     match request {
         Request::Job { file, replace_device, locate } => {
-            let device = if replace_device {
-                Some(Device::parse_with(&input()?, None, limits)?)
-            } else {
-                None
-            };
-            let job = Job::load_with(&file, device, limits)?;
+            let job = Job::load_with(&file, given_device(replace_device, limits)?, limits)?;
             say(&match locate {
                 Some(field) => mistake(&job.locate(InputError::new(field, ""))).to_string(),
                 None => serde_json::to_string(&job)?,
             });
+        }
+        Request::Sequence { file, replace_device } => {
+            let (source, device) =
+                (Document::load(&file, limits)?, given_device(replace_device, limits)?);
+            let Sequence { file, bundles, .. } =
+                Sequence::from_file(source, &file, device, limits)?;
+            let request = proto::SequenceRequest {
+                source: Some(Source::SequenceYaml(serde_json::to_string(&file)?)),
+                bundles: bundles.into_iter().map(|(name, bundle)| (name, bundle.into())).collect(),
+                calibration: None,
+            };
+            io::stdout().write_all(&request.encode_to_vec())?;
         }
         Request::Device { source, access } => {
             say(&serde_json::to_string(&calibration::load(&source, &access, limits)?)?);
@@ -148,8 +164,11 @@ fn act_on_entry(
 }
 
 fn print_bundle(bundle: Bundle, verification: Option<proto::Verification>) -> io::Result<()> {
-    let files = bundle.into_files().map(|(path, content)| proto::File { path, content }).collect();
-    io::stdout().write_all(&proto::Bundle { files, verification }.encode_to_vec())
+    io::stdout().write_all(&proto::Bundle { verification, ..bundle.into() }.encode_to_vec())
+}
+
+fn given_device(is_given: bool, limits: &Limits) -> Result<Option<Device>> {
+    Ok(if is_given { Some(Device::parse_with(&input()?, None, limits)?) } else { None })
 }
 
 fn given_bundle() -> Result<Bundle> {

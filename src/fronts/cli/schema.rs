@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use super::say;
+use crate::formats::sequence::SequenceFile;
 use crate::formats::{Device, Job, batch};
 
 #[derive(clap::Args)]
@@ -16,6 +17,7 @@ enum Kind {
     Device,
     Job,
     Batch,
+    Sequence,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
@@ -23,6 +25,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let schema = match args.kind {
         Kind::Device => generator.into_root_schema_for::<Device>(),
         Kind::Job => generator.into_root_schema_for::<Job>(),
+        Kind::Sequence => generator.into_root_schema_for::<SequenceFile>(),
         Kind::Batch => batch::schema(generator.into_root_schema_for::<Job>().into()).try_into()?,
     };
     say(&serde_json::to_string_pretty(&schema)?);

@@ -3,7 +3,8 @@
 use std::process::ExitCode;
 
 use super::{exit_code, remark, say};
-use crate::{ChannelFigures, Verification};
+use crate::formats::text::quantity::Time;
+use crate::{ChannelFigures, Compilation, Verification};
 
 /// Prints the summary or, with `json`, the verification alone and the summary on standard error.
 /// `details` are further rows, each a label and its text.
@@ -21,6 +22,22 @@ pub fn conclude(
         say(&summary);
     }
     exit_code(verification.passed)
+}
+
+/// The rows that say what to play.
+pub fn playback(Compilation { problem, .. }: &Compilation) -> Vec<(&'static str, String)> {
+    let channels: Vec<_> = problem.hardware.channels.iter().map(|c| c.name.as_str()).collect();
+    let duration = Time::rounded(problem.duration, 9);
+    let mut rows = vec![("pulse", format!("{duration} on {}", channels.join(", ")))];
+    if problem.gate.virtual_z {
+        let phases = problem.hardware.modes.iter().zip(&problem.gate.z_phases);
+        let phases: Vec<_> =
+            phases.map(|(mode, phase)| format!("{} {phase:.6} rad", mode.name)).collect();
+        let phases = phases.join(", ");
+        rows.push(("Z phases φ", format!("{phases}; follow the pulse with exp(−iφn)")));
+    }
+    rows.push(("after another gate", "follow `start` in the manifest, or use `sequence`".into()));
+    rows
 }
 
 fn summary(headline: &str, verification: &Verification, details: &[(&str, String)]) -> String {

@@ -32,26 +32,37 @@ pub fn yaml_device(text: &str, limits: &Limits) -> Result<Device, Error> {
 }
 
 /// `field` is the bundle's own in the request.
-pub fn bundle(bundle: proto::Bundle, field: &'static str) -> Result<Bundle, Error> {
+pub fn bundle(bundle: proto::Bundle, field: &str) -> Result<Bundle, Error> {
     let files = bundle.files.into_iter().map(|file| (file.path, file.content));
     Bundle::from_files(files).map_err(within(field))
 }
 
 /// Makes an error's field start at the request.
-fn within(parent: &'static str) -> impl Fn(Error) -> Error {
+fn within(parent: &str) -> impl Fn(Error) -> Error {
     move |error| match error {
         Error::Input(input) => input.within(parent).into(),
         other => other,
     }
 }
 
+impl From<Bundle> for proto::Bundle {
+    fn from(bundle: Bundle) -> Self {
+        let files = bundle.into_files().map(|(path, content)| proto::File { path, content });
+        Self { files: files.collect(), verification: None }
+    }
+}
+
+impl From<Compilation> for proto::Bundle {
+    fn from(Compilation { bundle, verification, .. }: Compilation) -> Self {
+        Self { verification: Some(verification.into()), ..bundle.into() }
+    }
+}
+
 impl From<Compilation> for proto::CompileEvent {
     fn from(compilation: Compilation) -> Self {
-        let Compilation { bundle, verification, unchanged, interrupted, .. } = compilation;
-        let files =
-            bundle.into_files().map(|(path, content)| proto::File { path, content }).collect();
-        let bundle = proto::Bundle { files, verification: Some(verification.into()) };
-        Self { event: Some(proto::compile_event::Event::Bundle(bundle)), unchanged, interrupted }
+        let Compilation { unchanged, interrupted, .. } = compilation;
+        let bundle = proto::compile_event::Event::Bundle(compilation.into());
+        Self { event: Some(bundle), unchanged, interrupted }
     }
 }
 

@@ -6,6 +6,7 @@ mod convert;
 mod host;
 mod pool;
 mod request_budget;
+mod requests;
 mod service;
 mod token;
 mod trust;

@@ -4,7 +4,6 @@ use std::num::NonZero;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use prost::Message;
 use tokio::sync::{mpsc, watch};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::body::Body;
@@ -15,14 +14,14 @@ use tower::util::MapRequestLayer;
 
 use super::pool::{Place, Pool};
 use super::proto::pulse_compiler_server::{PulseCompiler, PulseCompilerServer, SERVICE_NAME};
-use super::proto::{compile_request, verify_request};
 use super::request_budget::RequestBudget;
-use super::{Call, convert, proto};
+use super::requests::{compile_task, sequence_task, verify_task};
+use super::{Call, proto};
 use crate::formats::Size;
 use crate::fronts::throttle::throttled;
+use crate::pipeline::CompileTask;
 use crate::pipeline::threads::{cores, run_job};
-use crate::pipeline::{CompileTask, VerifyTask};
-use crate::{Control, Error, InputError, Limits, Progress, Verification};
+use crate::{Limits, Progress, Verification};
 
 /// The events that may wait for a client, the last reply included. Further progress is dropped.
 const EVENT_BUFFER: usize = 16;
@@ -145,7 +144,7 @@ impl PulseCompiler for Compiler {
             let reading = self
                 .intake
                 .admit()?
-                .run(move |_| Ok(task(request.into_inner(), &limits, &control)?));
+                .run(move |_| Ok(compile_task(request.into_inner(), &limits, &control)?));
             Ok((place, reading.await?))
         });
         let (place, task) = admitted.await?;
@@ -179,52 +178,28 @@ impl PulseCompiler for Compiler {
         call.succeed();
         Ok(response)
     }
-}
 
-fn task(
-    request: proto::CompileRequest,
-    limits: &Limits,
-    control: &Control,
-) -> Result<(CompileTask, Option<Duration>), Error> {
-    if let Some(compile_request::Source::Job(job)) = &request.source {
-        admit_size("job", job, limits)?;
+    async fn sequence(
+        &self,
+        request: Request<proto::SequenceRequest>,
+    ) -> Result<Response<proto::Bundle>, Status> {
+        let mut call = Call::begin("Sequence", &request);
+        let (limits, control) = (self.capacity.limits, call.control.clone());
+        let whole = call.run(async {
+            // A mend may compile, so even a short sequence waits among the compiles.
+            let (place, reader) = (self.large.admit()?, control.clone());
+            let read = move |_| Ok(sequence_task(request.into_inner(), &limits, &reader)?);
+            let task = self.intake.admit()?.run(read).await?;
+            let assemble = move |running| {
+                Ok(run_job(share_of_cores(running), task.size(), || task.assemble(&control))?)
+            };
+            place.run(assemble).await
+        });
+        let mut response = Response::new(whole.await?.into());
+        call.identify(response.metadata_mut());
+        call.succeed();
+        Ok(response)
     }
-    let device = request.calibration.map(|calibration| match calibration {
-        compile_request::Calibration::Device(device) => typed_device(&device, limits),
-        compile_request::Calibration::DeviceYaml(text) => convert::yaml_device(&text, limits),
-    });
-    let mut job = convert::job(request.source, device.transpose()?, limits)?;
-    if let Some(seed) = request.seed {
-        job = job.with_seed(seed);
-    }
-    let time_limit = request.time_limit_seconds.map(Duration::try_from_secs_f64).transpose();
-    let time_limit = time_limit
-        .map_err(|_| InputError::new("time_limit_seconds", "give a finite number, 0 or more"))?;
-    let warm_start = request.warm_start.map(|bundle| convert::bundle(bundle, "warm_start"));
-    Ok((CompileTask::new(job, warm_start.transpose()?.as_ref(), limits, control)?, time_limit))
-}
-
-fn verify_task(request: proto::VerifyRequest, limits: &Limits) -> Result<VerifyTask, Error> {
-    let bundle = request.bundle.ok_or_else(|| InputError::new("bundle", "missing: set it"))?;
-    let device = request.calibration.map(|calibration| match calibration {
-        verify_request::Calibration::Device(device) => typed_device(&device, limits),
-        verify_request::Calibration::DeviceYaml(text) => convert::yaml_device(&text, limits),
-    });
-    VerifyTask::new(&convert::bundle(bundle, "bundle")?, device.transpose()?.as_ref(), limits)
-}
-
-fn typed_device(device: &proto::Device, limits: &Limits) -> Result<crate::Device, Error> {
-    admit_size("device", device, limits)?;
-    convert::typed_device(device)
-}
-
-/// A typed job or device is held to the limit on its file.
-fn admit_size(field: &str, message: &impl Message, limits: &Limits) -> Result<(), InputError> {
-    let limit = limits.max_file_bytes;
-    if message.encoded_len() as u64 <= limit {
-        return Ok(());
-    }
-    Err(InputError::new(field, format!("larger than the file size limit of {limit} bytes")))
 }
 
 /// A lone job has every core, and each of many has one.

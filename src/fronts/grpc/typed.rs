@@ -27,6 +27,10 @@ pub fn device(device: &proto::Device) -> Result<Value, InputError> {
     document("riga.v1.Device", device)
 }
 
+pub fn sequence(sequence: &proto::GateSequence) -> Result<Value, InputError> {
+    document("riga.v1.GateSequence", sequence)
+}
+
 fn document(name: &str, typed: &impl Message) -> Result<Value, InputError> {
     let mut dynamic = DynamicMessage::new(PROTOS.get_message_by_name(name).expect("one of ours"));
     dynamic.transcode_from(typed).expect("the message of that name");

@@ -8,6 +8,7 @@ pub(crate) mod plot;
 mod pulse;
 mod search;
 mod sensitivity;
+mod steps;
 mod verdict;
 
 use maud::html;
@@ -15,12 +16,13 @@ use maud::html;
 use crate::Job;
 use crate::optimise::Compiled;
 use crate::report::analysis::Analysis;
+use crate::sequence::Placed;
 
-pub fn render(job: &Job, compiled: &Compiled, analysis: &Analysis) -> String {
+pub fn render(job: &Job, compiled: &Compiled, schedule: &[Placed], analysis: &Analysis) -> String {
     let title = verdict::title(job, &compiled.problem);
     let body = html! {
         (verdict::section(&title, compiled, analysis))
-        (search::section(compiled, analysis))
+        @if schedule.is_empty() { (search::section(compiled, analysis)) } @else { (steps::section(schedule)) }
         (pulse::channels(compiled, analysis))
         (pulse::populations(compiled, analysis))
         (gate::section(analysis))

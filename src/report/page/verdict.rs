@@ -8,6 +8,7 @@ use crate::formats::text::number::rounded;
 use crate::optimise::Compiled;
 use crate::problem::{Mode, Problem};
 use crate::report::analysis::Analysis;
+use crate::sequence::start_note;
 use crate::verify::{OUT_OF_BAND_GOAL, RobustFigures};
 use crate::{Job, Stage};
 
@@ -119,6 +120,7 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Markup {
         (fact("Energy", energies.join("; ")))
         @if let Some(worst) = &verdict.robust { (fact("Robust range", robust_range(problem, worst))) }
         @if let Some(phases) = z_phases(problem) { (fact("Z phases φ", phases)) }
+        (fact("A later start", start_note(problem)))
         @if !spectators.is_empty() {
             (fact("Spectators", spectators + ": the figures ask that any state of levels 0 and 1 is kept"))
         }
@@ -129,6 +131,8 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Markup {
             (fact("Warm start", "the earlier samples still pass, and came back unchanged"))
         } @else if verdict.channels.iter().all(|channel| channel.peak == 0.0) {
             (fact("Pulse", "none is played"))
+        } @else if compiled.history.is_empty() {
+            (fact("Pulse", "these samples were not optimised as a whole"))
         } @else if compiled.stages.iter().all(|figure| figure.stage != Stage::Riga) {
             @let source = if tried == 0 { "earlier samples" } else { "another pulse" };
             (fact("Warm start", format!("this pulse was refined from {source}, with no new seed")))

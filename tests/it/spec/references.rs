@@ -14,7 +14,7 @@ fn keys(schema: &Value) -> Vec<&String> {
 
 #[test]
 fn the_shipped_schemas_are_those_of_the_types() {
-    for kind in ["device", "job", "batch"] {
+    for kind in ["device", "job", "batch", "sequence"] {
         let file = format!("schemas/{kind}.schema.json");
         let shipped: Value =
             serde_json::from_str(&read_to_string(project(&file)).unwrap()).unwrap();

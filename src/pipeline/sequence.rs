@@ -1,0 +1,126 @@
+//! From a sequence of compiled gates to one bundle.
+//!
+//! ```text
+//! sequence ─ read the bundles ─ place each step, or mend it ─ verify the whole ─ bundle
+//! ```
+
+use std::num::NonZero;
+
+use super::Compilation;
+use super::threads::run_job;
+use crate::formats::Size;
+use crate::formats::bundle::Contents;
+use crate::formats::sequence::Plan;
+use crate::optimise::{Compiled, StageFigure};
+use crate::physics::Models;
+use crate::problem::Problem;
+use crate::sequence::{Assembly, Part, assemble, causes, mend_notes};
+use crate::verify::judge;
+use crate::{Control, Error, Limits, Sequence, Stage};
+
+/// How to run [`sequence`].
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct SequenceOptions {
+    /// The most threads to use; by default the current rayon pool's.
+    pub threads: Option<NonZero<usize>>,
+    /// The largest sequence to accept.
+    pub limits: Limits,
+    /// Stops the work.
+    pub control: Control,
+}
+
+/// Joins compiled gates into one waveform a channel, on carriers that run freely from t = 0, and
+/// verifies that against the product of the steps. A missed goal is no error.
+///
+/// ```
+/// use riga_plugin::{CompileOptions, Job, Sequence, SequenceOptions, compile, sequence};
+///
+/// let ry = compile(&Job::load("examples/manila_ry90.yaml")?, &CompileOptions::default())?;
+/// let steps = "steps: [{play: ry}, {rz: {q0: 30 deg}}, {wait: 50 ns}, {play: ry}]";
+/// let ramsey = Sequence::parse(steps, [("ry".into(), ry.bundle)])?;
+/// assert!(sequence(&ramsey, &SequenceOptions::default())?.verification.passed);
+/// # Ok::<(), riga_plugin::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::Input`] for a mistake in the sequence, a damaged bundle, or a step that can be neither
+/// placed nor mended; [`Error::Cancelled`] after [`Control::cancel`].
+pub fn sequence(sequence: &Sequence, options: &SequenceOptions) -> Result<Compilation, Error> {
+    let task = SequenceTask::new(sequence, &options.limits, &options.control)?;
+    run_job(options.threads, task.size(), || task.assemble(&options.control))
+}
+
+/// A sequence whose bundles fit its device, and whose steps are yet to be placed.
+pub struct SequenceTask {
+    plan: Plan,
+}
+
+impl SequenceTask {
+    pub fn new(sequence: &Sequence, limits: &Limits, control: &Control) -> Result<Self, Error> {
+        Ok(Self { plan: Plan::new(sequence, limits, control)? })
+    }
+
+    /// All the modes and channels, for as long as the steps take with no mend.
+    pub fn problem(&self) -> &Problem {
+        &self.plan.problem
+    }
+
+    pub fn size(&self) -> Size {
+        Size::of(self.problem())
+    }
+
+    pub fn assemble(self, control: &Control) -> Result<Compilation, Error> {
+        let plan = &self.plan;
+        let whole = self.models(&plan.problem, control)?;
+        let parts = self.parts(&whole, control).map_err(|error| plan.located(error))?;
+        let assembly = assemble(&whole, &parts, &plan.steps, plan.longest, control)
+            .map_err(|error| plan.located(error))?;
+
+        let (job, resolved) = plan.job(&assembly, control)?;
+        let models = self.models(&resolved.problem, control)?;
+        let (problem, waveforms) = (&models.problem, &assembly.played.waveforms);
+        let (mut verification, achieved) =
+            judge(problem, &models.fine, &problem.gate.z_phases, waveforms, control)?;
+        let infidelity = verification.infidelity;
+        if infidelity > problem.goal.infidelity {
+            let goal = problem.goal.infidelity;
+            verification.reasons.extend(causes(&whole, &parts, &assembly, goal, control)?);
+        }
+        let notes = [resolved.remarks(), plan.notes.clone(), mend_notes(&assembly.schedule)];
+        verification.notes.splice(..0, notes.concat());
+
+        let Assembly { played, schedule, .. } = assembly;
+        let compiled = Compiled {
+            problem: resolved.problem,
+            waveforms: played.waveforms,
+            stages: vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }],
+            unrounded: None,
+            history: Vec::new(),
+            durations: Vec::new(),
+            smooth: None,
+            unchanged: false,
+            interrupted: false,
+            models,
+            verification,
+            achieved,
+        };
+        Compilation::of(&job, compiled, &schedule, control)
+    }
+
+    fn models(&self, problem: &Problem, control: &Control) -> Result<Models, Error> {
+        let (bare, design) = self.plan.model(problem, control)?;
+        Models::new(Problem { shortest: false, ..bare }, design, control)
+    }
+
+    fn parts(&self, whole: &Models, control: &Control) -> Result<Vec<Part>, Error> {
+        let part = |name: &str, Contents { job, problem, waveforms, .. }: &Contents| {
+            let (bare, design) = job.check_model(&job.device, problem, control)?;
+            let models = Models::new(bare, design, control)?;
+            Part::new(name.into(), models, waveforms.clone(), &whole.fine.system, control)
+        };
+        let sources = self.plan.sources.iter();
+        sources.map(|s| part(&s.name, &s.contents).map_err(|error| s.blamed(error))).collect()
+    }
+}

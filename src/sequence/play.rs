@@ -1,0 +1,146 @@
+//! One step that plays: by the rule where that holds, else after a wait or with new samples.
+
+use super::predistortion::Predistortion;
+use super::timeline::next_start;
+use super::{Clip, Mend, Part, Placed, Timeline};
+use crate::physics::{Model, Models};
+use crate::{Control, Error, InputError};
+
+/// The longest wait for frames to align, in ns, once a compile has failed too.
+const LONG_WAIT: f64 = 1000.0;
+/// The aligned starts that are simulated before a wait is given up.
+const STARTS_TRIED: usize = 8;
+/// A delay of under this many ns is rounding.
+const NO_DELAY: f64 = 1e-2;
+
+pub struct Play<'a> {
+    pub index: usize,
+    pub parts: &'a [&'a Part],
+    pub whole: &'a Models,
+    pub control: &'a Control,
+}
+
+impl Play<'_> {
+    pub fn place(
+        &self,
+        timeline: &mut Timeline,
+        predistortion: &mut Predistortion,
+    ) -> Result<Vec<Placed>, Error> {
+        let clips: Vec<_> = self.parts.iter().map(|part| &part.clip).collect();
+        let (due, first) = (timeline.now(), timeline.start_for(&clips));
+        let (start, recompiled) = self.mended(timeline, first)?;
+        let mut delays = Vec::new();
+        if first - due > NO_DELAY {
+            delays.push(if first > next_start(&clips, due) + NO_DELAY {
+                Mend::Gap
+            } else {
+                Mend::Grid
+            });
+        }
+        delays.extend((start > first).then_some(Mend::Aligned));
+
+        timeline.wait(start - due);
+        let clips = clips.iter().zip(&recompiled).map(|(own, new)| new.as_ref().unwrap_or(own));
+        let clips: Vec<_> = clips.collect();
+        timeline.play(&clips).map_err(|overdrive| {
+            self.refusal(format!(
+                "together these gates pass the limit of `{}`: play them one after the other",
+                self.whole.problem.hardware.channels[overdrive.channel].name
+            ))
+        })?;
+        for (part, clip) in self.parts.iter().zip(clips) {
+            part.follow_up((clip, start), timeline, predistortion, self.control)?;
+        }
+        let placed = |(part, recompiled): (&&Part, &Option<Clip>)| {
+            let own = [
+                part.retuned.then_some(Mend::Carrier),
+                recompiled.as_ref().map(|_| Mend::Compiled),
+                part.predistorted.then_some(Mend::Predistorted),
+            ];
+            Placed {
+                step: self.index,
+                play: part.name.clone(),
+                start_ns: start,
+                duration_ns: part.clip.duration,
+                delay_ns: if delays.is_empty() { 0.0 } else { start - due },
+                mends: delays.iter().copied().chain(own.into_iter().flatten()).collect(),
+            }
+        };
+        Ok(self.parts.iter().zip(&recompiled).map(placed).collect())
+    }
+
+    /// The start, and new samples for the parts that need them. A short wait comes first, since it
+    /// keeps the samples that a lab has tried.
+    fn mended(&self, timeline: &Timeline, first: f64) -> Result<(f64, Vec<Option<Clip>>), Error> {
+        let holds = |part: &&Part| part.holds(timeline, first, self.control);
+        let holds: Vec<bool> = self.parts.iter().map(holds).collect::<Result<_, _>>()?;
+        let mut clips = vec![None; holds.len()];
+        if !holds.contains(&false) {
+            return Ok((first, clips));
+        }
+        let short = self.parts.iter().map(|part| part.clip.duration).fold(0.0, f64::max);
+        if let Some(start) = self.aligned_start(timeline, first, short.min(LONG_WAIT))? {
+            return Ok((start, clips));
+        }
+        for (index, part) in self.parts.iter().enumerate().filter(|(index, _)| !holds[*index]) {
+            let why = match part.recompiled(timeline, first, self.control)? {
+                Ok(clip) => {
+                    clips[index] = Some(clip);
+                    continue;
+                }
+                Err(why) => why,
+            };
+            let start = self.aligned_start(timeline, first, LONG_WAIT)?.ok_or_else(|| {
+                self.refusal(format!(
+                    "`{}` is another gate at this time and after these Z phases, and no short wait \
+                     mends that. Compiled for this start, {why}: give the gate a longer duration",
+                    part.name
+                ))
+            })?;
+            return Ok((start, vec![None; holds.len()]));
+        }
+        Ok((first, clips))
+    }
+
+    /// A start within `longest` at which every part holds, if idling until then costs no more than a
+    /// gate may.
+    fn aligned_start(
+        &self,
+        timeline: &Timeline,
+        first: f64,
+        longest: f64,
+    ) -> Result<Option<f64>, Error> {
+        let clips: Vec<_> = self.parts.iter().map(|part| &part.clip).collect();
+        let next = |&time: &f64| Some(next_start(&clips, time + clips[0].grid));
+        let starts = std::iter::successors(Some(first), next).skip(1);
+        let aligned = (starts.take_while(|start| start - first <= longest))
+            .filter(|&start| self.parts.iter().all(|part| part.is_aligned(timeline, start)));
+        let goal = self.parts.iter().map(|p| p.models.problem.goal.infidelity).fold(0.0, f64::max);
+        'starts: for start in aligned.take(STARTS_TRIED) {
+            if idle_error(&self.whole.design, start - first, self.control)? > goal {
+                break;
+            }
+            for part in self.parts {
+                if !part.holds(timeline, start, self.control)? {
+                    continue 'starts;
+                }
+            }
+            return Ok(Some(start));
+        }
+        Ok(None)
+    }
+
+    fn refusal(&self, message: String) -> Error {
+        InputError::new(format!("steps[{}].play", self.index), message).into()
+    }
+}
+
+/// The infidelity of doing nothing for `time`: mostly that of the ZZ between the qubits.
+pub fn idle_error(
+    Model { system, target }: &Model,
+    time: f64,
+    control: &Control,
+) -> Result<f64, Error> {
+    let states = system.launch(&target.inputs, -time, control)?;
+    Ok(target.infidelity(&system.view(states, time, control)?))
+}

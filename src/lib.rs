@@ -43,4 +43,4 @@ pub use formats::{Device, Job, Limits};
 pub use fronts::cli;
 pub use pipeline::{Compilation, CompileOptions, VerifyOptions, compile, verify};
 pub use pipeline::{SequenceOptions, sequence};
-pub use verify::{ChannelFigures, RobustFigures, Verification};
+pub use verify::{ChannelFigures, Omitted, RobustFigures, Verification};

@@ -37,6 +37,24 @@ pub struct Compiled {
     pub interrupted: bool,
 }
 
+impl Compiled {
+    /// Takes over the story of the compile that gave this one its warm start.
+    pub fn follow(&mut self, earlier: Self) {
+        let attempts = earlier.history.last().map_or(0, |progress| progress.attempt);
+        self.history.iter_mut().for_each(|progress| progress.attempt += attempts);
+        self.history.splice(..0, earlier.history);
+        self.unchanged &= earlier.unchanged;
+        if self.smooth.is_none() && self.problem.duration == earlier.problem.duration {
+            let is_before = |figure: &StageFigure| {
+                matches!(figure.stage, Stage::Seed | Stage::Riga | Stage::Resample)
+            };
+            self.stages.retain(|figure| !is_before(figure));
+            self.stages.splice(..0, earlier.stages.into_iter().filter(is_before));
+            self.smooth = earlier.smooth;
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct StageFigure {
     pub stage: Stage,

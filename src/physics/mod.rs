@@ -28,6 +28,8 @@ pub use phases::{best_z_phases, z_rotation};
 pub use port::{Port, PortKind};
 pub use robust::Deviation;
 pub use space::Space;
-pub use spectrum::{Levels, MOST_CIRCUIT_LEVELS, SPARE_LEVELS, TRANSMON_ANHARMONICITIES};
+pub use spectrum::{
+    Levels, MOST_CIRCUIT_LEVELS, SPARE_LEVELS, TRANSMON_ANHARMONICITIES, josephson_ratio,
+};
 pub use system::{System, Truncation};
 pub use target::Target;

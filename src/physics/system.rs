@@ -83,16 +83,23 @@ impl System {
             duration,
             basis,
         };
-        system.frame = match (frame, basis) {
-            (Frame::Given(frequencies), _) => frequencies.clone(),
-            (Frame::Qubits, Basis::Bare) => hardware.modes.iter().map(|m| m.frequency).collect(),
-            (Frame::Qubits, Basis::Dressed) => {
-                let (energies, space) = (&system.eigen(control)?.energies, system.space());
-                let frequency = |mode| (energies[space.stride(mode)] - energies[0]) / TAU;
-                (0..hardware.modes.len()).map(frequency).collect()
-            }
+        system.frame = match frame {
+            Frame::Given(frequencies) => frequencies.clone(),
+            Frame::Qubits => system.qubit_frequencies(control)?,
         };
         Ok(system)
+    }
+
+    /// Each mode's 0→1 frequency in the system's basis, in GHz.
+    pub fn qubit_frequencies(&self, control: &Control) -> Result<Vec<f64>, Error> {
+        let modes = &self.hardware.modes;
+        if self.basis == Basis::Bare {
+            return Ok(modes.iter().map(|mode| mode.frequency).collect());
+        }
+        let energies = &self.eigen(control)?.energies;
+        Ok((0..modes.len())
+            .map(|mode| (energies[self.space().stride(mode)] - energies[0]) / TAU)
+            .collect())
     }
 
     /// Other `hardware` in this system's frame: the electronics do not follow the qubit.

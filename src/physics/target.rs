@@ -7,9 +7,11 @@ use num_complex::Complex64;
 
 use super::{Space, states};
 use crate::base::linalg::{
-    Matrix, ZERO, column_of, dot, norm_squared, sparse_adjoint_product, sparse_product, sum_columns,
+    Matrix, ZERO, column_of, dot, mixture, norm_squared, product, sparse_adjoint_product,
+    sparse_product, sum_columns,
 };
 use crate::problem::{Gate, Mode};
+use crate::{Control, Error};
 
 #[derive(Clone, Debug)]
 pub struct Target {
@@ -34,6 +36,17 @@ impl Target {
             }
         };
         Self { inputs, outputs: outputs.into(), code }
+    }
+
+    /// Where there are over twice as many inputs, `count` random combinations that stand in for them.
+    pub fn mixed(&self, count: usize, control: &Control) -> Result<Self, Error> {
+        if self.inputs.ncols() <= 2 * count {
+            return Ok(self.clone());
+        }
+        let mixture = mixture(self.inputs.ncols(), count);
+        let [inputs, outputs] =
+            [&self.inputs, &self.outputs].map(|states| product(states, &mixture, control));
+        Ok(Self { inputs: inputs?.into(), outputs: outputs?.into(), code: self.code.clone() })
     }
 
     /// 1 − |tr(F† Y) / n̄|².

@@ -85,17 +85,6 @@ fn z_phases_are_recovered_for_qubits_and_qutrits() {
 }
 
 #[test]
-fn verification_checks_every_design_corner_and_more() {
-    for (modes, channels) in [(1, 0), (1, 1), (2, 2), (3, 2)] {
-        let robust =
-            crate::problem::Robust { detuning: vec![1e-3; modes], amplitude: vec![0.02; channels] };
-        let (design, checked) = (robust.design_points(), robust.check_points());
-        assert!(design.iter().all(|point| checked.contains(point)));
-        assert!(checked.len() > 3 * design.len());
-    }
-}
-
-#[test]
 fn a_drift_is_diagonalised_only_when_needed_once_and_not_after_a_cancellation() {
     let (running, cancelled) = (Control::default(), Control::default());
     cancelled.cancel();

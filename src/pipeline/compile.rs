@@ -1,9 +1,11 @@
 //! From a job to its bundle.
 //!
 //! ```text
-//! job ─ resolve ─ check the model ─ find a pulse ─ vendor files ─ report ─ bundle
+//! job ─ resolve ─ check the model ─ find a pulse ─ what is left out ─ vendor files ─ report ─ bundle
 //!                                   └ seed ─ RIGA ─ resample ─ refine ─ quantise ─ verify
 //! ```
+
+mod simplifications;
 
 use std::num::NonZero;
 
@@ -13,8 +15,8 @@ use crate::formats::bundle::Contents;
 use crate::formats::export::{self, Export};
 use crate::formats::text::quantity::Time;
 use crate::formats::{Resolved, Size};
-use crate::optimise::{Compiled, DurationTried, WarmStart, find_pulse};
-use crate::physics::{Model, Models, with_bare_frequencies};
+use crate::optimise::{Compiled, DurationTried, WarmStart};
+use crate::physics::{Model, with_bare_frequencies};
 use crate::problem::Problem;
 use crate::sequence::{Placed, Tail};
 use crate::{Bundle, Control, Error, InputError, Job, Limits, Verification, report};
@@ -29,6 +31,8 @@ pub struct CompileOptions {
     pub threads: Option<NonZero<usize>>,
     /// The largest job to accept.
     pub limits: Limits,
+    /// Fail a pulse that has a warning about what its model leaves out.
+    pub strict: bool,
     /// Receives the progress, and stops the compile.
     pub control: Control,
 }
@@ -71,9 +75,9 @@ pub struct Compilation {
 /// [`Error::Input`] for a mistake in the job, a damaged warm start or a job beyond the limits;
 /// [`Error::Cancelled`] after [`Control::cancel`].
 pub fn compile(job: &Job, options: &CompileOptions) -> Result<Compilation, Error> {
-    let CompileOptions { warm_start, threads, limits, control } = options;
+    let CompileOptions { warm_start, threads, limits, strict, control } = options;
     let task = CompileTask::new(job.clone(), warm_start.as_ref(), limits, control)?;
-    run_job(*threads, task.size(), || task.compile(control))
+    run_job(*threads, task.size(), || task.strict(*strict).compile(control))
 }
 
 /// A job that has passed every check, and is yet to be compiled.
@@ -84,6 +88,8 @@ pub struct CompileTask {
     bare: Problem,
     design: Model,
     warm_start: Option<WarmStart>,
+    limits: Limits,
+    strict: bool,
 }
 
 impl CompileTask {
@@ -93,11 +99,16 @@ impl CompileTask {
         limits: &Limits,
         control: &Control,
     ) -> Result<Self, Error> {
-        let resolved = job.outline(limits, control)?;
+        let resolved = job.outline(limits, control)?.fit_to_compile()?;
         let (bare, design) = job.check_model(&job.device, &resolved.problem, control)?;
         let warm_start =
             warm_start.map(|bundle| earlier_pulse(bundle, limits, control)).transpose()?;
-        Ok(Self { job, resolved, bare, design, warm_start })
+        Ok(Self { job, resolved, bare, design, warm_start, limits: *limits, strict: false })
+    }
+
+    /// See [`CompileOptions::strict`].
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
     }
 
     pub fn size(&self) -> Size {
@@ -105,9 +116,10 @@ impl CompileTask {
     }
 
     pub fn compile(self, control: &Control) -> Result<Compilation, Error> {
-        let models = Models::new(self.bare, self.design, control)?;
-        let mut compiled =
-            find_pulse(&self.resolved.problem, &models, self.warm_start.as_ref(), control)?;
+        let mut compiled = self.find_pulse(control)?;
+        if compiled.verification.passed {
+            self.weigh_what_is_left_out(&mut compiled, control)?;
+        }
         compiled.verification.notes.splice(..0, self.resolved.remarks());
         let job = self.job.completed(&compiled.problem);
         Compilation::of(&job, compiled, &[], control)

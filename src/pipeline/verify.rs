@@ -7,6 +7,7 @@ use crate::formats::Size;
 use crate::formats::bundle::{Contents, Findings};
 use crate::problem::Problem;
 use crate::sequence::frames;
+use crate::verify::{Stated, Subject, examine};
 use crate::{Bundle, Control, Device, Error, Limits, Verification};
 
 /// How to run [`verify`].
@@ -19,6 +20,8 @@ pub struct VerifyOptions {
     pub threads: Option<NonZero<usize>>,
     /// The largest job to accept.
     pub limits: Limits,
+    /// Fail a pulse that has a warning about what its model leaves out.
+    pub strict: bool,
     /// Stops the verification.
     pub control: Control,
 }
@@ -33,7 +36,7 @@ pub struct VerifyOptions {
 /// its modes or channels; [`Error::Cancelled`] after [`Control::cancel`].
 pub fn verify(bundle: &Bundle, options: &VerifyOptions) -> Result<Verification, Error> {
     let task = VerifyTask::new(bundle, options.device.as_ref(), &options.limits)?;
-    run_job(options.threads, task.size(), || task.verify(&options.control))
+    run_job(options.threads, task.size(), || task.strict(options.strict).verify(&options.control))
 }
 
 /// A bundle whose files have been checked, and whose samples are yet to be simulated.
@@ -42,6 +45,8 @@ pub struct VerifyTask {
     /// The newer calibration, and the job on it.
     actual: Option<(Device, Problem)>,
     findings: Findings,
+    limits: Limits,
+    strict: bool,
 }
 
 impl VerifyTask {
@@ -53,7 +58,12 @@ impl VerifyTask {
             findings.job_notes = resolved.remarks();
             actual = Some((device.clone(), resolved.problem));
         }
-        Ok(Self { contents, actual, findings })
+        Ok(Self { contents, actual, findings, limits: *limits, strict: false })
+    }
+
+    /// See [`VerifyOptions::strict`].
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
     }
 
     pub fn size(&self) -> Size {
@@ -91,7 +101,29 @@ impl VerifyTask {
         let actual =
             self.actual.as_ref().map(|(newer, problem)| job.check_model(newer, problem, control));
         let actual = actual.transpose()?.map(|(problem, _)| problem.hardware);
-        crate::verify::verify(&compiled, actual.as_ref(), waveforms, control).map(Some)
+        let (mut verdict, model, achieved) =
+            examine(&compiled, actual.as_ref(), waveforms, control)?;
+
+        let (device, problem) = self
+            .actual
+            .as_ref()
+            .map_or((&job.device, problem), |(newer, problem)| (newer, problem));
+        let subject = Subject {
+            problem,
+            model: &model,
+            achieved: &achieved,
+            waveforms,
+            step: verdict.step_ns,
+        };
+        subject.complete(
+            &mut verdict,
+            device.simplifications(problem, Stated::default(), &self.limits),
+            control,
+        )?;
+        if self.strict {
+            verdict.be_strict();
+        }
+        Ok(Some(verdict))
     }
 }
 

@@ -42,6 +42,11 @@ impl Schedule {
         Self { lead, trail, edges, base_step: base_step(system, waveforms, playbacks) }
     }
 
+    /// The steps before any halving.
+    pub fn count(&self) -> f64 {
+        self.edges.windows(2).map(|edge| ((edge[1] - edge[0]) / self.base_step).ceil()).sum()
+    }
+
     /// Each step's start and length.
     pub fn steps(&self, halvings: u32) -> impl Iterator<Item = (f64, f64)> {
         self.edges.windows(2).flat_map(move |edge| {

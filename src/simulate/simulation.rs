@@ -75,6 +75,10 @@ impl<'a> Simulation<'a> {
         self.schedule.steps(halvings).map(|(_, length)| length).fold(0.0, f64::max)
     }
 
+    pub fn step_count(&self, halvings: u32) -> f64 {
+        self.schedule.count() * f64::from(1 << halvings)
+    }
+
     /// The integrator's stages in a step.
     pub fn stages(&self) -> usize {
         for_hamiltonian(&self.system.hamiltonian, 1, self.arch).nodes().len()

@@ -2,7 +2,9 @@
 
 mod figures;
 mod lindblad;
+mod omitted;
 mod outside;
+mod range;
 mod robust;
 mod samples;
 #[cfg(test)]
@@ -11,8 +13,9 @@ mod verdict;
 
 pub use figures::{Figures, Trial, as_share};
 pub use lindblad::collapse_operators;
+pub use omitted::{Simplifications, Stated, Subject};
 pub use samples::OUT_OF_BAND_GOAL;
-pub use verdict::{ChannelFigures, RobustFigures, Verification};
+pub use verdict::{ChannelFigures, Omitted, RobustFigures, Verification};
 
 use crate::base::linalg::Matrix;
 use crate::physics::{Model, Truncation, fit_bare, with_bare_frequencies};
@@ -29,13 +32,24 @@ pub fn verify(
     waveforms: &[Samples],
     control: &Control,
 ) -> Result<Verification, Error> {
+    Ok(examine(compiled, actual, waveforms, control)?.0)
+}
+
+/// As [`verify`], and also gives the model that judged, and the final gate states in it.
+pub fn examine(
+    compiled: &Problem,
+    actual: Option<&Hardware>,
+    waveforms: &[Samples],
+    control: &Control,
+) -> Result<(Verification, Model, Matrix), Error> {
     let mut problem = with_bare_frequencies(compiled, control)?;
     let mut model = Model::new(&problem, &Truncation::verification(&problem), control)?;
     if let Some(actual) = actual {
         problem.hardware = fit_bare(actual, problem.verify_approximation, control)?;
         model = model.on(problem.hardware.clone());
     }
-    Ok(judge(&problem, &model, &compiled.gate.z_phases, waveforms, control)?.0)
+    let (verdict, achieved) = judge(&problem, &model, &compiled.gate.z_phases, waveforms, control)?;
+    Ok((verdict, model, achieved))
 }
 
 /// As [`verify`], for a problem with bare frequencies and its model at the higher truncation.
@@ -78,10 +92,17 @@ pub fn judge(
     }
 
     if let Some(robust) = &problem.robust {
-        let worst = robust::worst_case(&trial, robust, goal, settled.halvings, control)?;
+        let robust::WorstCase { figures: worst, unchecked } =
+            robust::worst_case(&trial, robust, goal, settled.halvings, control)?;
         if verdict.passed {
             let place = " at the worst point of the robust range";
             compare(&mut verdict, worst.infidelity, worst.forbidden_population, place);
+        }
+        if let Some(points) = unchecked {
+            verdict.fail(format!(
+                "the robust range is too wide to be checked: at this duration it needs {points:.1e} \
+                 simulations. Narrow `robust`, give it for fewer modes and channels, or shorten the gate"
+            ));
         }
         verdict.robust = Some(worst);
     }

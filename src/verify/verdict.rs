@@ -29,6 +29,8 @@ pub struct Verification {
     pub step_ns: f64,
     /// How far the infidelity moved when the step was halved to `step_ns`.
     pub step_error: f64,
+    /// What each simplification of the model hides.
+    pub omitted: Omitted,
     /// The worst figures over the job's `robust` range, if it has one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub robust: Option<RobustFigures>,
@@ -77,7 +79,54 @@ pub struct RobustFigures {
     pub amplitude: Vec<f64>,
 }
 
+/// The infidelity of the same samples with one simplification lifted, within a factor of 1.5 once
+/// it is above the goal. None where it does not apply, or where a note says that it was skipped.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Omitted {
+    /// Without the rotating-wave approximation.
+    pub rotating_wave: Option<f64>,
+    /// With cos φ transmons in place of Duffing ladders.
+    pub transmon_ladder: Option<f64>,
+    /// With the worst of the neighbours that are left out as a spectator, whose Z phase is free.
+    pub neighbours: Option<f64>,
+    /// With the gate timed to the end of its padded waveforms.
+    pub padding: Option<f64>,
+    /// With two more levels on each inexact mode.
+    pub truncation: Option<f64>,
+}
+
+impl Omitted {
+    /// Each figure that is known, with its key.
+    pub(crate) fn figures(&self) -> impl Iterator<Item = (&'static str, f64)> + use<> {
+        let all = [
+            ("rotating_wave", self.rotating_wave),
+            ("transmon_ladder", self.transmon_ladder),
+            ("neighbours", self.neighbours),
+            ("padding", self.padding),
+            ("truncation", self.truncation),
+        ];
+        all.into_iter().filter_map(|(key, figure)| Some((key, figure?)))
+    }
+}
+
 impl Verification {
+    /// Whether a figure in `omitted` deserves a warning: it is above twice the goal and, where the
+    /// pulse misses that anyway, twice its infidelity.
+    pub(crate) fn warns_of(&self, figure: f64) -> bool {
+        figure > 2.0 * self.infidelity_goal.max(self.infidelity)
+    }
+
+    /// Fails the verdict for each warning about what it leaves out.
+    pub(crate) fn be_strict(&mut self) {
+        for (key, figure) in self.omitted.figures() {
+            if self.warns_of(figure) {
+                self.fail(format!("strict: omitted.{key}, {figure:.3e}, is over twice the goal"));
+            }
+        }
+    }
+
     pub(crate) fn fail(&mut self, reason: impl Into<String>) {
         self.passed = false;
         self.reasons.push(reason.into());

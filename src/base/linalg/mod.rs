@@ -1,7 +1,7 @@
 //! Blocks of states, and dense linear algebra.
 //!
 //! The factorisations are written here because a library's cannot be stopped, and those of a large
-//! model take minutes. These look at their [`Control`](crate::Control) after each O(n²) piece.
+//! model take minutes; faer also adds minutes to the build. These look at their [`Control`](crate::Control) after each O(n²) piece.
 
 mod dense;
 mod hermitian;
@@ -19,10 +19,13 @@ pub use rows::{Rows, Symmetric};
 pub use unitary::{UnitaryEigen, polar};
 pub use vectors::{add_scaled, dot};
 
+use std::f64::consts::TAU;
 use std::iter::Sum;
 
 use nalgebra::{ComplexField, DMatrix};
 use num_complex::Complex64;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 use super::parallel;
 
@@ -125,6 +128,12 @@ pub fn map_columns<R: Send>(
     };
     let pieces = states.as_mut_slice().chunks_mut(PIECE * rows);
     parallel::map(pieces, large, map).into_iter().flatten().collect()
+}
+
+/// V with unit columns of seeded random phases, for which tr(V† M V) estimates the mean of M's diagonal.
+pub fn mixture(rows: usize, columns: usize) -> Matrix {
+    let (mut rng, size) = (ChaCha8Rng::seed_from_u64(0), (rows as f64).sqrt().recip());
+    Matrix::from_fn(rows, columns, |_, _| Complex64::from_polar(size, rng.random_range(0.0..TAU)))
 }
 
 /// Column `index` of a block.

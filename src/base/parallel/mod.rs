@@ -3,23 +3,17 @@
 //!
 //! A compile forks and joins thousands of times a second. Waking a thread can take longer than a
 //! piece, above all in a virtual machine, and so can moving a piece's data to another core. So here
-//! a thread keeps to its own pieces while it can, and waits awake.
+//! a thread keeps to its own pieces while it can, and waits awake: rayon's own threads sleep, which
+//! costs a chain of seven spins over a tenth of its speed on two cores, and makes small jobs slower.
 
-mod placement;
 mod team;
 
-pub use placement::on_this_core;
 pub use team::Team;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
-use std::time::{Duration, Instant};
 
 use team::{help_until, wake_helpers};
-
-/// After a share this short, a thread looks at others' pieces only until one is taken: each look
-/// moves a cache line between cores.
-const SHORT_SHARE: Duration = Duration::from_micros(60);
 
 pub fn is_in_pool() -> bool {
     rayon::current_thread_index().is_some()
@@ -71,28 +65,19 @@ pub fn map<T: Send, R: Send>(
             }
         }
         finished.fetch_add(done, Ordering::Relaxed);
-        done
     };
     let take_part = || {
         // Its own share from the front, and then the others' from the back.
-        let (thread, since) = (rayon::current_thread_index().unwrap_or(0), Instant::now());
+        let thread = rayon::current_thread_index().unwrap_or(0);
         let (first, end) = (thread * count / threads, (thread + 1) * count / threads);
-        let mut others = (0..first).rev().chain((end..count).rev());
-        if take(&mut (first..end)) == 0 || since.elapsed() > SHORT_SHARE {
-            take(&mut others);
-        } else {
-            others.all(|index| take(&mut (index..=index)) == 1);
-        }
+        take(&mut (first..end));
+        take(&mut (0..first).rev().chain((end..count).rev()));
     };
     let take_part_and_wait = || {
         take_part();
         help_until(|| finished.load(Ordering::Relaxed) == count);
     };
     enlist(threads.min(count) - 1, &take_part_and_wait, &take_part);
-    // A thread that takes part twice, from within its own share, can leave another's untouched.
-    if finished.load(Ordering::Relaxed) < count {
-        take(&mut (0..count));
-    }
     let result = |slot: Slot<T, R>| slot.0.into_inner().unwrap_or_else(PoisonError::into_inner).1;
     slots.into_iter().filter_map(result).collect()
 }

@@ -8,8 +8,6 @@ use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-use super::placement::Home;
-
 /// How long a thread waits awake.
 const PATIENCE: Duration = Duration::from_millis(2);
 
@@ -57,11 +55,10 @@ impl Drop for Hired {
 impl Team {
     pub fn new(count: usize) -> Result<Self, ThreadPoolBuildError> {
         let (helpers, mut threads) = (Arc::<Helpers>::default(), Vec::new());
-        let (shared, home) = (helpers.clone(), Home::here());
+        let shared = helpers.clone();
         let pool = ThreadPoolBuilder::new()
             .num_threads(count)
             .start_handler(move |index| {
-                home.settle(index == 0);
                 OWN.with(|own| drop(own.set(shared.clone())));
                 if index > 0 {
                     shared.serve();

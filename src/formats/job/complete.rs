@@ -2,13 +2,14 @@
 
 use indexmap::IndexMap;
 
+use super::Approximation;
 use super::Duration;
 use crate::formats::Job;
 use crate::formats::device::Awg;
 use crate::formats::text::number::Complex;
 use crate::formats::text::quantity::{Angle, Time};
 use crate::formats::text::shapes::AllOrEach;
-use crate::problem::{Mode, Problem};
+use crate::problem::{self, Mode, Problem};
 
 impl Job {
     /// This job with presets spelled out, defaults filled in, and the duration and the Z phases of
@@ -45,7 +46,12 @@ impl Job {
         job.model.levels = by_mode(|mode| mode.levels);
         job.verify.extra_levels = AllOrEach::Each(by_mode(|mode| mode.verify_levels - mode.levels));
         job.verify.forbidden_from = by_mode(|mode| mode.forbidden_from);
-        job.verify.approximation.get_or_insert(job.model.approximation);
+        let word = |approximation| match approximation {
+            problem::Approximation::Rwa => Approximation::Rwa,
+            problem::Approximation::None => Approximation::None,
+        };
+        job.model.approximation = Some(word(problem.approximation));
+        job.verify.approximation = Some(word(problem.verify_approximation));
         job
     }
 }

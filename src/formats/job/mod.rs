@@ -106,7 +106,9 @@ pub(crate) struct Model {
     /// Design truncations by mode, in place of the device's.
     #[serde(skip_serializing_if = "IndexMap::is_empty")]
     pub levels: IndexMap<String, usize>,
-    pub approximation: Approximation,
+    /// By default `rwa`, which a compile drops where it would cost more than the goal.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub approximation: Option<Approximation>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

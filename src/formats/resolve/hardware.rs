@@ -20,6 +20,12 @@ pub(super) struct Role {
 }
 
 impl Role {
+    /// A neighbour on three levels at most, none of them forbidden.
+    pub fn spectator(mode: &device::Mode) -> Self {
+        let levels = if mode.exact { mode.levels } else { mode.most_levels() }.min(3);
+        Self { levels, verify_levels: levels, forbidden_from: levels, spectator: true }
+    }
+
     pub fn of(&Mode { levels, verify_levels, forbidden_from, spectator, .. }: &Mode) -> Self {
         Self { levels, verify_levels, forbidden_from, spectator }
     }

@@ -8,6 +8,7 @@ mod hardware;
 mod options;
 mod reach;
 mod scope;
+mod simplifications;
 mod states;
 
 pub(crate) use cost::Size;
@@ -29,18 +30,31 @@ pub(crate) struct Resolved {
     pub warnings: Vec<String>,
     /// What the user should know of how the job was read.
     pub notes: Vec<String>,
+    /// What would make a pass mislead. No compile takes it, but a stored bundle still opens.
+    misleading: Vec<InputError>,
 }
 
 impl Resolved {
+    /// Refuses what would make a pass mislead.
+    pub fn fit_to_compile(self) -> Result<Self, InputError> {
+        self.misleading.first().cloned().map_or(Ok(self), Err)
+    }
+
     /// The warnings and the notes, as a verdict shows them.
     pub fn remarks(&self) -> Vec<String> {
-        let warnings = self.warnings.iter().map(|warning| format!("warning: {warning}"));
+        let warnings = self
+            .misleading
+            .iter()
+            .map(ToString::to_string)
+            .chain(self.warnings.iter().cloned())
+            .map(|warning| format!("warning: {warning}"));
         warnings.chain(self.notes.iter().cloned()).collect()
     }
 }
 
 #[derive(Default)]
 struct Remarks {
+    misleading: Vec<InputError>,
     warnings: Vec<InputError>,
     notes: Vec<String>,
 }
@@ -49,7 +63,7 @@ impl Job {
     /// The problem, after every check.
     pub(crate) fn resolve(&self, limits: &Limits) -> Result<Resolved, Error> {
         let control = Control::default();
-        let resolved = self.outline(limits, &control)?;
+        let resolved = self.outline(limits, &control)?.fit_to_compile()?;
         self.check_model(&self.device, &resolved.problem, &control)?;
         Ok(resolved)
     }
@@ -105,6 +119,7 @@ impl Job {
             problem: problem.map_err(|error| self.located(device, error))?,
             warnings: remarks.warnings.into_iter().map(|w| locate(w).to_string()).collect(),
             notes: remarks.notes,
+            misleading: remarks.misleading.into_iter().map(locate).collect(),
         })
     }
 
@@ -122,19 +137,16 @@ impl Job {
             Duration::Fixed(time) => (time, false),
             Duration::Search(search) => (search.at_most, true),
         };
+        let approximation = self.model.approximation.unwrap_or_default();
         let mut problem = Problem {
             gate: gate::without_states(&self.gate, &scope)?,
             duration: duration.value(),
             shortest,
-            approximation: self.model.approximation.into(),
-            verify_approximation: self
-                .verify
-                .approximation
-                .unwrap_or(self.model.approximation)
-                .into(),
-            goal: options::goal(&self.goal)?,
+            approximation: approximation.into(),
+            verify_approximation: self.verify.approximation.unwrap_or(approximation).into(),
+            goal: options::goal(&self.goal, remarks)?,
             pulse: options::pulse(&self.pulse, &scope, limits)?,
-            robust: options::robust(self.robust.as_ref(), &scope)?,
+            robust: options::robust(self.robust.as_ref(), &scope, remarks)?,
             hardware,
         };
         reach::require_rwa_applies(
@@ -165,7 +177,7 @@ impl Device {
     ) -> Result<Hardware, InputError> {
         let scope = Scope::of_model(self, model, Default::default())?;
         let hardware = hardware::resolve(model, verify, &scope, limits)?;
-        let approximations = [model.approximation.into(); 2];
+        let approximations = [model.approximation.unwrap_or_default().into(); 2];
         reach::require_rwa_applies(&hardware, approximations)?;
         cost::admit_simulation(&hardware, duration, approximations, limits)?;
         Ok(hardware)

@@ -2,12 +2,13 @@
 
 use num_complex::Complex64;
 
+use super::Remarks;
 use super::scope::{Scope, require_known};
 use crate::base::error::{InputError, require};
 use crate::formats::device;
 use crate::formats::job::pulse;
 use crate::formats::limits::admit;
-use crate::formats::text::number::Complex;
+use crate::formats::text::number::{Complex, rounded};
 use crate::formats::text::quantity::{Dimension, Quantity};
 use crate::formats::text::shapes::AllOrEach;
 use crate::formats::{Limits, job};
@@ -39,17 +40,25 @@ same_variants! {
     pulse::Feedback { ClosedLoop, OpenLoop }
 }
 
-pub(super) fn goal(goal: &job::Goal) -> Result<problem::Goal, InputError> {
+pub(super) fn goal(goal: &job::Goal, remarks: &mut Remarks) -> Result<problem::Goal, InputError> {
     let (infidelity, forbidden) = (goal.infidelity.0, goal.forbidden_population.0);
     let mend = "give a number above 0 and at most 1, such as `1e-3`";
     require(infidelity > 0.0 && infidelity <= 1.0, "goal.infidelity", mend)?;
     require(forbidden > 0.0 && forbidden <= 1.0, "goal.forbidden_population", mend)?;
+    if infidelity > 0.5 && infidelity < 1.0 {
+        let meant = rounded(1.0 - infidelity, 6);
+        let message = format!(
+            "{infidelity} looks like a fidelity, and almost any pulse would pass: write 1 − fidelity, `{meant:e}`"
+        );
+        remarks.misleading.push(InputError::new("goal.infidelity", message));
+    }
     Ok(problem::Goal { infidelity, forbidden_population: forbidden })
 }
 
 pub(super) fn robust(
     robust: Option<&job::Robust>,
     scope: &Scope,
+    remarks: &mut Remarks,
 ) -> Result<Option<problem::Robust>, InputError> {
     let Some(job::Robust { detuning, amplitude }) = robust else { return Ok(None) };
     require_known(
@@ -59,6 +68,25 @@ pub(super) fn robust(
     )?;
     let named_channels = amplitude.iter().flat_map(AllOrEach::names);
     require_known(named_channels, "robust.amplitude", &scope.channel_names)?;
+
+    for name in
+        detuning.iter().flat_map(AllOrEach::names).filter(|name| scope.modelled(name).is_none())
+    {
+        let message = format!(
+            "`{name}` is not modelled, so its range would not be checked: add it to `model.spectators`, or remove the entry"
+        );
+        remarks.misleading.push(InputError::new(format!("robust.detuning.{name}"), message));
+    }
+    for name in amplitude
+        .iter()
+        .flat_map(AllOrEach::names)
+        .filter(|&name| scope.channels().all(|(_, c)| c.name != *name))
+    {
+        let message = format!(
+            "`{name}` is not modelled, so its range would not be checked: add it to `model.channels`, or remove the entry"
+        );
+        remarks.misleading.push(InputError::new(format!("robust.amplitude.{name}"), message));
+    }
 
     let detuning = ranges(detuning, "robust.detuning", scope.modes().map(|(_, m)| &m.name))?;
     let amplitude = ranges(amplitude, "robust.amplitude", scope.channels().map(|(_, c)| &c.name))?;

@@ -124,6 +124,18 @@ impl<'a> Scope<'a> {
         self.modes.get_index_of(&self.mode_names.get(name)?)
     }
 
+    /// The modes that are not modelled: those coupled to one that is, and those that its channels drive.
+    pub fn left_out(&self) -> [IndexSet<&'a String>; 2] {
+        let is_modelled = |name: &String| self.modelled(name).is_some();
+        let touching = self.device.couplings.iter().filter(|c| c.mode_names().any(is_modelled));
+        let coupled = touching.flat_map(|coupling| coupling.mode_names());
+        let driven = self.channels().flat_map(|(_, c)| c.drives.iter().map(|drive| &drive.mode));
+        [
+            coupled.filter(|name| !is_modelled(name)).collect(),
+            driven.filter(|name| !is_modelled(name)).collect(),
+        ]
+    }
+
     /// Adds the device's warnings that bear on this part, and names the neighbours left out.
     pub fn remark(&self, remarks: &mut Remarks) {
         let device = self.device;
@@ -133,16 +145,11 @@ impl<'a> Scope<'a> {
         let in_job = |w: InputError| InputError { field: format!("device.{}", w.field), ..w };
         remarks.warnings.extend(of_modes.chain(of_awgs).map(in_job));
 
-        let is_modelled = |name: &String| self.modelled(name).is_some();
-        let touching = device.couplings.iter().filter(|c| c.mode_names().any(is_modelled));
-        let coupled = touching.flat_map(|coupling| coupling.mode_names());
-        let driven = self.channels().flat_map(|(_, c)| c.drives.iter().map(|drive| &drive.mode));
-        for (what, names) in [
-            ("coupled neighbours", coupled.collect::<IndexSet<_>>()),
-            ("modes that these channels also drive", driven.collect()),
-        ] {
-            let left_out =
-                listed(names.into_iter().filter(|n| !is_modelled(n)).map(String::as_str));
+        for (what, names) in ["coupled neighbours", "modes that these channels also drive"]
+            .into_iter()
+            .zip(self.left_out())
+        {
+            let left_out = listed(names.into_iter().map(String::as_str));
             if !left_out.is_empty() {
                 remarks.notes.push(format!(
                     "{what} left out of the model: {left_out} (add to `model.spectators` to model)"

@@ -68,7 +68,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
         control = control.with_deadline(deadline);
     }
     let threads = args.threads.or(Some(cores()));
-    let options = CompileOptions { warm_start, threads, limits, control: progress::shown(control) };
+    let options = CompileOptions {
+        warm_start,
+        threads,
+        limits,
+        strict: false,
+        control: progress::shown(control),
+    };
     let compilation = crate::compile(&job, &options)?;
     // This clears the line of progress.
     drop(options);

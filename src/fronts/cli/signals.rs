@@ -9,7 +9,6 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::{CANCELLED, remark};
 use crate::Control;
-use crate::base::parallel::on_this_core;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(10);
 /// Wrappers such as `timeout` deliver one signal twice: to the process and to its group.
@@ -44,6 +43,5 @@ pub fn watch(control: &Control) -> io::Result<()> {
         on_signal(&|| control.cancel());
         on_signal(&|| process::exit(CANCELLED.into()));
     };
-    // Waking another core to start and end this thread would add a twentieth to the shortest jobs.
-    on_this_core(|| thread::Builder::new().spawn(watcher)).map(drop)
+    thread::Builder::new().spawn(watcher).map(drop)
 }

@@ -84,11 +84,14 @@ fn taking_part(
         spectators: Vec::new(),
         channels: Some(pulse.waveforms.iter().map(|waveform| waveform.channel.clone()).collect()),
         levels: asked.levels.iter().map(|(name, &count)| (name.clone(), count as usize)).collect(),
-        approximation: if is_exact { job::Approximation::None } else { job::Approximation::Rwa },
+        approximation: is_exact.then_some(job::Approximation::None),
     };
     let no_more = AllOrEach::Each(asked.levels.into_keys().map(|name| (name, 0)).collect());
     let verify = job::Verify { extra_levels: no_more, ..job::Verify::default() };
-    Ok((device.hardware((&model, &verify), longest, limits)?, model.approximation.into()))
+    Ok((
+        device.hardware((&model, &verify), longest, limits)?,
+        model.approximation.unwrap_or_default().into(),
+    ))
 }
 
 /// Whether the rotating-wave approximation can treat the channel's own drive.

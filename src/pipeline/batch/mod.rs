@@ -122,6 +122,7 @@ impl Runner<'_> {
             warm_start: Some(earlier),
             threads: None,
             limits: self.limits,
+            strict: false,
             control,
         };
         match crate::compile(job, &options) {
@@ -145,7 +146,13 @@ impl Runner<'_> {
             control = control.with_deadline(deadline);
         }
         let warm_start = self.directory.earlier(name, &self.limits);
-        let options = CompileOptions { warm_start, threads: None, limits: self.limits, control };
+        let options = CompileOptions {
+            warm_start,
+            threads: None,
+            limits: self.limits,
+            strict: false,
+            control,
+        };
         let compilation = crate::compile(job, &options)?;
         self.directory.put(name, &compilation.bundle)?;
         let status = match (compilation.verification.passed, options.warm_start) {

@@ -2,16 +2,13 @@
 //! verification's integrator. Only the *change* between two of its runs is used: added to
 //! verification's own final states, that leaves out the kernel's defect at the nominal point.
 
-use std::f64::consts::TAU;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use num_complex::Complex64;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
 use super::Method;
 use super::plan::Plan;
-use crate::base::linalg::{Matrix, ZERO, product, scale_rows};
+use crate::base::linalg::{Matrix, ZERO, mixture, product, scale_rows};
 use crate::base::parallel::join;
 use crate::optimise::Compiled;
 use crate::physics::{Model, Models, Space, System, Truncation, z_rotation};
@@ -49,7 +46,8 @@ impl<'a> Replay<'a> {
         let columns = target.inputs.ncols().min(COMBINATIONS);
         let plan = Plan::new(problem, system, columns, compiled.history.len());
         let space = Space::new(&plan.ladder[plan.ladder.len() - 1].levels);
-        let mixture = mixture(target.inputs.ncols());
+        let mixture = (target.inputs.ncols() > COMBINATIONS)
+            .then(|| mixture(target.inputs.ncols(), COMBINATIONS));
         let kept = |states: &Matrix, z_phases: &[f64]| {
             let mut states = match &mixture {
                 Some(mixture) => space.import(system.space(), &product(states, mixture, control)?),
@@ -187,12 +185,4 @@ pub fn distance(a: &Matrix, b: &Matrix) -> f64 {
 
 fn in_phase(states: &Matrix, with: &Matrix) -> Matrix {
     states * Complex64::cis(-with.dotc(states).arg())
-}
-
-/// V with seeded random phases, for which tr(V† M V) estimates the trace of any M.
-fn mixture(inputs: usize) -> Option<Matrix> {
-    let mut rng = ChaCha8Rng::seed_from_u64(0);
-    let size = (inputs as f64).sqrt().recip();
-    let entry = |_, _| Complex64::from_polar(size, rng.random_range(0.0..TAU));
-    (inputs > COMBINATIONS).then(|| Matrix::from_fn(inputs, COMBINATIONS, entry))
 }

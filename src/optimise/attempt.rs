@@ -126,6 +126,24 @@ impl<'a, 'j> Attempt<'a, 'j> {
         self.refine(refiner)
     }
 
+    /// From a flat top at a crossing. Only the flux channels play, unless Z phases are to be set too.
+    pub fn flux(mut self, seed: Vec<Samples>) -> Result<Candidate, Error> {
+        let (problem, control) = (&self.models.problem, self.log.control);
+        let channels = &problem.hardware.channels;
+        let plays = |&index: &usize| match problem.gate.virtual_z {
+            true => energy(&seed[index]) > 0.0,
+            false => {
+                channels[index].is_flux()
+                    || channels::needed(problem, &self.models.design).contains(&index)
+            }
+        };
+        let playing = (0..channels.len()).filter(plays).collect();
+        let start = Start { guesses: &[seed], origin: Origin::Near, playing, known: None };
+        let refiner = Refiner::new(self.models, start, control)?;
+        self.mark(Stage::Seed, refiner.standing().infidelity);
+        self.refine(refiner)
+    }
+
     /// No pulse at all, if that passes.
     pub fn silent(mut self) -> Result<Option<Candidate>, Error> {
         let (problem, control) = (&self.models.problem, self.log.control);

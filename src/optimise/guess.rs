@@ -52,7 +52,7 @@ fn fit<'a>(
     let (old, samples) = warm.played(channel).filter(|(_, samples)| !samples.is_empty())?;
     // A pulse that had no window gets the new one.
     let had_window = earlier.pulse.window != Window::None;
-    let window = if had_window { Window::None } else { problem.pulse.window };
+    let window = if had_window { Window::None } else { problem.pulse.window_of(channel) };
     let stretched = resample(samples, count, had_window).into_iter().zip(window.centres(count));
     let gain = earlier.duration / problem.duration;
     Some((old, stretched.map(|(x, window)| old.mixed(x) * gain * window).collect()))

@@ -3,6 +3,7 @@
 mod attempt;
 mod channels;
 mod diagnosis;
+mod flux;
 mod guess;
 mod outcome;
 mod refine;

@@ -1,9 +1,13 @@
 //! Attempts at one duration, each from a new seed, within a bounded effort. The bound counts steps
 //! and never seconds, so that the same job always ends the same way.
 
+use std::cell::LazyCell;
+
 use super::attempt::{Attempt, Candidate};
+use super::flux::FluxSeeds;
 use super::warm::Earlier;
 use crate::physics::Models;
+use crate::signal::Samples;
 use crate::verify::as_share;
 use crate::{Control, Error, Progress, Stage};
 
@@ -89,18 +93,29 @@ pub fn search(
     {
         return Ok(candidate);
     }
-    let mut starts = warm.map(Start::Warm).into_iter().chain((0..seeds).map(Start::Seed));
+    let is_shaped =
+        problem.pulse.refine && problem.pulse.harmonics.coefficients.is_none() && seeds > 0;
+    let (mut warm, mut indices, control) = (warm, 0..seeds, log.control);
+    let mut flux = LazyCell::new(|| is_shaped.then(|| FluxSeeds::new(models)).flatten());
+    let mut next = || {
+        if let Some(warm) = warm.take() {
+            return Ok(Some(Start::Warm(warm)));
+        }
+        let flat_top = flux.as_mut().map_or(Ok(None), |seeds| seeds.next(control))?;
+        Ok::<_, Error>(flat_top.map(Start::Flux).or_else(|| indices.next().map(Start::Seed)))
+    };
     let run = |start: Start, log: &mut ProgressLog| {
         log.start_attempt();
         let attempt = Attempt::new(models, effort, log);
         match start {
             Start::Warm(warm) => attempt.warm(warm),
+            Start::Flux(samples) => attempt.flux(samples),
             Start::Seed(index) => attempt.cold(index),
         }
     };
-    let mut best = run(starts.next().unwrap_or(Start::Seed(0)), log)?;
+    let mut best = run(next()?.unwrap_or(Start::Seed(0)), log)?;
     let mut repeats = 0;
-    for start in starts {
+    loop {
         let spent = step_work * (log.history.len() - first_step) as f64;
         // Without refinement, what playback costs is much the same for every seed.
         let futile = !problem.pulse.refine && best.reached(Stage::Riga) && best.excess() > 3.0;
@@ -108,6 +123,7 @@ pub fn search(
         if best.verification.passed || exhausted || log.control.is_interrupted() {
             break;
         }
+        let Some(start) = next()? else { break };
         let candidate = run(start, log)?;
         // Different seeds that end alike have met the device's limit, and not a trap.
         let alike = (candidate.excess() / best.excess()).ln().abs() < 0.02;
@@ -121,5 +137,6 @@ pub fn search(
 
 enum Start<'a> {
     Warm(Earlier<'a>),
+    Flux(Vec<Samples>),
     Seed(usize),
 }

@@ -55,7 +55,10 @@ pub fn examine<'a>(
     let (longest, shortest) = (models.problem.duration, models.problem.shortest);
     let Models { mut problem, fine, .. } =
         models.lasting(if shortest { longest.min(warm.problem.duration) } else { longest });
-    let keeps_window = [warm.problem.pulse.window, Window::None].contains(&problem.pulse.window);
+    let keeps_window = problem.hardware.channels.iter().all(|channel| {
+        let [old, new] = [&warm.problem, &problem].map(|problem| problem.pulse.window_of(channel));
+        new == old || new == Window::None || (new == Window::Edges && old != Window::None)
+    });
     if !same_grid(&problem, &warm.problem) || !keeps_window {
         return Ok(Known::Fails(Earlier { pulse: warm, played: None }));
     }

@@ -17,6 +17,7 @@ mod system;
 mod target;
 #[cfg(test)]
 mod tests;
+mod truncation;
 
 pub use check::check;
 pub use eigen::Eigensystem;
@@ -31,5 +32,6 @@ pub use space::Space;
 pub use spectrum::{
     Levels, MOST_CIRCUIT_LEVELS, SPARE_LEVELS, TRANSMON_ANHARMONICITIES, josephson_ratio,
 };
-pub use system::{System, Truncation};
+pub use system::System;
 pub use target::Target;
+pub use truncation::Truncation;

@@ -5,48 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use num_complex::Complex64;
 
-use super::{Eigensystem, Hamiltonian, Space};
+use super::{Eigensystem, Hamiltonian, Space, Truncation};
 use crate::base::linalg::{Matrix, scale_rows};
-use crate::problem::{Approximation, Basis, Frame, Hardware, ModeKind, Problem};
+use crate::problem::{Basis, Frame, Hardware};
 use crate::{Control, Error};
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Truncation {
-    pub levels: Vec<usize>,
-    pub approximation: Approximation,
-    /// The most levels that a transmon's charge moves it by. Its elements over three levels are a
-    /// few percent, and far from resonance: they shorten the step sevenfold and shift levels by kHz.
-    /// Those over five shift them by under 1 Hz.
-    pub reach: usize,
-}
-
-const FULL_REACH: usize = 3;
-
-impl Truncation {
-    pub fn design(problem: &Problem) -> Self {
-        let levels = problem.hardware.modes.iter().map(|mode| mode.levels).collect();
-        let has_transmons =
-            problem.hardware.modes.iter().any(|mode| mode.kind == ModeKind::Transmon);
-        Self {
-            levels,
-            approximation: problem.approximation,
-            reach: if has_transmons { 1 } else { FULL_REACH },
-        }
-    }
-
-    pub fn verification(problem: &Problem) -> Self {
-        Self::finest(&problem.hardware, problem.verify_approximation)
-    }
-
-    /// With verification's levels.
-    pub fn finest(hardware: &Hardware, approximation: Approximation) -> Self {
-        Self {
-            levels: hardware.modes.iter().map(|mode| mode.verify_levels).collect(),
-            approximation,
-            reach: FULL_REACH,
-        }
-    }
-}
 
 /// Integrators work on *lab* states: bare components in the lab frame. A gate is stated on *gate*
 /// states: components in the system's basis and frame. `launch` and `land` go between the two.

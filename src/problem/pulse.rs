@@ -2,10 +2,16 @@
 
 use num_complex::Complex64;
 
+use super::Channel;
+
 /// How the pulse is shaped. A `None` is chosen from the device.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pulse {
     pub window: Window,
+    /// In its place on flux channels.
+    pub flux_window: Window,
+    /// Each flux channel's samples sum to zero.
+    pub net_zero: bool,
     pub seed: u64,
     pub refine: bool,
     pub minimise: Minimise,
@@ -43,6 +49,8 @@ pub struct Harmonics {
 pub enum Window {
     Hann,
     FlatTop,
+    /// Flat but for its first and last two samples.
+    Edges,
     None,
 }
 
@@ -86,4 +94,10 @@ pub enum Minimise {
     Energy,
     Decoherence,
     None,
+}
+
+impl Pulse {
+    pub fn window_of(&self, channel: &Channel) -> Window {
+        if channel.is_flux() { self.flux_window } else { self.window }
+    }
 }

@@ -9,15 +9,17 @@ mod propagator;
 mod response;
 mod sampling;
 mod spins;
+mod step_size;
 mod stepper;
 #[cfg(test)]
 mod tests;
 mod wiring;
 
-pub use grid::{Grid, longest_step};
+pub use grid::Grid;
 pub use kernel::{Kernel, Precision};
 pub use propagator::Propagator;
 pub use response::{Response, Source, Sweep, Term};
 pub use sampling::{Nodes, Sampling};
+pub use step_size::longest_step;
 pub use stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
 pub use wiring::Wiring;

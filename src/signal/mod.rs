@@ -2,6 +2,7 @@
 
 mod filter;
 mod playback;
+mod predistortion;
 mod quantise;
 mod spectrum;
 mod spline;
@@ -10,6 +11,7 @@ mod tests;
 mod window;
 
 pub use playback::Playback;
+pub use predistortion::Predistortion;
 pub use quantise::{Rounding, quantise};
 pub use spectrum::Band;
 pub use spline::{hold, resample};

@@ -1,12 +1,8 @@
 //! What verification's integrators have in common.
 
 use num_complex::Complex64;
-use pulp::{Arch, Simd, WithSimd};
 
-use super::dormand_prince::DormandPrince;
-use super::splitting::Splitting;
-use crate::base::lanes::{Buffer, Packed};
-use crate::physics::Hamiltonian;
+use crate::base::lanes::Buffer;
 
 /// An integrator of lab states in double precision, for a tile of a few columns at a time.
 pub trait Integrator: Sync {
@@ -27,27 +23,4 @@ pub trait Integrator: Sync {
         turns: &Buffer<f64>,
         drive: &[Complex64],
     ) -> f64;
-}
-
-/// The integrator for a block of `columns` states.
-pub fn for_hamiltonian(
-    hamiltonian: &Hamiltonian,
-    columns: usize,
-    arch: Arch,
-) -> Box<dyn Integrator> {
-    struct Dispatch<'a>(&'a Hamiltonian, usize);
-
-    impl WithSimd for Dispatch<'_> {
-        type Output = Box<dyn Integrator>;
-
-        fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
-            let lanes = Packed::<S, f64>::new(simd);
-            match self.1 {
-                _ if self.0.is_spin_register() => Box::new(Splitting::new(lanes, self.0)),
-                1 => Box::new(DormandPrince::<_, 1>::new(lanes, self.0)),
-                _ => Box::new(DormandPrince::<_, 2>::new(lanes, self.0)),
-            }
-        }
-    }
-    arch.dispatch(Dispatch(hamiltonian, columns))
 }

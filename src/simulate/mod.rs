@@ -3,6 +3,7 @@
 //! A [`Simulation`] has integrators of its own, and so shares none of the optimiser's errors. A
 //! [`Preview`] runs on the optimiser's kernels: it is tens of times faster, and good for estimates.
 
+mod dispatch;
 mod dormand_prince;
 mod integrator;
 mod peak;

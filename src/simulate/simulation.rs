@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use num_complex::Complex64;
 use pulp::Arch;
 
-use super::integrator::{Integrator, for_hamiltonian};
+use super::dispatch::for_hamiltonian;
+use super::integrator::Integrator;
 use super::peak::Peak;
 use super::schedule::{SAME_TIME, Schedule};
 use super::signals::Signals;

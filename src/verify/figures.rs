@@ -23,11 +23,6 @@ pub struct Figures {
     pub leakage: f64,
 }
 
-/// An error within [0, 1], whatever rounding or an unstable step has made of it.
-pub fn as_share(error: f64) -> f64 {
-    if error.is_nan() { 1.0 } else { error.clamp(0.0, 1.0) }
-}
-
 pub struct Settled {
     pub figures: Figures,
     /// The final gate states, with the Z phases applied.

@@ -11,11 +11,11 @@ mod samples;
 mod tests;
 mod verdict;
 
-pub use figures::{Figures, Trial, as_share};
+pub use figures::{Figures, Trial};
 pub use lindblad::collapse_operators;
 pub use omitted::{Simplifications, Stated, Subject};
 pub use samples::OUT_OF_BAND_GOAL;
-pub use verdict::{ChannelFigures, Omitted, RobustFigures, Verification};
+pub use verdict::{ChannelFigures, Omitted, RobustFigures, Verification, as_share};
 
 use crate::base::linalg::Matrix;
 use crate::physics::{Model, Truncation, fit_bare, with_bare_frequencies};

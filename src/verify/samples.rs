@@ -28,6 +28,10 @@ pub fn check(problem: &Problem, waveforms: &[Samples], verdict: &mut Verificatio
             energy_ns: energy(&finite) / channel.awg.rate,
             peak: finite.iter().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt(),
         });
+        let codes = samples.iter().map(|sample| sample.re).sum::<f64>() * channel.awg.full_scale();
+        if problem.pulse.net_zero && channel.is_flux() && codes.abs() > played as f64 {
+            verdict.fail(format!("channel {}: its samples sum to {codes:.0} codes, and `net_zero` allows one for each sample", channel.name));
+        }
         if let Some(edge) = problem.pulse.bandwidth {
             let samples = &samples[..played.min(samples.len())];
             let share = Band::new(played, edge / channel.awg.rate).outside(samples).0;

@@ -132,3 +132,8 @@ impl Verification {
         self.reasons.push(reason.into());
     }
 }
+
+/// An error within [0, 1], whatever rounding or an unstable step has made of it.
+pub fn as_share(error: f64) -> f64 {
+    if error.is_nan() { 1.0 } else { error.clamp(0.0, 1.0) }
+}

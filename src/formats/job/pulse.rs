@@ -11,7 +11,12 @@ use crate::formats::text::quantity::{Frequency, Time};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Pulse {
-    pub window: Window,
+    /// By default `hann`, and on flux channels a flat one with short edges.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub window: Option<Window>,
+    /// Each flux channel's samples sum to zero, so that the line's slow tails cancel.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub net_zero: bool,
     /// Of the random harmonics that the search starts from.
     pub seed: u64,
     /// Correct the samples for hold and filter after RIGA.
@@ -48,7 +53,8 @@ pub(crate) struct Pulse {
 impl Default for Pulse {
     fn default() -> Self {
         Self {
-            window: Window::Hann,
+            window: None,
+            net_zero: false,
             seed: 0,
             refine: true,
             minimise: Minimise::Energy,

@@ -114,6 +114,11 @@ pub(super) fn pulse(
     scope: &Scope,
     limits: &Limits,
 ) -> Result<problem::Pulse, InputError> {
+    require(
+        pulse.refine || !pulse.net_zero,
+        "pulse.net_zero",
+        "RIGA alone cannot keep it: remove `refine: false`",
+    )?;
     let decays = scope.modes().any(|(_, mode)| mode.t1.or(mode.t2).is_some());
     require(
         pulse.minimise != pulse::Minimise::Decoherence || decays,
@@ -134,7 +139,9 @@ pub(super) fn pulse(
     let intervals = (pulse.intervals.unwrap_or(0) as f64, limits.max_samples as f64);
     admit("pulse.intervals", "the number of intervals", intervals, "use fewer")?;
     Ok(problem::Pulse {
-        window: pulse.window.into(),
+        window: pulse.window.map_or(problem::Window::Hann, Into::into),
+        flux_window: pulse.window.map_or(problem::Window::Edges, Into::into),
+        net_zero: pulse.net_zero,
         seed: pulse.seed,
         refine: pulse.refine,
         minimise: pulse.minimise.into(),

@@ -38,6 +38,8 @@ pub struct Shape {
     limits: Vec<f64>,
     /// The share of the peak that the first and the last sample may have.
     ends: Option<f64>,
+    /// For a net-zero pulse: the share of its sum that each sample takes back.
+    balance: Option<Vec<f64>>,
     /// The transform's bins within the band, each with its gain.
     bins: Vec<(usize, f64)>,
     /// Makes the cost's curvature about 1 in every channel's variables.
@@ -56,7 +58,8 @@ impl Shape {
         (band, strength): (f64, f64),
         planner: &mut FftPlanner<f64>,
     ) -> Self {
-        let (channel, window) = (problem.hardware.channels[index].clone(), problem.pulse.window);
+        let channel = problem.hardware.channels[index].clone();
+        let window = problem.pulse.window_of(&channel);
         let count = channel.awg.played(problem.duration);
         let padded = |odd: usize| odd * (count + count / 4).div_ceil(odd).next_power_of_two();
         let size = padded(1).min(padded(3)).min(padded(9));
@@ -71,7 +74,8 @@ impl Shape {
         let weights = window.centres(count);
         // The mildest power that still pins the ends: the gate is short of time there.
         let power = (edge.ln() / weights[0].min(0.5).ln()).clamp(POWERS[0], POWERS[1]);
-        Self {
+        let mut shape = Self {
+            balance: (problem.pulse.net_zero && channel.is_flux()).then(Vec::new),
             base: vec![ZERO; count],
             taper: weights.iter().map(|w| w.powf(power)).collect(),
             limits: weights.iter().map(|w| channel.limit * (CEILING * w.sqrt()).min(1.0)).collect(),
@@ -83,7 +87,9 @@ impl Shape {
             inverse: planner.plan_fft_inverse(size),
             slopes: vec![[0.0; 3]; count],
             channel,
-        }
+        };
+        shape.rest_on(&vec![ZERO; count]);
+        shape
     }
 
     /// The number of real variables.
@@ -102,6 +108,18 @@ impl Shape {
     /// Makes x = 0 give `samples`.
     pub fn rest_on(&mut self, samples: &[Complex64]) {
         self.base = self.unlimited(samples).collect();
+        if let Some(shares) = &mut self.balance {
+            // Those near the limit or the ends have no room.
+            let window = Window::Hann.centres(samples.len());
+            let rooms = self
+                .limits
+                .iter()
+                .zip(samples)
+                .zip(window)
+                .map(|((limit, x), w)| w * (limit - x.re.abs()).max(1e-9));
+            let total: f64 = rooms.clone().sum();
+            *shares = rooms.map(|room| room / total).collect();
+        }
     }
 
     /// The least x that gives the part of `samples` within the band, on a base of zeros.
@@ -135,12 +153,19 @@ impl Shape {
             let peak = inner.map(Complex64::norm_sqr).fold(f64::EPSILON, f64::max).sqrt();
             [0, count - 1].into_iter().for_each(|k| set(k, ends * peak, &mut samples));
         }
+        if let Some(shares) = &self.balance {
+            let sum: Complex64 = samples.iter().sum();
+            samples.iter_mut().zip(shares).for_each(|(sample, share)| *sample -= sum * share);
+        }
         samples
     }
 
     /// The gradient by x at the last `samples`.
     pub fn pull_back(&self, by_samples: &[Complex64], by_x: &mut [f64], work: &mut Workspace) {
+        let by_sum: Complex64 =
+            self.balance.iter().flatten().zip(by_samples).map(|(share, by)| by * share).sum();
         let by_update = by_samples.iter().zip(&self.slopes).map(|(by, [ii, iq, qq])| {
+            let by = by - by_sum;
             Complex64::new(ii * by.re + iq * by.im, iq * by.re + qq * by.im)
         });
         let spectrum = work.transform(&*self.forward, by_update);

@@ -92,7 +92,10 @@ impl<'a> Riga<'a> {
             ),
             start: model.system.launch(&model.target.inputs, 0.0, control)?,
             goal: Goal::new(problem, model, attempt),
-            window: positions.iter().map(|&position| problem.pulse.window.at(position)).collect(),
+            window: positions
+                .iter()
+                .map(|&position| problem.pulse.window.at(position, problem.most_samples()))
+                .collect(),
             gains,
             playing,
             forbidden_penalty: tuning::forbidden_penalty(problem, model),

@@ -51,7 +51,8 @@ pub fn seed(
                     let (sin, cos) = (f64::from(harmonic) * phase).sin_cos();
                     a * sin + b * cos
                 });
-                let sum = terms.sum::<Complex64>() * problem.pulse.window.at(position);
+                let sum = terms.sum::<Complex64>()
+                    * problem.pulse.window.at(position, problem.most_samples());
                 if channel.carrier.is_some() { sum } else { sum.re.into() }
             };
             let shape: Samples = positions.iter().map(at).collect();

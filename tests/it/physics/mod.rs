@@ -2,8 +2,11 @@
 
 mod causes;
 mod economy;
+mod flux;
+mod omitted;
 mod options;
 mod pipeline;
+mod robust;
 
 use std::fs;
 
@@ -20,6 +23,13 @@ pub fn example(name: &str) -> Desk {
     for entry in fs::read_dir(project("calibrations")).unwrap().map(Result::unwrap) {
         desk.write(entry.file_name().to_str().unwrap(), fs::read(entry.path()).unwrap());
     }
+    desk
+}
+
+/// A desk with a job that once went wrong, and the devices that those name.
+pub fn fault(name: &str) -> Desk {
+    let desk = example("manila_ry90");
+    desk.write("job.yaml", fs::read(project(&format!("tests/data/faults/{name}.yaml"))).unwrap());
     desk
 }
 

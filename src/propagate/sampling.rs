@@ -91,14 +91,21 @@ impl Sampling {
 
     /// Adds the adjoint of `play`.
     pub fn pull_back(&self, by_envelope: &[Nodes], by_samples: &mut [Complex64]) {
+        if self.playback.is_plain() {
+            return self.gather(by_envelope, by_samples);
+        }
         let mut by_streams = vec![ZERO; self.len * self.playback.stream_count()];
+        self.gather(by_envelope, &mut by_streams);
+        self.playback.pull_back(&by_streams, by_samples);
+    }
+
+    fn gather(&self, by_envelope: &[Nodes], by_streams: &mut [Complex64]) {
         for (nodes, range) in by_envelope.iter().zip(self.starts.windows(2)) {
             for (sample, weights) in &self.entries[range[0]..range[1]] {
                 by_streams[*sample] +=
                     nodes.iter().zip(weights).map(|(node, w)| node * w).sum::<Complex64>();
             }
         }
-        self.playback.pull_back(&by_streams, by_samples);
     }
 }
 

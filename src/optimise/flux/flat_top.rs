@@ -20,21 +20,38 @@ pub struct FlatTop {
     pub ramp: f64,
     /// In ns: the pause between two lobes, or else the pulse's shift from the middle.
     pub delay: f64,
-    /// A telling change of the amplitude, the length and the delay.
+    /// A telling change of the amplitude, the length and the delay; zero for one that is not to move.
     pub steps: [f64; 3],
 }
 
+/// The same of the ramp and of the helper's amplitude, as shares.
+const RAMP_STEP: f64 = 0.2;
+const HELPER_STEP: f64 = 0.02;
+
 impl FlatTop {
-    /// The figures that matter, by their place in `steps`.
-    pub fn knobs(&self) -> Vec<usize> {
-        (0..self.steps.len()).filter(|&knob| self.steps[knob] != 0.0).collect()
+    /// The figures that a search may move.
+    pub const KNOBS: usize = 5;
+
+    /// With one figure moved; none if it is not to move, or the pulse would then outlast `room` ns.
+    pub fn turned(&self, knob: usize, steps: f64, room: f64) -> Option<Self> {
+        let mut moved = self.clone();
+        let (figure, step) = match knob {
+            0 => (&mut moved.amplitude, self.steps[0]),
+            1 => (&mut moved.length, self.steps[1]),
+            2 => (&mut moved.delay, self.steps[2]),
+            3 => (&mut moved.ramp, RAMP_STEP * self.ramp),
+            _ => (&mut moved.helper.as_mut()?.1, HELPER_STEP * self.helper?.1),
+        };
+        *figure += steps * step;
+        (step != 0.0 && moved.span() <= room.max(self.span())).then_some(moved)
     }
 
-    pub fn turned(&self, knob: usize, steps: f64) -> Self {
-        let mut moved = self.clone();
-        *[&mut moved.amplitude, &mut moved.length, &mut moved.delay][knob] +=
-            steps * self.steps[knob];
-        moved
+    /// From the first foot to the last, for a pulse in the middle of the gate.
+    fn span(&self) -> f64 {
+        match self.mirror {
+            Some(_) => self.length + 2.0 * self.ramp + self.delay,
+            None => self.length + self.ramp + 2.0 * self.delay.abs(),
+        }
     }
 
     /// What the device is to get on `channel`.

@@ -7,7 +7,7 @@ mod flat_top;
 use std::f64::consts::PI;
 
 use crate::base::linalg::{Matrix, ZERO, scale_rows};
-use crate::physics::{Model, Models, best_z_phases, z_rotation};
+use crate::physics::{Model, Models, Target, best_z_phases, z_rotation};
 use crate::problem::Problem;
 use crate::propagate::{Grid, Precision, Sampling, longest_step};
 use crate::signal::{Playback, Predistortion, Samples};
@@ -35,7 +35,8 @@ pub struct FluxSeeds<'a> {
     /// The design model with only its flux channels connected.
     model: Model,
     grid: Grid,
-    lines: Vec<(Sampling, Predistortion)>,
+    /// For each flux channel.
+    lines: Vec<Option<(Sampling, Predistortion)>>,
     /// For each seed, the pulses that its search starts from the best of.
     starts: std::vec::IntoIter<Vec<FlatTop>>,
 }
@@ -49,7 +50,14 @@ impl<'a> FluxSeeds<'a> {
         }
         let mut hardware = problem.hardware.clone();
         hardware.channels.iter_mut().filter(|c| !c.is_flux()).for_each(|c| c.drives.clear());
-        let model = design.on(hardware);
+        // Two excitations reach no further than level 2.
+        let mut truncation = design.system.truncation.clone();
+        truncation.levels.iter_mut().for_each(|levels| *levels = 3.min(*levels));
+        let system = design.system.on(hardware, &truncation);
+        let model = Model {
+            target: Target::new(&problem.gate, &system.hardware.modes, system.space()),
+            system,
+        };
         let spectroscopy = Spectroscopy::new(&model, problem.gate.from.len())?;
         let mut starts: Vec<_> =
             spectroscopy.crossings(room(problem)).iter().map(|c| at_crossing(problem, c)).collect();
@@ -60,8 +68,12 @@ impl<'a> FluxSeeds<'a> {
         let grid = Grid::covering(&model.system, (problem.duration / longest).ceil() as usize);
         let lines = channels.iter().map(|channel| {
             let (playback, count) = (Playback::new(channel), channel.awg.played(problem.duration));
-            let predistortion = Predistortion::new(&playback, count);
-            (Sampling::new(playback, count, &grid), predistortion)
+            channel.is_flux().then(|| {
+                (
+                    Sampling::new(playback.clone(), count, &grid),
+                    Predistortion::new(&playback, count),
+                )
+            })
         });
         Some(Self { problem, lines: lines.collect(), model, grid, starts: starts.into_iter() })
     }
@@ -93,11 +105,11 @@ impl<'a> FluxSeeds<'a> {
         }
         for halvings in 0..HALVINGS {
             let step = 0.5_f64.powi(halvings as i32);
-            for knob in best.0.knobs() {
+            for knob in 0..FlatTop::KNOBS {
                 for step in [step, -step] {
                     let mut moves = 0;
                     while best.1 > self.problem.goal.infidelity / 10.0
-                        && let moved = best.0.turned(knob, step)
+                        && let Some(moved) = best.0.turned(knob, step, self.problem.duration)
                         && offer(&mut best, moved)?
                     {
                         moves += 1;
@@ -113,8 +125,9 @@ impl<'a> FluxSeeds<'a> {
 
     fn samples(&self, pulse: &FlatTop) -> Vec<Samples> {
         let channels = self.problem.hardware.channels.iter().zip(&self.lines).enumerate();
-        let played = channels.map(|(index, (channel, (_, predistortion)))| {
+        let played = channels.map(|(index, (channel, line))| {
             let wanted = pulse.samples(self.problem, index);
+            let Some((_, predistortion)) = line else { return wanted };
             predistortion.apply(wanted).into_iter().map(|x| channel.clip(x.re.into())).collect()
         });
         played.collect()
@@ -124,8 +137,10 @@ impl<'a> FluxSeeds<'a> {
     fn infidelity(&self, samples: &[Samples], control: &Control) -> Result<f64, Error> {
         let Model { system, target } = &self.model;
         let mut nodes = vec![vec![[ZERO; 3]; self.grid.steps]; samples.len()];
-        for (((sampling, _), samples), nodes) in self.lines.iter().zip(samples).zip(&mut nodes) {
-            if samples.iter().any(|&sample| sample != ZERO) {
+        for ((line, samples), nodes) in self.lines.iter().zip(samples).zip(&mut nodes) {
+            if let Some((sampling, _)) = line
+                && samples.iter().any(|&sample| sample != ZERO)
+            {
                 sampling.play(samples, nodes);
             }
         }

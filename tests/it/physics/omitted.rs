@@ -110,7 +110,7 @@ fn a_pulse_that_fits_the_top_level_shows_under_two_more() {
     let verdict = compile(&desk);
     assert_estimates(
         &verdict["omitted"]["truncation"],
-        lifted(&desk, &[("q0: 1\n", "q0: 3\n"), ("q1: 1\n", "q1: 3\n")]),
+        lifted(&desk, &[("{q0: 1, q1: 1}", "{q0: 3, q1: 3}")]),
     );
 }
 

@@ -15,6 +15,7 @@ from timing import BINARY, EXAMPLES, OUT, ROOT, SEEDS, compile_job, duration, he
 # Each example, with the peers' name for the same problem.
 CASES = {"cnot_ideal": "cnot", "cat": "cat"} | {f"chain{n}": f"chain{n}" for n in range(3, 7)}
 ALONE = ["bell", "cnot", "manila_ry90", "manila_cnot", "chain7", "chain8", "chain9", "chain10"]
+ALONE += ["transmon_line_x", "fluxonium_sx", "flux_line_cz", "coupler_cz", "rydberg_cz"]
 # By the name of its script, with the leading one first.
 PEERS = {"jax_split": "Expert's JAX", "jax": "Dense JAX", "qtrl": "qutip-qtrl"}
 CAP_SECONDS = 240

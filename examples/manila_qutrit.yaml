@@ -1,6 +1,6 @@
 # A cyclic shift of one transmon's three lowest levels.
 format: riga-job/1
-device: ../calibrations/manila.yaml
+device: ../calibrations/manila_transmons.yaml
 model: {levels: {q0: 5}}
 gate:
   modes: [q0]

@@ -1,6 +1,6 @@
 # A π pulse that holds its goal while the qubit and the drive drift.
 format: riga-job/1
-device: ../calibrations/manila.yaml
+device: ../calibrations/manila_transmons.yaml
 gate: {name: x, modes: [q0]}
 duration: 60 ns
 goal: {infidelity: 1.0e-4}

@@ -13,7 +13,7 @@ from ._binary import binary_path
 from ._progress import Progress
 from .calibration import import_calibration
 from .client import Compiler, connect
-from .device import Awg, Channel, Coupling, Device, Drive, Mode
+from .device import Awg, Channel, Coupling, Device, Drive, Echo, Exponential, Line, Mode, Tuning
 from .errors import (
     DamagedBundleError,
     InputError,
@@ -61,6 +61,8 @@ __all__ = [
     "DamagedBundleError",
     "Device",
     "Drive",
+    "Echo",
+    "Exponential",
     "Export",
     "Gate",
     "Goal",
@@ -68,6 +70,7 @@ __all__ = [
     "InputError",
     "Job",
     "LabDevice",
+    "Line",
     "MockDevice",
     "Mode",
     "Model",
@@ -85,6 +88,7 @@ __all__ = [
     "Shortest",
     "StartRule",
     "Term",
+    "Tuning",
     "UploadError",
     "Verification",
     "VerificationError",

@@ -47,7 +47,7 @@ class JobText:
 
     def locate(self, error: InputError) -> InputError:
         """The server's error, with its file and line where it has them."""
-        of_request = error.field.startswith(("warm_start", "time_limit"))
+        of_request = error.field.startswith(("warm_start", "samples", "time_limit"))
         in_other_device = self._device is not None and error.field.startswith("device")
         if self._file is None or of_request or in_other_device:
             return error

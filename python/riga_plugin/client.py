@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
-from . import _binary
+from . import _binary, _samples
 from ._access import Access
 from ._binary import PathLike
 from ._connection import Connection, PrivateServer
 from ._progress import Observer, Progress, observing
 from ._record import to_json
+from ._samples import Samples
 from ._sources import DeviceSource, JobSource, JobText, device_data
 from .errors import DamagedBundleError, InputError, ServiceError, VerificationError
 from .job import Goal
@@ -33,7 +34,7 @@ class Compiler(Connection):
         *,
         device: DeviceSource | None = None,
         seed: int | None = None,
-        warm_start: Pulse | PathLike | None = None,
+        warm_start: Pulse | Samples | None = None,
         time_limit: float | None = None,
         progress: Observer | bool | None = None,
         check: bool = True,
@@ -44,7 +45,8 @@ class Compiler(Connection):
             job: A job file, its content as a dict, or a `Job`.
             device: In place of the job's: a file, a dict, a `Device`, an address or a `LabDevice`.
             seed: In place of the job's ``pulse.seed``.
-            warm_start: A pulse or a bundle to start from. If it still passes, it is returned.
+            warm_start: A pulse, a bundle, or plain samples as for `verify`, to start from. If
+                they pass, they are returned.
             time_limit: The seconds after which the best pulse so far is verified and returned.
             progress: A function to call with each `Progress`, or whether to show it. By default
                 it shows in a terminal or a notebook.
@@ -62,9 +64,12 @@ class Compiler(Connection):
         request = compiler_pb2.CompileRequest(
             job_yaml=source.text,
             seed=seed,
-            warm_start=None if warm_start is None else as_pulse(warm_start).to_message(),
             time_limit_seconds=time_limit,
         )
+        if _samples.is_bundle(warm_start):
+            request.warm_start.CopyFrom(as_pulse(cast("PathLike", warm_start)).to_message())
+        elif warm_start is not None:
+            request.warm_start_samples.extend(_samples.messages(warm_start, "warm_start"))
         try:
             with observing(progress) as observer:
                 pulse = self._compile(request, observer)
@@ -76,19 +81,33 @@ class Compiler(Connection):
         return pulse
 
     def verify(
-        self, pulse: Pulse | PathLike, *, device: DeviceSource | None = None, check: bool = True
+        self,
+        pulse: Pulse | Samples,
+        *,
+        job: JobSource | None = None,
+        device: DeviceSource | None = None,
+        check: bool = True,
     ) -> Verification:
         """Checks a pulse's files and simulates its samples anew, trusting no recorded figure.
 
         Args:
-            pulse: A pulse, or the directory of a bundle.
+            pulse: A pulse, or the directory of a bundle. With `job`, a lab's own samples in full
+                scales: an array of I + iQ, a CSV or NPY file, or a dict of those by channel.
+            job: What plain samples are meant to do, in any form that `compile` takes.
             device: A newer calibration to judge the samples on, in any form that `compile` takes.
             check: With False, a failed verification is returned and not raised.
         """
         judged = None
         try:
-            judged = as_pulse(pulse)
-            verification = self._verify(judged, device)
+            if job is not None:
+                verification = self._verify_samples(pulse, JobText(job, device))
+            elif isinstance(pulse, Pulse | str | os.PathLike):
+                judged = as_pulse(pulse)
+                newer = None if device is None else to_json(device_data(device))
+                request = compiler_pb2.VerifyRequest(bundle=judged.to_message(), device_yaml=newer)
+                verification = self._verify(request)
+            else:
+                raise InputError("missing: plain samples need the job that they are for", "job")
         except DamagedBundleError as damage:
             verification = Verification(reasons=(damage.message,))
         if check and not verification.passed:
@@ -150,11 +169,14 @@ class Compiler(Connection):
                 events.cancel()
         raise ServiceError(f"{self.address}: the reply ended without a bundle")
 
-    def _verify(self, pulse: Pulse, device: DeviceSource | None) -> Verification:
-        request = compiler_pb2.VerifyRequest(
-            bundle=pulse.to_message(),
-            device_yaml=None if device is None else to_json(device_data(device)),
-        )
+    def _verify_samples(self, samples: Pulse | Samples, job: JobText) -> Verification:
+        given = _samples.messages(samples, "samples")
+        try:
+            return self._verify(compiler_pb2.VerifyRequest(job_yaml=job.text, samples=given))
+        except InputError as error:
+            raise job.locate(error) from None
+
+    def _verify(self, request: compiler_pb2.VerifyRequest) -> Verification:
         stub = compiler_pb2_grpc.PulseCompilerStub(self._open_channel())
         with self._access.calling():
             call = stub.Verify.future(request, metadata=self._access.metadata)

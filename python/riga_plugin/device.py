@@ -8,26 +8,54 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal
 
+from numpy.typing import ArrayLike
+
 from . import _binary
 from ._binary import PathLike
 from ._record import Record, plain
 from .errors import InputError
 
-Factor = Literal["raise", "lower", "number", "x", "z"]
+Factor = Literal["raise", "lower", "number", "x", "z"] | str
+"""One of these, or an operator that the mode names."""
+
+
+@dataclass(frozen=True, repr=False)
+class Tuning(Record):
+    """How flux moves a mode's frequency: along a SQUID's curve, or a measured `polynomial`."""
+
+    _: KW_ONLY
+    bias: float | None = None
+    asymmetry: float | None = None
+    polynomial: Sequence[str] | None = None
+    scales_couplings: bool | None = None
 
 
 @dataclass(frozen=True, repr=False)
 class Mode(Record):
-    """An oscillator with the energies f n + (α/2) n (n − 1), designed on `levels` levels."""
+    """A qubit, a cavity or a coupler, designed on `levels` levels.
+
+    The kinds "duffing" (the default) and "transmon" take `frequency` and `anharmonicity`;
+    "fluxonium" takes `ej`, `ec`, `el` and `flux`; "custom" takes `energies` and `operators`.
+    """
 
     name: str
     _: KW_ONLY
+    kind: Literal["duffing", "transmon", "fluxonium", "custom"] | None = None
     levels: int
-    frequency: str
+    frequency: str | None = None
     anharmonicity: str | None = None
+    ej: str | None = None
+    ec: str | None = None
+    el: str | None = None
+    flux: float | None = None
+    energies: Sequence[str] | None = None
+    operators: Mapping[str, ArrayLike] | None = None
+    tuning: Tuning | None = None
     t1: str | None = None
     t2: str | None = None
     exact: bool | None = None
+
+    _parts: ClassVar = {"tuning": Tuning}
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,11 +87,39 @@ class Awg(Record):
 
 @dataclass(frozen=True, repr=False)
 class Drive(Record):
-    """What a channel does to one mode. `strength` is the Rabi frequency at full scale."""
+    """What a channel does to one mode. `strength` is the Rabi frequency, or flux, at full scale."""
 
     mode: str
-    strength: str
-    operator: Literal["x", "number"] | None = None
+    strength: str | float
+    operator: Literal["x", "number", "flux"] | str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Exponential(Record):
+    """A term amplitude · exp(−t/time) of a line's step response."""
+
+    amplitude: float
+    time: str
+
+
+@dataclass(frozen=True, repr=False)
+class Echo(Record):
+    """A further path, `delay` after the direct one."""
+
+    amplitude: complex | str
+    delay: str
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Line(Record):
+    """What lies between the AWG and the device. The compiler undoes it in the samples."""
+
+    taps: ArrayLike | None = None
+    exponentials: Sequence[Exponential] | None = None
+    echoes: Sequence[Echo] | None = None
+    delay: str | None = None
+
+    _parts: ClassVar = {"exponentials": Exponential, "echoes": Echo}
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,11 +131,13 @@ class Channel(Record):
     awg: str
     drives: Sequence[Drive]
     carrier: str | None = None
+    intermediate_frequency: str | None = None
+    line: Line | None = None
     q_sign: Literal[1, -1] | None = None
     limit: float | None = None
     bound: Literal["modulus", "quadrature"] | None = None
 
-    _parts: ClassVar = {"drives": Drive}
+    _parts: ClassVar = {"drives": Drive, "line": Line}
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -127,6 +127,7 @@ class PulseSettings(Record):
     window: Literal["hann", "flat_top", "none"] | None = None
     seed: int | None = None
     refine: bool | None = None
+    net_zero: bool | None = None
     minimise: Literal["energy", "decoherence", "none"] | None = None
     bandwidth: str | None = None
     lyapunov: Literal["partial_trace", "cayley"] | None = None

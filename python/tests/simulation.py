@@ -6,20 +6,17 @@ It shares no code with the compiler or the package. Times are in ns and frequenc
 import functools
 import io
 import itertools
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import qutip
 import yaml
+from circuits import flux_shift, quantity, spectrum
+from lines import TAU, Line
 from scipy import linalg, special
 from scipy.optimize import linear_sum_assignment
 
-TAU = 2 * np.pi
-UNITS = {
-    **{"GHz": 1, "MHz": 1e-3, "kHz": 1e-6, "Hz": 1e-9, "GS/s": 1, "MS/s": 1e-3},
-    **{"ps": 1e-3, "ns": 1, "us": 1e3, "ms": 1e6, "s": 1e9},
-    **{"rad": 1, "deg": np.pi / 180, "%": 0.01},
-}
 X, Y, Z = (pauli().full() for pauli in (qutip.sigmax, qutip.sigmay, qutip.sigmaz))
 GATES = {
     "i": np.eye(2),
@@ -33,11 +30,6 @@ GATES = {
 }
 AXES = {"rx": X, "ry": Y, "rz": Z}
 SOLVER = {"method": "vern7", "atol": 1e-10, "rtol": 1e-9, "nsteps": 10**7}
-
-
-def quantity(text):
-    number, unit = text.split()
-    return float(number) * UNITS[unit]
 
 
 @dataclass
@@ -66,29 +58,45 @@ class Simulation:
         device, model = job["device"], job["model"]
         self.modes = {m["name"]: m for m in device["modes"] if m["name"] in model["modes"]}
         self.channels = [c for c in device["channels"] if c["name"] in model["channels"]]
-        self.awgs = {awg["name"]: awg for awg in device["awgs"]}
         self.dims = [model["levels"][m] + job["verify"]["extra_levels"][m] for m in self.modes]
-        self.lower = {
-            mode: qutip.expand_operator(qutip.destroy(levels), self.dims, [index])
-            for index, (mode, levels) in enumerate(zip(self.modes, self.dims, strict=True))
-        }
-        self.number = {mode: a.dag() * a for mode, a in self.lower.items()}
-        self.level = {mode: n.diag().real.round() for mode, n in self.number.items()}
+        self.energies, self.operators = {}, {}
+        for index, (name, mode) in enumerate(self.modes.items()):
+            self.energies[name], operators = spectrum(mode, self.dims[index])
+            self.operators[name] = {
+                key: qutip.expand_operator(qutip.Qobj(matrix).to("csr"), self.dims, [index])
+                for key, matrix in operators.items()
+            }
+        self.lower = {mode: operators["lower"] for mode, operators in self.operators.items()}
+        self.number = {mode: operators["number"] for mode, operators in self.operators.items()}
+        self.level = {mode: n.diag().real.round().astype(int) for mode, n in self.number.items()}
+        self.couplings = [
+            coupling
+            for coupling in device.get("couplings", [])
+            if set(coupling.get("modes") or coupling["factors"]) <= set(self.modes)
+        ]
 
         # The electronics do not follow the qubit: the frame is that of the nominal device.
         self.frame = self._frame(self._drift({}))
-        drift = self._drift(detuning or {})
-        self.basis = self._basis(drift)
-        # Under the RWA the drift keeps the number of excitations, so all may rotate as one.
-        frequencies = [quantity(mode["frequency"]) for mode in self.modes.values()]
-        self.rotation = np.mean(frequencies) if self.rwa else 0.0
-        self.drift = TAU * (drift - self.rotation * sum(self.number.values()))
-        self.margin = 6 * max(self._sigma(channel) for channel in self.channels)
+        self.drift = self._drift(detuning or {})
+        self.basis = self._basis(self.drift)
+        # The solver's frame, as a frequency for each bare state. Any would do: this one is quick.
+        ladders = [m for m in self.modes if self.modes[m].get("kind") != "custom"]
+        shared = np.mean([self.energies[m][1] for m in ladders] or 0) if self.rwa else 0.0
+        self.rotation = sum(
+            shared * level if m in ladders else self.energies[m][level]
+            for m, level in self.level.items()
+        )
+
+        awgs = {awg["name"]: awg for awg in device["awgs"]}
+        self.lines = [
+            Line(c, awgs[c["awg"]], read_samples(files, c["name"])) for c in self.channels
+        ]
+        self.start = -max(line.before for line in self.lines)
+        self.end = self.duration + max(line.after for line in self.lines)
 
     def figures(self):
         inputs, goals = self._inputs_and_goals()
-        start, end = -self.margin, self.duration + self.margin
-        times = np.linspace(start, end, 40 * self._cycles() + 400)
+        times = np.linspace(self.start, self.end, 40 * self._cycles() + 400)
         solver = qutip.SESolver(self._hamiltonian(), options=self._options())
         forbidden_from = self.job["verify"]["forbidden_from"]
         forbidden = np.any([self.level[m] >= forbidden_from[m] for m in self.modes], axis=0)
@@ -110,9 +118,9 @@ class Simulation:
     def average_gate_error(self):
         """1 − ∫ ⟨ψ|G† Λ(|ψ⟩⟨ψ|) G|ψ⟩ dψ under the Lindblad equation, which acts during the gate."""
         inputs, goals = self._inputs_and_goals()
-        times = [-self.margin, self.duration + self.margin]
+        times = [self.start, self.end]
         during = qutip.coefficient(
-            np.array([0.0, 1, 0]), tlist=np.array([-1 - self.margin, 0, self.duration]), order=0
+            np.array([0.0, 1, 0]), tlist=np.array([self.start - 1, 0, self.duration]), order=0
         )
         jumps = []
         for name, mode in self.modes.items():
@@ -131,33 +139,38 @@ class Simulation:
         return 1 - total / (count * (count + 1))
 
     def _options(self):
-        shortest_hold = min(1 / self._rate(channel) for channel in self.channels)
+        shortest_hold = min(1 / line.rate for line in self.lines)
         return {**SOLVER, "max_step": shortest_hold, "normalize_output": False}
 
     def _cycles(self):
         """Of the fastest beat that matters to a population, over the gate."""
-        anharmonicities = [quantity(m.get("anharmonicity", "0 Hz")) for m in self.modes.values()]
-        frequencies = [quantity(mode["frequency"]) - self.rotation for mode in self.modes.values()]
-        return int(self.duration * 2 * (max(np.abs(anharmonicities)) + max(np.abs(frequencies))))
+        bare = self.drift.diag().real - self.rotation
+        beats = [
+            np.diff(bare[[i for i in range(len(bare)) if self._alone(i, m)]]) for m in self.modes
+        ]
+        return int((self.end - self.start) * 2 * max(abs(beat[:3]).max() for beat in beats))
+
+    def _alone(self, state, mode):
+        """Whether every other mode is in level 0."""
+        return not any(level[state] for other, level in self.level.items() if other != mode)
 
     def _drift(self, detuning):
-        drift = 0
-        for name, mode in self.modes.items():
-            n = self.number[name]
-            drift += (quantity(mode["frequency"]) + detuning.get(name, 0)) * n
-            drift += quantity(mode.get("anharmonicity", "0 Hz")) / 2 * n * (n - 1)
-        for coupling in self.job["device"].get("couplings", []):
-            if set(coupling["modes"]) <= set(self.modes):
-                a, b = (self.lower[mode] for mode in coupling["modes"])
-                exchange = a.dag() * b + a * b.dag()
-                operators = {
-                    "exchange": exchange,
-                    "dipole": exchange if self.rwa else (a + a.dag()) * (b + b.dag()),
-                    "cross_kerr": a.dag() * a * b.dag() * b,
-                    "zz": (1 - 2 * a.dag() * a) * (1 - 2 * b.dag() * b),
-                }
-                drift += quantity(coupling["strength"]) * operators[coupling["kind"]]
-        return drift
+        bare = sum(self.energies[m][n] + detuning.get(m, 0) * n for m, n in self.level.items())
+        drift = qutip.qdiags(bare, 0, dims=[self.dims, self.dims]).to("csr")
+        return sum(map(self._coupling, self.couplings), drift)
+
+    def _coupling(self, coupling):
+        kind = "exchange" if self.rwa and coupling["kind"] == "dipole" else coupling["kind"]
+        if kind == "product":
+            factors = coupling["factors"].items()
+            term = math.prod(self.operators[m][name] for m, names in factors for name in names)
+        else:
+            pairs = {"exchange": ["raise", "lower"], "dipole": "xx", "cross_kerr": ["number"] * 2}
+            names = zip(coupling["modes"], pairs.get(kind, "zz"), strict=True)
+            term = math.prod(self.operators[mode][name] for mode, name in names)
+        if kind == "exchange" or coupling.get("plus_conjugate"):
+            term += term.dag()
+        return quantity(coupling["strength"]) * term
 
     def _basis(self, drift):
         """Column k is the state labelled by bare state k."""
@@ -175,59 +188,63 @@ class Simulation:
         if frame == "lab":
             return dict.fromkeys(self.modes, 0.0)
         if self.job["gate"]["basis"] == "bare":
-            return {name: quantity(mode["frequency"]) for name, mode in self.modes.items()}
+            return {mode: energies[1] for mode, energies in self.energies.items()}
         basis = self._basis(drift)
         energies = (basis.conj().T @ drift.full() @ basis).diagonal().real
         return {m: (self._state({m: 1}) @ energies).real - energies[0] for m in self.modes}
 
-    def _rate(self, channel):
-        return quantity(self.awgs[channel["awg"]]["sample_rate"])
-
-    def _sigma(self, channel):
-        bandwidth = self.awgs[channel["awg"]].get("bandwidth")
-        return np.sqrt(np.log(2)) / (TAU * quantity(bandwidth)) if bandwidth else 0.0
-
-    def _envelope(self, channel):
-        """I + iQ, held and filtered."""
-        samples = read_samples(self.files, channel["name"]).astype(complex)
-        samples = samples.real + 1j * channel.get("q_sign", 1) * samples.imag
-        edges = np.arange(len(samples) + 1) / self._rate(channel)
-        sigma = self._sigma(channel)
-        if not sigma:
-            held = np.concatenate([[0], samples, [0]])
-            return qutip.coefficient(held, tlist=np.append(-1 - self.margin, edges), order=0)
-        times = np.arange(-self.margin - sigma, self.duration + self.margin + sigma, sigma / 8)
-        jumps = np.diff(samples, prepend=0, append=0)
-        return qutip.coefficient(
-            special.ndtr((times[:, None] - edges) / sigma) @ jumps, tlist=times
-        )
-
-    def _phasor(self, frequency):
-        step = 0.005 / max(abs(frequency), 0.01)
-        times = np.arange(-self.margin - 4 * step, self.duration + self.margin + 4 * step, step)
-        return qutip.coefficient(np.exp(1j * TAU * frequency * times), tlist=times)
+    def _rotated(self, operator, signal=None, carrier=0.0):
+        """operator · signal · exp(2πi carrier t) in the solver's frame, as terms."""
+        matrix = TAU * operator.full()
+        beats = (carrier + self.rotation[:, None] - self.rotation).round(9)
+        for beat in np.unique(beats[matrix != 0]):
+            part = qutip.Qobj(matrix * (beats == beat), operator.dims).to("csr")
+            if beat:
+                step = 0.005 / max(abs(beat), 0.01)
+                times = np.arange(self.start - 4 * step, self.end + 4 * step, step)
+                phasor = qutip.coefficient(np.exp(1j * TAU * beat * times), tlist=times)
+                yield [part, phasor if signal is None else signal * phasor]
+            else:
+                yield part if signal is None else [part, signal]
 
     def _hamiltonian(self):
         """s(t) = Re[(I + iQ) exp(2πi carrier t)], of which the RWA keeps the half beside a."""
-        terms = [self.drift]
-        for channel in self.channels:
-            envelope = self._envelope(channel)
-            carrier = quantity(channel.get("carrier", "0 Hz"))
-            for drive in channel["drives"]:
-                if drive["mode"] not in self.modes:
+        frame = qutip.qdiags(self.rotation, 0, dims=self.drift.dims)
+        terms, fluxes = list(self._rotated(self.drift - frame)), {}
+        for channel, line in zip(self.channels, self.lines, strict=True):
+            envelope = line.coefficient(self.start, self.end)
+            carrier = quantity(channel.get("carrier", 0))
+            for drive in (drive for drive in channel["drives"] if drive["mode"] in self.modes):
+                strength = (1 + self.amplitude.get(channel["name"], 0)) * quantity(
+                    drive["strength"]
+                )
+                if drive.get("operator") == "flux":
+                    fluxes.setdefault(drive["mode"], []).append((strength, line))
                     continue
-                a, frequency = self.lower[drive["mode"]], carrier
-                if drive.get("operator", "x") == "number":
-                    operator = a.dag() * a
-                elif self.rwa:
-                    operator, frequency = a, carrier - self.rotation
-                else:
-                    operator = a + a.dag()
-                gain = 1 + self.amplitude.get(channel["name"], 0)
-                operator = TAU * gain * quantity(drive["strength"]) / 2 * operator
-                signal = envelope * self._phasor(frequency)
-                terms += [[operator, signal], [operator.dag(), signal.conj()]]
-        return qutip.QobjEvo(terms)
+                half = strength / 2 * self.operators[drive["mode"]][drive.get("operator", "x")]
+                if self.rwa and carrier:
+                    half = qutip.Qobj(np.triu(half.full(), 1), half.dims)
+                terms += self._rotated(half, envelope, carrier)
+                terms += self._rotated(half.dag(), envelope.conj(), -carrier)
+        return qutip.QobjEvo(terms + list(self._flux_terms(fluxes) if fluxes else ()))
+
+    def _flux_terms(self, fluxes):
+        """Each mode's δ·n, and what √(1 + δ/f) adds to its couplings."""
+        step = min(line.sigma for lines in fluxes.values() for _, line in lines) / 8
+        times, scales = np.arange(self.start - 4 * step, self.end + 4 * step, step), {}
+        for name, lines in fluxes.items():
+            mode = self.modes[name]
+            shift = flux_shift(
+                mode, sum(strength * line.at(times).real for strength, line in lines)
+            )
+            yield from self._rotated(self.number[name], qutip.coefficient(shift, tlist=times))
+            if mode["tuning"].get("scales_couplings"):
+                scales[name] = np.sqrt(1 + shift / quantity(mode["frequency"]))
+        for coupling in self.couplings:
+            if coupling["kind"] in ("exchange", "dipole") and scales.keys() & coupling["modes"]:
+                excess = math.prod(scales.get(mode, 1) for mode in coupling["modes"]) - 1
+                signal = qutip.coefficient(excess, tlist=times)
+                yield from self._rotated(self._coupling(coupling), signal)
 
     def _state(self, state):
         if isinstance(state, list):
@@ -237,7 +254,7 @@ class Simulation:
         return functools.reduce(np.kron, factors)
 
     def _inputs_and_goals(self):
-        """As the solver sees them: bare, in its rotating frame, and a margin beyond each end."""
+        """As the solver sees them: bare, in its rotating frame, at its start and at its end."""
         gate = self.job["gate"]
         if "modes" in gate:
             sizes = gate.get("dimensions", [2] * len(gate["modes"]))
@@ -248,7 +265,7 @@ class Simulation:
         inputs, ends = (np.transpose([self._state(s) for s in states]) for states in (start, end))
         goals = ends @ gate_matrix(gate, len(start))
         for spectator in self.job["model"].get("spectators", []):
-            excite = self.lower[spectator].dag().full()
+            excite = np.eye(len(inputs), k=-self._state({spectator: 1}).argmax())
             inputs, goals = (np.hstack([block, excite @ block]) for block in (inputs, goals))
 
         # gate = exp(−i Σ φ n) exp(2πi T Σ f n) U, so U is to give the inverse of both on the goals.
@@ -257,10 +274,12 @@ class Simulation:
             for m in self.modes
         )
         goals = self.basis @ (np.exp(1j * phases)[:, None] * goals)
-        excitations = sum(self.level.values())
-        goals = np.exp(1j * TAU * self.rotation * self.duration * excitations)[:, None] * goals
-        wait = linalg.expm(-1j * self.margin * self.drift.full())
-        return wait.conj().T @ self.basis @ inputs, wait @ goals
+
+        def idled(states, since, until):
+            wait = linalg.expm(-1j * TAU * (until - since) * self.drift.full())
+            return np.exp(1j * TAU * self.rotation * until)[:, None] * (wait @ states)
+
+        return idled(self.basis @ inputs, 0, self.start), idled(goals, self.duration, self.end)
 
 
 def mode_state(value, levels):

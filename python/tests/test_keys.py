@@ -38,12 +38,44 @@ PAIR = device(
 ) | {"name": "pair", "calibrated_at": "today", "frequencies": "bare"}
 PAIR["channels"][0]["drives"][0]["operator"] = "x"
 PAIR["couplings"][1]["plus_conjugate"] = False
+LINE = {
+    "taps": [0.9, 0.1],
+    "exponentials": [{"amplitude": -0.1, "time": "3 ns"}],
+    "echoes": [{"amplitude": "0.1+0.1j", "delay": "2 ns"}],
+    "delay": "0.5 ns",
+}
+SQUID = {"bias": 0.2, "asymmetry": 0.3, "scales_couplings": False}
+FLUX = {"name": "z", "awg": "awg", "drives": [{"mode": "q", "operator": "flux", "strength": 0.1}]}
+TUNABLE = device(
+    [
+        transmon("q", 0.9, 3, kind="transmon", anharmonicity="-50 MHz", tuning=SQUID),
+        spin("r", 0.95),
+    ],
+    [channel("d", 0.9, keys={"line": LINE, "intermediate_frequency": "100 MHz"}, q=150), FLUX],
+    [coupling("exchange", "q", "r", 9)],
+    [awg(bandwidth="400 MHz")],
+)
+FLUXONIUM = {"kind": "fluxonium", "ej": "4 GHz", "ec": "1 GHz", "el": "0.9 GHz", "flux": 0.5}
+ATOM = {"kind": "custom", "energies": ["0 GHz", "0.6 GHz"], "exact": True}
+ATOM |= {"operators": {"dip": [[0, "1j"], ["-1j", 0]]}}
+OTHERS = device(
+    [
+        {"name": "q", "levels": 3, "tuning": {"polynomial": ["90 MHz"]}} | FLUXONIUM,
+        {"name": "r", "levels": 2} | ATOM,
+    ],
+    [channel("d", 0.5, q=150), FLUX],
+    [{"kind": "product", "factors": {"q": ["phase"], "r": ["dip"]}, "strength": "9 MHz"}],
+)
+OTHERS["channels"][0]["drives"][0]["operator"] = "charge"
 # Between them, these have every key.
-DEVICES = {"pair": PAIR}
+DEVICES = {"pair": PAIR, "tunable": TUNABLE, "others": OTHERS}
 
 # A newer calibration has each number 10 % larger, or else this value.
 NEWER = {
     "frequencies": "dressed",
+    "modes.kind": "duffing",
+    "modes.operators": {"dip": [[0, "2j"], ["-2j", 0]]},
+    "modes.tuning.scales_couplings": True,
     "couplings.kind": "zz",
     "couplings.modes": ["q", "far"],
     "couplings.factors": {"q": ["z"]},
@@ -105,13 +137,19 @@ def typed(data, descriptor):
     fields = {}
     for key, value in data.items():
         field = descriptor.fields_by_name[key]
-        if field.enum_type:
-            prefix = field.enum_type.values[0].name.removesuffix("UNSPECIFIED")
-            value = prefix + value.upper()
+        if key == "operator" and value not in ("x", "flux"):
+            key = "operator_name"
+        elif field.enum_type:
+            value = field.enum_type.values[0].name.removesuffix("UNSPECIFIED") + value.upper()
         elif key == "factors":
+            value = {mode: {"names": names} for mode, names in value.items()}
+        elif key == "operators":
             value = {
-                m: {"operators": [f"FACTOR_{f.upper()}" for f in fs]} for m, fs in value.items()
+                name: {"rows": [{"entries": list(map(str, row))} for row in rows]}
+                for name, rows in value.items()
             }
+        elif field.type == field.TYPE_STRING and not isinstance(value, list):
+            value = str(value)
         elif field.message_type and isinstance(value, list):
             value = [typed(item, field.message_type) for item in value]
         elif field.message_type:
@@ -129,11 +167,14 @@ def sx_on(hardware):
 
 @pytest.fixture(scope="module")
 def pulses(compiler):
-    """Any samples will do, so these are the seeds."""
-    return {
-        name: compiler.compile(sx_on(hardware), time_limit=0, check=False)
-        for name, hardware in DEVICES.items()
-    }
+    """Any samples will do that leave no channel silent."""
+
+    def pulse(hardware):
+        samples = {"d": [0.1, 0.4j, 0.3] * 3, "z": [0.1, 0.4, 0.3] * 3}
+        samples = {line["name"]: samples[line["name"]] for line in hardware["channels"]}
+        return compiler.compile(sx_on(hardware), warm_start=samples, time_limit=0, check=False)
+
+    return {name: pulse(hardware) for name, hardware in DEVICES.items()}
 
 
 @pytest.mark.parametrize("name", [name for name in TYPES if "properties" in TYPES[name]])

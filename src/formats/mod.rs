@@ -10,6 +10,7 @@ pub(crate) mod job;
 mod limits;
 mod load;
 mod resolve;
+pub(crate) mod samples;
 pub(crate) mod sequence;
 #[cfg(test)]
 mod tests;

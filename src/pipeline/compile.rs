@@ -9,10 +9,12 @@ mod simplifications;
 
 use std::num::NonZero;
 
+use super::own_pulse;
 use super::threads::run_job;
 use crate::base::parallel;
 use crate::formats::bundle::Contents;
 use crate::formats::export::{self, Export};
+use crate::formats::samples::{OwnPulse, OwnWaveform};
 use crate::formats::text::quantity::Time;
 use crate::formats::{Resolved, Size};
 use crate::optimise::{Compiled, DurationTried, WarmStart};
@@ -90,6 +92,7 @@ pub struct CompileTask {
     warm_start: Option<WarmStart>,
     limits: Limits,
     strict: bool,
+    own_pulse: Option<OwnPulse>,
 }
 
 impl CompileTask {
@@ -103,7 +106,17 @@ impl CompileTask {
         let (bare, design) = job.check_model(&job.device, &resolved.problem, control)?;
         let warm_start =
             warm_start.map(|bundle| earlier_pulse(bundle, limits, control)).transpose()?;
-        Ok(Self { job, resolved, bare, design, warm_start, limits: *limits, strict: false })
+        let limits = *limits;
+        Ok(Self { job, resolved, bare, design, warm_start, own_pulse: None, limits, strict: false })
+    }
+
+    /// Starts from a lab's own samples, if any are given.
+    pub fn starting_from(mut self, given: &[OwnWaveform]) -> Result<Self, Error> {
+        if !given.is_empty() {
+            let pulse = OwnPulse::new(given, "warm_start_samples", &self.bare, &self.limits)?;
+            self.own_pulse = Some(pulse);
+        }
+        Ok(self)
     }
 
     /// See [`CompileOptions::strict`].
@@ -115,7 +128,10 @@ impl CompileTask {
         Size::of(&self.bare)
     }
 
-    pub fn compile(self, control: &Control) -> Result<Compilation, Error> {
+    pub fn compile(mut self, control: &Control) -> Result<Compilation, Error> {
+        if let Some(pulse) = self.own_pulse.take() {
+            self.warm_start = Some(own_pulse::warm_start(pulse, &self.bare, control)?);
+        }
         let mut compiled = self.find_pulse(control)?;
         if compiled.verification.passed {
             self.weigh_what_is_left_out(&mut compiled, control)?;

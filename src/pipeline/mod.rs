@@ -3,12 +3,14 @@
 pub(crate) mod batch;
 mod compile;
 pub(crate) mod export;
+mod own_pulse;
 mod sequence;
 pub(crate) mod threads;
 mod verify;
 
 pub(crate) use compile::CompileTask;
 pub use compile::{Compilation, CompileOptions, compile};
+pub(crate) use own_pulse::OwnPulseTask;
 pub(crate) use sequence::SequenceTask;
 pub use sequence::{SequenceOptions, sequence};
 pub(crate) use verify::VerifyTask;

@@ -10,12 +10,14 @@ mod samples;
 #[cfg(test)]
 mod tests;
 mod verdict;
+mod z_phases;
 
 pub use figures::{Figures, Trial};
 pub use lindblad::collapse_operators;
 pub use omitted::{Simplifications, Stated, Subject};
 pub use samples::OUT_OF_BAND_GOAL;
 pub use verdict::{ChannelFigures, Omitted, RobustFigures, Verification, as_share};
+pub use z_phases::fit_z_phases;
 
 use crate::base::linalg::Matrix;
 use crate::physics::{Model, Truncation, fit_bare, with_bare_frequencies};

@@ -31,7 +31,7 @@ STAGE_QUANTISE: Stage
 STAGE_VERIFY: Stage
 
 class CompileRequest(_message.Message):
-    __slots__ = ("job", "job_yaml", "device", "device_yaml", "seed", "warm_start", "time_limit_seconds")
+    __slots__ = ("job", "job_yaml", "device", "device_yaml", "seed", "warm_start", "time_limit_seconds", "warm_start_samples")
     JOB_FIELD_NUMBER: _ClassVar[int]
     JOB_YAML_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
@@ -39,6 +39,7 @@ class CompileRequest(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     WARM_START_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    WARM_START_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     job: _job_pb2.Job
     job_yaml: str
     device: _calibration_pb2.Device
@@ -46,7 +47,8 @@ class CompileRequest(_message.Message):
     seed: int
     warm_start: Bundle
     time_limit_seconds: float
-    def __init__(self, job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., seed: _Optional[int] = ..., warm_start: _Optional[_Union[Bundle, _Mapping]] = ..., time_limit_seconds: _Optional[float] = ...) -> None: ...
+    warm_start_samples: _containers.RepeatedCompositeFieldContainer[ChannelSamples]
+    def __init__(self, job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., seed: _Optional[int] = ..., warm_start: _Optional[_Union[Bundle, _Mapping]] = ..., time_limit_seconds: _Optional[float] = ..., warm_start_samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ...) -> None: ...
 
 class CompileEvent(_message.Message):
     __slots__ = ("progress", "bundle", "unchanged", "interrupted")
@@ -88,15 +90,33 @@ class File(_message.Message):
     content: bytes
     def __init__(self, path: _Optional[str] = ..., content: _Optional[bytes] = ...) -> None: ...
 
+class ChannelSamples(_message.Message):
+    __slots__ = ("channel", "i", "q", "file")
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    I_FIELD_NUMBER: _ClassVar[int]
+    Q_FIELD_NUMBER: _ClassVar[int]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    channel: str
+    i: _containers.RepeatedScalarFieldContainer[float]
+    q: _containers.RepeatedScalarFieldContainer[float]
+    file: File
+    def __init__(self, channel: _Optional[str] = ..., i: _Optional[_Iterable[float]] = ..., q: _Optional[_Iterable[float]] = ..., file: _Optional[_Union[File, _Mapping]] = ...) -> None: ...
+
 class VerifyRequest(_message.Message):
-    __slots__ = ("bundle", "device", "device_yaml")
+    __slots__ = ("bundle", "job", "job_yaml", "samples", "device", "device_yaml")
     BUNDLE_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    JOB_YAML_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
     DEVICE_YAML_FIELD_NUMBER: _ClassVar[int]
     bundle: Bundle
+    job: _job_pb2.Job
+    job_yaml: str
+    samples: _containers.RepeatedCompositeFieldContainer[ChannelSamples]
     device: _calibration_pb2.Device
     device_yaml: str
-    def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
+    def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
 
 class SequenceRequest(_message.Message):
     __slots__ = ("sequence", "sequence_yaml", "bundles", "device", "device_yaml")

@@ -11,10 +11,12 @@ use super::access::ClientArgs;
 use super::limits::LimitArgs;
 use super::{calibration, progress, remark, signals, summary, values};
 use crate::formats::bundle::Destination;
+use crate::formats::samples;
 use crate::formats::text::quantity::Time;
 use crate::optimise::DurationTried;
-use crate::pipeline::threads::cores;
-use crate::{Bundle, Compilation, CompileOptions, Control, Job};
+use crate::pipeline::CompileTask;
+use crate::pipeline::threads::{cores, run_job};
+use crate::{Bundle, Compilation, Control, Job};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -29,9 +31,10 @@ pub struct Args {
     /// A device file or a device service's address, in place of the job's device
     #[arg(long)]
     device: Option<PathBuf>,
-    /// Start from this bundle's samples. If they still pass, they come back unchanged
-    #[arg(long, value_name = "BUNDLE")]
-    from: Option<PathBuf>,
+    /// Start from a bundle, or from plain samples as for `verify --samples`. If they pass, they come
+    /// back unchanged
+    #[arg(long, value_name = "BUNDLE|SAMPLES")]
+    from: Vec<PathBuf>,
     /// In place of the job's `pulse.seed`
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -59,7 +62,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if let Some(seed) = args.seed {
         job = job.with_seed(seed);
     }
-    let warm_start = args.from.as_ref().map(|dir| Bundle::read_with(dir, &limits)).transpose()?;
+    let (warm_start, own) = match &args.from[..] {
+        [dir] if samples::is_bundle(dir) => (Some(Bundle::read_with(dir, &limits)?), Vec::new()),
+        files => (None, samples::load(files, &limits)?),
+    };
     Destination::new(&args.out, args.force)?.probe()?;
 
     let mut control = Control::default();
@@ -68,16 +74,12 @@ pub fn run(args: Args) -> Result<ExitCode> {
         control = control.with_deadline(deadline);
     }
     let threads = args.threads.or(Some(cores()));
-    let options = CompileOptions {
-        warm_start,
-        threads,
-        limits,
-        strict: false,
-        control: progress::shown(control),
-    };
-    let compilation = crate::compile(&job, &options)?;
+    let control = progress::shown(control);
+    let task = CompileTask::new(job, warm_start.as_ref(), &limits, &control)?;
+    let task = task.starting_from(&own, &limits)?;
+    let compilation = run_job(threads, task.size(), || task.compile(&control))?;
     // This clears the line of progress.
-    drop(options);
+    drop(control);
 
     // The directory is looked at again: a long compile leaves time to put something there.
     Destination::new(&args.out, args.force)?.write(&compilation.bundle)?;

@@ -1,6 +1,9 @@
 //! Between the library's types and their messages.
 
+use num_complex::Complex64;
+
 use super::{proto, typed};
+use crate::formats::samples::{OwnWaveform, Source};
 use crate::formats::text::Document;
 use crate::{
     Bundle, Compilation, Device, Error, InputError, Job, Limits, Progress, RobustFigures, Stage,
@@ -35,6 +38,41 @@ pub fn yaml_device(text: &str, limits: &Limits) -> Result<Device, Error> {
 pub fn bundle(bundle: proto::Bundle, field: &str) -> Result<Bundle, Error> {
     let files = bundle.files.into_iter().map(|file| (file.path, file.content));
     Bundle::from_files(files).map_err(within(field))
+}
+
+/// `field` is the list's own in the request.
+pub fn samples(
+    given: Vec<proto::ChannelSamples>,
+    field: &str,
+) -> Result<Vec<OwnWaveform>, InputError> {
+    let waveform = |(index, proto::ChannelSamples { channel, i, q, file })| {
+        let refusal = |message| InputError::new(format!("{field}[{index}]"), message);
+        let source = match file {
+            Some(_) if i.len() + q.len() > 0 => {
+                return Err(refusal("set `file`, or `i` and `q`, not both"));
+            }
+            Some(proto::File { path, content }) => Source::File { path, bytes: content },
+            None if q.is_empty() => Source::Values(i.into_iter().map(Complex64::from).collect()),
+            None if q.len() != i.len() => {
+                return Err(refusal("give as many values in `q` as in `i`"));
+            }
+            None => {
+                Source::Values(i.into_iter().zip(q).map(|(i, q)| Complex64::new(i, q)).collect())
+            }
+        };
+        Ok(OwnWaveform { channel: Some(channel).filter(|name| !name.is_empty()), source })
+    };
+    given.into_iter().enumerate().map(waveform).collect()
+}
+
+/// A status has a field and no file, so a file's name and line move into the message.
+pub fn of_file(field: &'static str) -> impl Fn(Error) -> Error {
+    move |error| match error {
+        Error::Input(input) if input.file.is_some() => {
+            InputError::new(field, input.to_string()).into()
+        }
+        other => other,
+    }
 }
 
 /// Makes an error's field start at the request.

@@ -6,9 +6,11 @@ use prost::Message;
 
 use super::proto::{self, compile_request, sequence_request, verify_request};
 use super::{convert, typed};
+use crate::base::error::require;
+use crate::formats::Size;
 use crate::formats::text::Document;
-use crate::pipeline::{CompileTask, SequenceTask, VerifyTask};
-use crate::{Control, Error, InputError, Limits, Sequence};
+use crate::pipeline::{CompileTask, OwnPulseTask, SequenceTask, VerifyTask};
+use crate::{Control, Error, InputError, Limits, Sequence, Verification};
 
 pub fn compile_task(
     request: proto::CompileRequest,
@@ -30,16 +32,56 @@ pub fn compile_task(
     let time_limit = time_limit
         .map_err(|_| InputError::new("time_limit_seconds", "give a finite number, 0 or more"))?;
     let warm_start = request.warm_start.map(|bundle| convert::bundle(bundle, "warm_start"));
-    Ok((CompileTask::new(job, warm_start.transpose()?.as_ref(), limits, control)?, time_limit))
+    let own = convert::samples(request.warm_start_samples, "warm_start_samples")?;
+    require(
+        own.is_empty() || warm_start.is_none(),
+        "warm_start_samples",
+        "set it or `warm_start`, not both",
+    )?;
+    let task = CompileTask::new(job, warm_start.transpose()?.as_ref(), limits, control)?;
+    Ok((
+        task.starting_from(&own, limits).map_err(convert::of_file("warm_start_samples"))?,
+        time_limit,
+    ))
 }
 
-pub fn verify_task(request: proto::VerifyRequest, limits: &Limits) -> Result<VerifyTask, Error> {
-    let bundle = request.bundle.ok_or_else(|| InputError::new("bundle", "missing: set it"))?;
+/// What is left of a verification once its request has been read.
+pub type Simulate = Box<dyn FnOnce(&Control) -> Result<Verification, Error> + Send>;
+
+pub fn verify_task(
+    request: proto::VerifyRequest,
+    limits: &Limits,
+    control: &Control,
+) -> Result<(Size, Simulate), Error> {
     let device = request.calibration.map(|calibration| match calibration {
         verify_request::Calibration::Device(device) => typed_device(&device, limits),
         verify_request::Calibration::DeviceYaml(text) => convert::yaml_device(&text, limits),
     });
-    VerifyTask::new(&convert::bundle(bundle, "bundle")?, device.transpose()?.as_ref(), limits)
+    let (device, own) = (device.transpose()?, convert::samples(request.samples, "samples")?);
+    let source = match (request.bundle, request.source) {
+        (Some(bundle), None) if own.is_empty() => {
+            let task =
+                VerifyTask::new(&convert::bundle(bundle, "bundle")?, device.as_ref(), limits)?;
+            return Ok((task.size(), Box::new(|control| task.verify(control))));
+        }
+        (None, Some(verify_request::Source::Job(job))) => {
+            admit_size("job", &job, limits)?;
+            compile_request::Source::Job(job)
+        }
+        (None, Some(verify_request::Source::JobYaml(text))) => {
+            compile_request::Source::JobYaml(text)
+        }
+        _ => {
+            return Err(
+                InputError::new("bundle", "set either this, or a job and its `samples`").into()
+            );
+        }
+    };
+    require(!own.is_empty(), "samples", "missing: give those of at least one channel")?;
+    let task =
+        OwnPulseTask::new(convert::job(Some(source), device, limits)?, &own, limits, control)
+            .map_err(convert::of_file("samples"))?;
+    Ok((task.size(), Box::new(|control| task.verify(control))))
 }
 
 pub fn sequence_task(

@@ -163,14 +163,12 @@ impl PulseCompiler for Compiler {
         let mut call = Call::begin("Verify", &request);
         let (limits, control) = (self.capacity.limits, call.control.clone());
         let verification = call.run(async {
-            let reading =
-                self.small.admit()?.run(move |_| Ok(verify_task(request.into_inner(), &limits)?));
-            let task = reading.await?;
-            let size = task.size();
+            let reader = control.clone();
+            let read = move |_| Ok(verify_task(request.into_inner(), &limits, &reader)?);
+            let (size, verify) = self.small.admit()?.run(read).await?;
             let pool = if size == Size::Large { &self.large } else { &self.small };
-            let judge = move |running| {
-                Ok(run_job(share_of_cores(running), size, || task.verify(&control))?)
-            };
+            let judge =
+                move |running| Ok(run_job(share_of_cores(running), size, || verify(&control))?);
             pool.admit()?.run(judge).await
         });
         let mut response = Response::new(verification.await?.into());

@@ -29,7 +29,7 @@ pub fn yaml(job: &str) -> CompileRequest {
 }
 
 pub fn verification_of(files: Files) -> VerifyRequest {
-    VerifyRequest { bundle: Some(message(files)), calibration: None }
+    VerifyRequest { bundle: Some(message(files)), ..VerifyRequest::default() }
 }
 
 pub fn message(files: Files) -> proto::Bundle {

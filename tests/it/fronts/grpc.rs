@@ -87,7 +87,8 @@ async fn a_bad_request_names_its_field() {
         assert_eq!(bad_field(compile(&mut client, request).await.unwrap_err()), field);
     }
     for (field, bundle) in [("bundle", None), ("bundle.files[0].path", Some(outside))] {
-        let status = client.verify(VerifyRequest { bundle, calibration: None }).await.unwrap_err();
+        let status =
+            client.verify(VerifyRequest { bundle, ..Default::default() }).await.unwrap_err();
         assert_eq!(bad_field(status), field);
     }
 }

@@ -39,7 +39,7 @@ robust: {detuning: 5 kHz, amplitude: {d: 2 %}}
 pulse:
   {window: flat_top, seed: 18446744073709551615, refine: false, minimise: none, bandwidth: 30 MHz, lyapunov: cayley,
    goal_strategy: switched, global_phase: fixed, scheme: cayley_rk4, feedback: open_loop,
-   momentum: false, gain: 3 ns, intervals: 40, max_steps: 50, forbidden_penalty: 0.5,
+   net_zero: true, momentum: false, gain: 3 ns, intervals: 40, max_steps: 50, forbidden_penalty: 0.5,
    harmonics: {count: 1, period: 7 ns, amplitude: 0.1, coefficients: {d: {a: [1], b: [2j]}}}}
 verify: {extra_levels: {b: 2}, forbidden_from: {b: 4}, approximation: rwa}
 ";
@@ -53,8 +53,10 @@ fn complex(re: f64, im: f64) -> Complex {
 }
 
 fn device() -> Device {
-    let factors =
-        |factors: &[Factor]| Factors { operators: factors.iter().map(|&f| f.into()).collect() };
+    let factors = |factors: &[Factor]| Factors {
+        operators: factors.iter().map(|&f| f.into()).collect(),
+        names: Vec::new(),
+    };
     let spin = Mode {
         name: "a".into(),
         levels: 2,
@@ -106,7 +108,13 @@ fn device() -> Device {
         q_sign: Some(-1),
         limit: Some(0.7),
         bound: Bound::Quadrature.into(),
-        drives: vec![Drive { mode: "b".into(), strength: "9 MHz".into(), operator }],
+        drives: vec![Drive {
+            mode: "b".into(),
+            strength: "9 MHz".into(),
+            operator,
+            ..Drive::default()
+        }],
+        ..Channel::default()
     };
     Device {
         name: "pair".into(),
@@ -151,6 +159,7 @@ fn pulse() -> Pulse {
         window: Window::FlatTop.into(),
         seed: u64::MAX,
         refine: Some(false),
+        net_zero: true,
         minimise: Minimise::None.into(),
         bandwidth: "30 MHz".into(),
         lyapunov: Lyapunov::Cayley.into(),

@@ -42,7 +42,7 @@ from .lab import LabDevice, MockDevice, Populations, connect_device, mock_device
 from .pulse import Export, Playback, Pulse
 from .sequence import Rz, Wait
 from .start import StartRule
-from .verification import ChannelFigures, RobustFigures, Verification
+from .verification import ChannelFigures, Omitted, RobustFigures, Verification
 
 try:
     __version__ = _metadata.version("riga-plugin")
@@ -74,6 +74,7 @@ __all__ = [
     "MockDevice",
     "Mode",
     "Model",
+    "Omitted",
     "Playback",
     "Populations",
     "Progress",

@@ -15,8 +15,10 @@ class DeviceConnection(Connection):
 
     _pings = False
 
-    def _upload(self, bundle: str) -> Verification:
-        done = self._run("upload", bundle, *_binary.flags(to=self.address, json=True))
+    def _upload(self, bundle: str, strict: bool) -> Verification:
+        done = self._run(
+            "upload", bundle, *_binary.flags(to=self.address, strict=strict, json=True)
+        )
         if done.returncode != 0:
             self._require_awake()
         return Verification.from_dict(json.loads(done.stdout))

@@ -37,6 +37,7 @@ class Compiler(Connection):
         warm_start: Pulse | Samples | None = None,
         time_limit: float | None = None,
         progress: Observer | bool | None = None,
+        strict: bool = False,
         check: bool = True,
     ) -> Pulse:
         """Compiles a gate into verified waveforms. Ctrl-C stops the server's work.
@@ -50,6 +51,7 @@ class Compiler(Connection):
             time_limit: The seconds after which the best pulse so far is verified and returned.
             progress: A function to call with each `Progress`, or whether to show it. By default
                 it shows in a terminal or a notebook.
+            strict: Fail where a figure in `Verification.omitted` gets a warning.
             check: With False, a pulse that did not pass is returned too.
 
         Raises:
@@ -65,6 +67,7 @@ class Compiler(Connection):
             job_yaml=source.text,
             seed=seed,
             time_limit_seconds=time_limit,
+            strict=strict,
         )
         if _samples.is_bundle(warm_start):
             request.warm_start.CopyFrom(as_pulse(cast("PathLike", warm_start)).to_message())
@@ -86,6 +89,7 @@ class Compiler(Connection):
         *,
         job: JobSource | None = None,
         device: DeviceSource | None = None,
+        strict: bool = False,
         check: bool = True,
     ) -> Verification:
         """Checks a pulse's files and simulates its samples anew, trusting no recorded figure.
@@ -95,17 +99,18 @@ class Compiler(Connection):
                 scales: an array of I + iQ, a CSV or NPY file, or a dict of those by channel.
             job: What plain samples are meant to do, in any form that `compile` takes.
             device: A newer calibration to judge the samples on, in any form that `compile` takes.
+            strict: Fail where a figure in `Verification.omitted` gets a warning.
             check: With False, a failed verification is returned and not raised.
         """
         judged = None
         try:
             if job is not None:
-                verification = self._verify_samples(pulse, JobText(job, device))
+                verification = self._verify_samples(pulse, JobText(job, device), strict)
             elif isinstance(pulse, Pulse | str | os.PathLike):
                 judged = as_pulse(pulse)
                 newer = None if device is None else to_json(device_data(device))
                 request = compiler_pb2.VerifyRequest(bundle=judged.to_message(), device_yaml=newer)
-                verification = self._verify(request)
+                verification = self._verify(request, strict)
             else:
                 raise InputError("missing: plain samples need the job that they are for", "job")
         except DamagedBundleError as damage:
@@ -169,14 +174,17 @@ class Compiler(Connection):
                 events.cancel()
         raise ServiceError(f"{self.address}: the reply ended without a bundle")
 
-    def _verify_samples(self, samples: Pulse | Samples, job: JobText) -> Verification:
+    def _verify_samples(self, samples: Pulse | Samples, job: JobText, strict: bool) -> Verification:
         given = _samples.messages(samples, "samples")
         try:
-            return self._verify(compiler_pb2.VerifyRequest(job_yaml=job.text, samples=given))
+            return self._verify(
+                compiler_pb2.VerifyRequest(job_yaml=job.text, samples=given), strict
+            )
         except InputError as error:
             raise job.locate(error) from None
 
-    def _verify(self, request: compiler_pb2.VerifyRequest) -> Verification:
+    def _verify(self, request: compiler_pb2.VerifyRequest, strict: bool) -> Verification:
+        request.strict = strict
         stub = compiler_pb2_grpc.PulseCompilerStub(self._open_channel())
         with self._access.calling():
             call = stub.Verify.future(request, metadata=self._access.metadata)

@@ -45,7 +45,9 @@ class Entry:
         if self.verification is None:
             return f"{self.status:<12}{self.error}"
         figures = f"{self.verification.infidelity:.2e}  {self.seconds:6.2f} s"
-        return f"{self.status:<12}{figures}  {'; '.join(self.verification.reasons)}".rstrip()
+        warnings = [note for note in self.verification.notes if note.startswith("warning: ")]
+        remarks = "; ".join([*warnings, *self.verification.reasons])
+        return f"{self.status:<12}{figures}  {remarks}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ def run_batch(
     *,
     device: DeviceSource | None = None,
     time_limit: float | None = None,
+    strict: bool = False,
     progress: Callable[[Entry], object] | None = None,
 ) -> Batch:
     """Compiles a batch file into `out`, with the samples that ``riga-plugin batch`` gives.
@@ -80,6 +83,7 @@ def run_batch(
         client: The cluster. Each worker needs this package, and starts a server of its own.
         device: In place of the file's, in any form that `Compiler.compile` takes.
         time_limit: The seconds that each gate may take.
+        strict: Fail a gate where a figure in `Verification.omitted` gets a warning.
         progress: Called with each entry, once its bundle is saved.
     """
     plan = {gate["name"]: gate for gate in _plan(batch, device)}
@@ -95,9 +99,9 @@ def run_batch(
     jobs = {name: gate for name, gate in plan.items() if "job_yaml" in gate}
     # What no longer verifies is first set aside, so that a kill leaves none of it looking good.
     to_check = {name: gate for name, gate in jobs.items() if name in earlier}
-    with _submitted(client, to_check, earlier, time_limit=0.0) as outcomes:
+    with _submitted(client, to_check, earlier, time_limit=0.0, strict=strict) as outcomes:
         for name, pulse, seconds in outcomes:
-            if isinstance(pulse, Pulse) and pulse.unchanged:
+            if isinstance(pulse, Pulse) and pulse.unchanged and pulse.verification:
                 finish(directory.put(name, pulse, "kept", seconds))
     for name in [name for name in plan if name not in entries]:
         directory.set_aside(name)
@@ -105,7 +109,7 @@ def run_batch(
             finish(Entry(name, "error", error=plan[name]["error"]))
 
     to_compile = {name: gate for name, gate in jobs.items() if name not in entries}
-    with _submitted(client, to_compile, earlier, time_limit) as outcomes:
+    with _submitted(client, to_compile, earlier, time_limit, strict) as outcomes:
         for name, pulse, seconds in outcomes:
             if isinstance(pulse, Pulse):
                 status: Status = "recompiled" if name in earlier else "compiled"
@@ -128,11 +132,12 @@ def _submitted(
     gates: Mapping[str, Mapping[str, Any]],
     earlier: Mapping[str, Pulse],
     time_limit: float | None,
+    strict: bool,
 ) -> Iterator[Iterator[_Outcome]]:
     """Each gate's outcome as it arrives. The costliest start first."""
     names = {}
     for name, gate in sorted(gates.items(), key=lambda item: -item[1]["cost"]):
-        task = functools.partial(_compile, gate["job_yaml"], earlier.get(name), time_limit)
+        task = functools.partial(_compile, gate["job_yaml"], earlier.get(name), time_limit, strict)
         future = client.submit(task, pure=False, priority=gate["cost"], retries=_RETRIES)
         names[future] = name
 
@@ -176,13 +181,14 @@ _server = _WorkerServer()
 
 
 def _compile(
-    job_yaml: str, earlier: Pulse | None, time_limit: float | None
+    job_yaml: str, earlier: Pulse | None, time_limit: float | None, strict: bool
 ) -> tuple[Pulse | str, float]:
     started = time.perf_counter()
     request = compiler_pb2.CompileRequest(
         job_yaml=job_yaml,
         warm_start=earlier.to_message() if earlier else None,
         time_limit_seconds=time_limit,
+        strict=strict,
     )
     with _server.compiler() as compiler:
         try:

@@ -51,13 +51,15 @@ class LabDevice(DeviceConnection):
         """The current calibration."""
         return Device.from_dict(json.loads(self._run("bridge", "device", self.address).stdout))
 
-    def upload(self, pulse: Pulse | PathLike) -> Verification:
+    def upload(self, pulse: Pulse | PathLike, *, strict: bool = False) -> Verification:
         """Verifies the pulse on the current calibration, and uploads all its channels on a pass.
+
+        With `strict`, a warning about a figure in `Verification.omitted` is a failure.
 
         Raises:
             UploadError: It did not pass, or the device refused. The device keeps what it held.
         """
-        return as_pulse(pulse).upload(self)
+        return as_pulse(pulse).upload(self, strict=strict)
 
     def waveforms(self) -> dict[str, NDArray[Any]]:
         """The samples that the device holds, as in `Pulse.waveforms`."""

@@ -194,13 +194,13 @@ class Pulse:
         _binary.pass_on_warnings(f"warning: {note}" for note in index["notes"])
         return Export(out, files, tuple(index["notes"]))
 
-    def upload(self, to: str | DeviceConnection) -> Verification:
+    def upload(self, to: str | DeviceConnection, *, strict: bool = False) -> Verification:
         """As `LabDevice.upload`, to a connected device or an address."""
         if not isinstance(to, DeviceConnection):
             with DeviceConnection(Access.to(to)) as device:
-                return self.upload(device)
+                return self.upload(device, strict=strict)
         with self._saved() as bundle:
-            verification = to._upload(bundle)
+            verification = to._upload(bundle, strict)
         if not verification.passed:
             raise UploadError(verification, self)
         return verification

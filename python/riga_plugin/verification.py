@@ -44,6 +44,27 @@ class ChannelFigures:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Omitted:
+    """The infidelity of the same samples with one simplification of the model lifted.
+
+    One above twice the goal gets a warning. It is None where it does not apply, or was skipped.
+
+    Attributes:
+        rotating_wave: Without the rotating-wave approximation.
+        transmon_ladder: With cos φ transmons in place of Duffing ladders.
+        neighbours: With the worst of the neighbours that are left out as a spectator.
+        padding: With the gate timed to the end of its padded waveforms.
+        truncation: With two more levels on each inexact mode.
+    """
+
+    rotating_wave: float | None = None
+    transmon_ladder: float | None = None
+    neighbours: float | None = None
+    padding: float | None = None
+    truncation: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Verification:
     """The figures of the samples as the AWG plays them. It is true if the pulse passed.
 
@@ -55,6 +76,7 @@ class Verification:
         notes: What is worth knowing, but does not fail the pulse.
         levels: The truncation of each modelled mode.
         step_error: How far the infidelity moved when the integration step was halved to `step_ns`.
+        omitted: What each simplification of the model hides.
         decoherence_error: The average gate error under the Lindblad equation, with T1 and T2.
         out_of_band: The largest share of an envelope's energy outside ``pulse.bandwidth``.
         outside_population: The peak, over time and inputs, beyond the computational states.
@@ -72,6 +94,7 @@ class Verification:
     levels: tuple[int, ...] = ()
     step_ns: float = math.nan
     step_error: float = math.nan
+    omitted: Omitted = dataclasses.field(default_factory=Omitted)
     robust: RobustFigures | None = None
     decoherence_error: float | None = None
     out_of_band: float | None = None
@@ -82,8 +105,9 @@ class Verification:
     def from_dict(cls, data: Mapping[str, Any]) -> Verification:
         """Reads a manifest's ``verification``, without the keys that a later version added."""
         values = _known(cls, data)
-        if "robust" in values:
-            values["robust"] = RobustFigures(**_known(RobustFigures, values["robust"]))
+        for key, kind in [("robust", RobustFigures), ("omitted", Omitted)]:
+            if key in values:
+                values[key] = kind(**_known(kind, values[key]))
         channels = (ChannelFigures(**_known(ChannelFigures, c)) for c in values.pop("channels", ()))
         return cls(**values, channels=tuple(channels))
 
@@ -113,6 +137,9 @@ class Verification:
         for label, (figure, goal) in figures.items():
             if isinstance(figure, float) and not math.isnan(figure):
                 lines.append(f"  {label:<22}{figure:.2e}" + (f"  goal {goal:g}" if goal else ""))
+        omitted = {key: value for key, value in vars(self.omitted).items() if value is not None}
+        for index, (key, value) in enumerate(omitted.items()):
+            lines.append(f"  {'' if index else 'omitted':<22}{value:.2e}  {key}")
         lines += [note if note.startswith("warning: ") else f"note: {note}" for note in self.notes]
         lines += [f"reason: {reason}" for reason in self.reasons]
         return "\n".join(lines)

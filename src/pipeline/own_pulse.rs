@@ -5,7 +5,7 @@ use crate::formats::text::quantity::Time;
 use crate::formats::{Resolved, Size};
 use crate::optimise::WarmStart;
 use crate::problem::Problem;
-use crate::verify::fit_z_phases;
+use crate::verify::{Stated, Subject, examine, fit_z_phases};
 use crate::{Control, Error, InputError, Job, Limits, Verification};
 
 /// Samples that suit their job, and are yet to be simulated.
@@ -13,6 +13,7 @@ pub struct OwnPulseTask {
     job: Job,
     resolved: Resolved,
     pulse: OwnPulse,
+    limits: Limits,
 }
 
 impl OwnPulseTask {
@@ -31,16 +32,17 @@ impl OwnPulseTask {
             );
             return Err(job.locate(InputError::new("duration", message)).into());
         }
-        Ok(Self { job, resolved, pulse })
+        Ok(Self { job, resolved, pulse, limits: *limits })
     }
 
     pub fn size(&self) -> Size {
         Size::of(&self.resolved.problem)
     }
 
-    pub fn verify(self, control: &Control) -> Result<Verification, Error> {
-        let Self { job, resolved, pulse: OwnPulse { duration, waveforms, mut notes } } = self;
-        let asked = Problem { duration, shortest: false, ..resolved.problem.clone() };
+    pub fn verify(self, strict: bool, control: &Control) -> Result<Verification, Error> {
+        let Self { job, resolved, pulse: OwnPulse { duration, waveforms, mut notes }, limits } =
+            self;
+        let mut asked = Problem { duration, shortest: false, ..resolved.problem.clone() };
         let (mut problem, _) = job.check_model(&job.device, &asked, control)?;
         fit_z_phases(&mut problem, &waveforms, control)?;
         let phases = problem.hardware.modes.iter().zip(&problem.gate.z_phases);
@@ -51,14 +53,32 @@ impl OwnPulseTask {
                 mode.name
             ));
         }
-        let mut verification = crate::verify::verify(&problem, None, &waveforms, control)?;
+        let (mut verification, model, achieved) = examine(&problem, None, &waveforms, control)?;
+        asked.gate.z_phases = problem.gate.z_phases;
+        let step = verification.step_ns;
+        let subject = Subject {
+            problem: &asked,
+            model: &model,
+            achieved: &achieved,
+            waveforms: &waveforms,
+            step,
+        };
+        let lifted = job.device.simplifications(&asked, Stated::default(), &limits);
+        subject.complete(&mut verification, lifted, control)?;
+        if strict {
+            verification.be_strict();
+        }
         verification.notes.splice(..0, resolved.remarks().into_iter().chain(notes));
         Ok(verification)
     }
 }
 
 /// The samples as the start of a compile of `bare`.
-pub(super) fn warm_start(pulse: OwnPulse, bare: &Problem, control: &Control) -> Result<WarmStart, Error> {
+pub(super) fn warm_start(
+    pulse: OwnPulse,
+    bare: &Problem,
+    control: &Control,
+) -> Result<WarmStart, Error> {
     let OwnPulse { duration, waveforms, .. } = pulse;
     let mut problem = Problem { duration, shortest: false, ..bare.clone() };
     // A longer pulse has not been held to the limits on work, and has to change in any case.

@@ -31,7 +31,7 @@ STAGE_QUANTISE: Stage
 STAGE_VERIFY: Stage
 
 class CompileRequest(_message.Message):
-    __slots__ = ("job", "job_yaml", "device", "device_yaml", "seed", "warm_start", "time_limit_seconds", "warm_start_samples")
+    __slots__ = ("job", "job_yaml", "device", "device_yaml", "seed", "warm_start", "time_limit_seconds", "warm_start_samples", "strict")
     JOB_FIELD_NUMBER: _ClassVar[int]
     JOB_YAML_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
@@ -40,6 +40,7 @@ class CompileRequest(_message.Message):
     WARM_START_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     WARM_START_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
     job: _job_pb2.Job
     job_yaml: str
     device: _calibration_pb2.Device
@@ -48,7 +49,8 @@ class CompileRequest(_message.Message):
     warm_start: Bundle
     time_limit_seconds: float
     warm_start_samples: _containers.RepeatedCompositeFieldContainer[ChannelSamples]
-    def __init__(self, job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., seed: _Optional[int] = ..., warm_start: _Optional[_Union[Bundle, _Mapping]] = ..., time_limit_seconds: _Optional[float] = ..., warm_start_samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ...) -> None: ...
+    strict: bool
+    def __init__(self, job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., seed: _Optional[int] = ..., warm_start: _Optional[_Union[Bundle, _Mapping]] = ..., time_limit_seconds: _Optional[float] = ..., warm_start_samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., strict: bool = ...) -> None: ...
 
 class CompileEvent(_message.Message):
     __slots__ = ("progress", "bundle", "unchanged", "interrupted")
@@ -103,20 +105,22 @@ class ChannelSamples(_message.Message):
     def __init__(self, channel: _Optional[str] = ..., i: _Optional[_Iterable[float]] = ..., q: _Optional[_Iterable[float]] = ..., file: _Optional[_Union[File, _Mapping]] = ...) -> None: ...
 
 class VerifyRequest(_message.Message):
-    __slots__ = ("bundle", "job", "job_yaml", "samples", "device", "device_yaml")
+    __slots__ = ("bundle", "job", "job_yaml", "samples", "strict", "device", "device_yaml")
     BUNDLE_FIELD_NUMBER: _ClassVar[int]
     JOB_FIELD_NUMBER: _ClassVar[int]
     JOB_YAML_FIELD_NUMBER: _ClassVar[int]
     SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
     DEVICE_YAML_FIELD_NUMBER: _ClassVar[int]
     bundle: Bundle
     job: _job_pb2.Job
     job_yaml: str
     samples: _containers.RepeatedCompositeFieldContainer[ChannelSamples]
+    strict: bool
     device: _calibration_pb2.Device
     device_yaml: str
-    def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
+    def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., strict: bool = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
 
 class SequenceRequest(_message.Message):
     __slots__ = ("sequence", "sequence_yaml", "bundles", "device", "device_yaml")
@@ -140,7 +144,7 @@ class SequenceRequest(_message.Message):
     def __init__(self, sequence: _Optional[_Union[_sequence_pb2.GateSequence, _Mapping]] = ..., sequence_yaml: _Optional[str] = ..., bundles: _Optional[_Mapping[str, Bundle]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
 
 class Verification(_message.Message):
-    __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band", "outside_population", "channels")
+    __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band", "omitted", "outside_population", "channels")
     PASSED_FIELD_NUMBER: _ClassVar[int]
     INFIDELITY_FIELD_NUMBER: _ClassVar[int]
     FORBIDDEN_POPULATION_FIELD_NUMBER: _ClassVar[int]
@@ -155,6 +159,7 @@ class Verification(_message.Message):
     ROBUST_FIELD_NUMBER: _ClassVar[int]
     DECOHERENCE_ERROR_FIELD_NUMBER: _ClassVar[int]
     OUT_OF_BAND_FIELD_NUMBER: _ClassVar[int]
+    OMITTED_FIELD_NUMBER: _ClassVar[int]
     OUTSIDE_POPULATION_FIELD_NUMBER: _ClassVar[int]
     CHANNELS_FIELD_NUMBER: _ClassVar[int]
     passed: bool
@@ -171,9 +176,10 @@ class Verification(_message.Message):
     robust: RobustFigures
     decoherence_error: float
     out_of_band: float
+    omitted: Omitted
     outside_population: float
     channels: _containers.RepeatedCompositeFieldContainer[ChannelFigures]
-    def __init__(self, passed: bool = ..., infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ..., leakage: _Optional[float] = ..., infidelity_goal: _Optional[float] = ..., forbidden_population_goal: _Optional[float] = ..., reasons: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ..., levels: _Optional[_Iterable[int]] = ..., step_ns: _Optional[float] = ..., step_error: _Optional[float] = ..., robust: _Optional[_Union[RobustFigures, _Mapping]] = ..., decoherence_error: _Optional[float] = ..., out_of_band: _Optional[float] = ..., outside_population: _Optional[float] = ..., channels: _Optional[_Iterable[_Union[ChannelFigures, _Mapping]]] = ...) -> None: ...
+    def __init__(self, passed: bool = ..., infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ..., leakage: _Optional[float] = ..., infidelity_goal: _Optional[float] = ..., forbidden_population_goal: _Optional[float] = ..., reasons: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ..., levels: _Optional[_Iterable[int]] = ..., step_ns: _Optional[float] = ..., step_error: _Optional[float] = ..., robust: _Optional[_Union[RobustFigures, _Mapping]] = ..., decoherence_error: _Optional[float] = ..., out_of_band: _Optional[float] = ..., omitted: _Optional[_Union[Omitted, _Mapping]] = ..., outside_population: _Optional[float] = ..., channels: _Optional[_Iterable[_Union[ChannelFigures, _Mapping]]] = ...) -> None: ...
 
 class ChannelFigures(_message.Message):
     __slots__ = ("name", "energy_ns", "peak")
@@ -184,6 +190,20 @@ class ChannelFigures(_message.Message):
     energy_ns: float
     peak: float
     def __init__(self, name: _Optional[str] = ..., energy_ns: _Optional[float] = ..., peak: _Optional[float] = ...) -> None: ...
+
+class Omitted(_message.Message):
+    __slots__ = ("rotating_wave", "transmon_ladder", "neighbours", "padding", "truncation")
+    ROTATING_WAVE_FIELD_NUMBER: _ClassVar[int]
+    TRANSMON_LADDER_FIELD_NUMBER: _ClassVar[int]
+    NEIGHBOURS_FIELD_NUMBER: _ClassVar[int]
+    PADDING_FIELD_NUMBER: _ClassVar[int]
+    TRUNCATION_FIELD_NUMBER: _ClassVar[int]
+    rotating_wave: float
+    transmon_ladder: float
+    neighbours: float
+    padding: float
+    truncation: float
+    def __init__(self, rotating_wave: _Optional[float] = ..., transmon_ladder: _Optional[float] = ..., neighbours: _Optional[float] = ..., padding: _Optional[float] = ..., truncation: _Optional[float] = ...) -> None: ...
 
 class RobustFigures(_message.Message):
     __slots__ = ("points", "infidelity", "forbidden_population", "detuning_ghz", "amplitude")

@@ -288,7 +288,7 @@ class Robust(_message.Message):
     def __init__(self, detuning: _Optional[str] = ..., detuning_by_mode: _Optional[_Mapping[str, str]] = ..., amplitude: _Optional[str] = ..., amplitude_by_channel: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class Pulse(_message.Message):
-    __slots__ = ("window", "seed", "refine", "bandwidth", "lyapunov", "goal_strategy", "global_phase", "scheme", "feedback", "momentum", "gain", "intervals", "max_steps", "forbidden_penalty", "harmonics", "minimise")
+    __slots__ = ("window", "seed", "refine", "bandwidth", "lyapunov", "goal_strategy", "global_phase", "scheme", "feedback", "momentum", "gain", "intervals", "max_steps", "forbidden_penalty", "harmonics", "minimise", "net_zero")
     WINDOW_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     REFINE_FIELD_NUMBER: _ClassVar[int]
@@ -305,6 +305,7 @@ class Pulse(_message.Message):
     FORBIDDEN_PENALTY_FIELD_NUMBER: _ClassVar[int]
     HARMONICS_FIELD_NUMBER: _ClassVar[int]
     MINIMISE_FIELD_NUMBER: _ClassVar[int]
+    NET_ZERO_FIELD_NUMBER: _ClassVar[int]
     window: Window
     seed: int
     refine: bool
@@ -321,7 +322,8 @@ class Pulse(_message.Message):
     forbidden_penalty: float
     harmonics: Harmonics
     minimise: Minimise
-    def __init__(self, window: _Optional[_Union[Window, str]] = ..., seed: _Optional[int] = ..., refine: bool = ..., bandwidth: _Optional[str] = ..., lyapunov: _Optional[_Union[Lyapunov, str]] = ..., goal_strategy: _Optional[_Union[GoalStrategy, str]] = ..., global_phase: _Optional[_Union[GlobalPhase, str]] = ..., scheme: _Optional[_Union[Scheme, str]] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., momentum: bool = ..., gain: _Optional[str] = ..., intervals: _Optional[int] = ..., max_steps: _Optional[int] = ..., forbidden_penalty: _Optional[float] = ..., harmonics: _Optional[_Union[Harmonics, _Mapping]] = ..., minimise: _Optional[_Union[Minimise, str]] = ...) -> None: ...
+    net_zero: bool
+    def __init__(self, window: _Optional[_Union[Window, str]] = ..., seed: _Optional[int] = ..., refine: bool = ..., bandwidth: _Optional[str] = ..., lyapunov: _Optional[_Union[Lyapunov, str]] = ..., goal_strategy: _Optional[_Union[GoalStrategy, str]] = ..., global_phase: _Optional[_Union[GlobalPhase, str]] = ..., scheme: _Optional[_Union[Scheme, str]] = ..., feedback: _Optional[_Union[Feedback, str]] = ..., momentum: bool = ..., gain: _Optional[str] = ..., intervals: _Optional[int] = ..., max_steps: _Optional[int] = ..., forbidden_penalty: _Optional[float] = ..., harmonics: _Optional[_Union[Harmonics, _Mapping]] = ..., minimise: _Optional[_Union[Minimise, str]] = ..., net_zero: bool = ...) -> None: ...
 
 class Harmonics(_message.Message):
     __slots__ = ("count", "period", "amplitude", "coefficients")

@@ -37,6 +37,9 @@ pub struct Args {
     /// All cores by default. The samples do not depend on it
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
+    /// Fail where something that the model leaves out takes the infidelity over twice the goal
+    #[arg(long)]
+    strict: bool,
     /// Print the outcomes alone on standard output, as JSON
     #[arg(long)]
     json: bool,
@@ -70,6 +73,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         limits,
         control,
         time_limit: args.time_limit,
+        strict: args.strict,
         report: &report,
     };
     let outcomes = on_threads(args.threads.or(Some(cores())), || Ok(runner.run(&entries)))?;
@@ -97,14 +101,16 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 fn table(outcomes: &[Outcome]) -> Vec<String> {
     let width = outcomes.iter().map(|outcome| outcome.name.chars().count()).fold(4, usize::max);
-    let line = |[name, status, duration, infidelity, forbidden, time]: [&str; 6]| {
+    let line = |[name, status, duration, infidelity, forbidden, time, omitted]: [&str; 7]| {
         format!(
-            "{name:width$}  {status:10}  {duration:>10}  {infidelity:>10}  {forbidden:>9}  {time:>8}"
+            "{name:width$}  {status:10}  {duration:>10}  {infidelity:>10}  {forbidden:>9}  {time:>8}  {omitted}"
         )
     };
     let row = |outcome: &Outcome| {
         let figure = |value: Option<f64>| value.map_or("-".into(), |value| format!("{value:.2e}"));
         let verification = outcome.verification.as_ref();
+        let worst =
+            verification.and_then(|v| v.omitted.figures().max_by(|a, b| a.1.total_cmp(&b.1)));
         line([
             &outcome.name,
             outcome.status.word(),
@@ -112,9 +118,11 @@ fn table(outcomes: &[Outcome]) -> Vec<String> {
             &figure(verification.map(|v| v.infidelity)),
             &figure(verification.map(|v| v.forbidden_population)),
             &format!("{:.2} s", outcome.seconds),
+            &worst.map_or("-".into(), |(key, figure)| format!("{figure:.2e} {key}")),
         ])
     };
-    let heading = line(["gate", "status", "duration", "infidelity", "forbidden", "time"]);
+    let heading =
+        line(["gate", "status", "duration", "infidelity", "forbidden", "time", "worst omitted"]);
     std::iter::once(heading).chain(outcomes.iter().map(row)).collect()
 }
 

@@ -44,6 +44,9 @@ pub struct Args {
     /// The most threads to use; all cores by default. The samples do not depend on it
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
+    /// Fail where something that the model leaves out takes the infidelity over twice the goal
+    #[arg(long)]
+    strict: bool,
     /// Print the verification alone on standard output, as JSON
     #[arg(long)]
     json: bool,
@@ -76,7 +79,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let threads = args.threads.or(Some(cores()));
     let control = progress::shown(control);
     let task = CompileTask::new(job, warm_start.as_ref(), &limits, &control)?;
-    let task = task.starting_from(&own, &limits)?;
+    let task = task.starting_from(&own)?.strict(args.strict);
     let compilation = run_job(threads, task.size(), || task.compile(&control))?;
     // This clears the line of progress.
     drop(control);

@@ -78,6 +78,13 @@ fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
     if let Some(population) = v.outside_population {
         rows.push(("peak outside", format!("{population:.2e}  beyond the computational states")));
     }
+    for (index, (key, figure)) in v.omitted.figures().enumerate() {
+        let warning = if v.warns_of(figure) { ", OVER twice the goal" } else { "" };
+        rows.push((
+            if index == 0 { "omitted" } else { "" },
+            format!("{figure:.2e}  {key}{warning}"),
+        ));
+    }
     if let Some(error) = v.decoherence_error {
         rows.push(("with decoherence", format!("{error:.2e}  average gate error")));
     }

@@ -24,6 +24,9 @@ pub struct Args {
     /// All cores by default
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
+    /// Fail where something that the model leaves out takes the infidelity over twice the goal
+    #[arg(long)]
+    strict: bool,
     /// Print the verification alone on standard output, as JSON. It passes only after an upload
     #[arg(long)]
     json: bool,
@@ -39,7 +42,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let mut remote = Remote::connect(&args.to, &args.access.access()?, &limits)?;
     let calibration = remote.calibration()?;
     let threads = args.threads.or(Some(cores()));
-    let options = VerifyOptions { threads, limits, ..Default::default() };
+    let options = VerifyOptions { threads, limits, strict: args.strict, ..Default::default() };
     let verdict = lab::upload(&bundle, &mut remote, calibration, options)?;
 
     let outcome = if verdict.passed { "uploaded" } else { "not uploaded" };

@@ -29,6 +29,9 @@ pub struct Args {
     /// The most threads to use; all cores by default
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
+    /// Fail where something that the model leaves out takes the infidelity over twice the goal
+    #[arg(long)]
+    strict: bool,
     /// Print the verification alone on standard output, as JSON
     #[arg(long)]
     json: bool,
@@ -49,13 +52,14 @@ pub fn run(args: Args) -> Result<ExitCode> {
             "{} is a file: give a bundle's directory, or a job and `--samples FILE`",
             args.subject.display()
         );
-        let options = VerifyOptions { device, threads, limits, ..Default::default() };
+        let options =
+            VerifyOptions { device, threads, limits, strict: args.strict, ..Default::default() };
         crate::verify(&Bundle::read_with(&args.subject, &limits)?, &options)?
     } else {
         let (job, control) = (Job::load_with(&args.subject, device, &limits)?, Control::default());
         let task =
             OwnPulseTask::new(job, &samples::load(&args.samples, &limits)?, &limits, &control)?;
-        run_job(threads, task.size(), || task.verify(&control))?
+        run_job(threads, task.size(), || task.verify(args.strict, &control))?
     };
 
     let on_device =

@@ -6,8 +6,8 @@ use super::{proto, typed};
 use crate::formats::samples::{OwnWaveform, Source};
 use crate::formats::text::Document;
 use crate::{
-    Bundle, Compilation, Device, Error, InputError, Job, Limits, Progress, RobustFigures, Stage,
-    Verification,
+    Bundle, Compilation, Device, Error, InputError, Job, Limits, Omitted, Progress, RobustFigures,
+    Stage, Verification,
 };
 
 pub fn job(
@@ -141,6 +141,7 @@ impl From<Verification> for proto::Verification {
             robust: verification.robust.map(Into::into),
             decoherence_error: verification.decoherence_error,
             out_of_band: verification.out_of_band,
+            omitted: Some(verification.omitted.into()),
             outside_population: verification.outside_population,
             channels: verification.channels.into_iter().map(Into::into).collect(),
         }
@@ -150,6 +151,13 @@ impl From<Verification> for proto::Verification {
 impl From<crate::ChannelFigures> for proto::ChannelFigures {
     fn from(crate::ChannelFigures { name, energy_ns, peak }: crate::ChannelFigures) -> Self {
         Self { name, energy_ns, peak }
+    }
+}
+
+impl From<Omitted> for proto::Omitted {
+    fn from(omitted: Omitted) -> Self {
+        let Omitted { rotating_wave, transmon_ladder, neighbours, padding, truncation } = omitted;
+        Self { rotating_wave, transmon_ladder, neighbours, padding, truncation }
     }
 }
 

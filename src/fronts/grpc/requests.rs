@@ -40,7 +40,9 @@ pub fn compile_task(
     )?;
     let task = CompileTask::new(job, warm_start.transpose()?.as_ref(), limits, control)?;
     Ok((
-        task.starting_from(&own, limits).map_err(convert::of_file("warm_start_samples"))?,
+        task.starting_from(&own)
+            .map_err(convert::of_file("warm_start_samples"))?
+            .strict(request.strict),
         time_limit,
     ))
 }
@@ -58,11 +60,12 @@ pub fn verify_task(
         verify_request::Calibration::DeviceYaml(text) => convert::yaml_device(&text, limits),
     });
     let (device, own) = (device.transpose()?, convert::samples(request.samples, "samples")?);
+    let strict = request.strict;
     let source = match (request.bundle, request.source) {
         (Some(bundle), None) if own.is_empty() => {
             let task =
                 VerifyTask::new(&convert::bundle(bundle, "bundle")?, device.as_ref(), limits)?;
-            return Ok((task.size(), Box::new(|control| task.verify(control))));
+            return Ok((task.size(), Box::new(move |control| task.strict(strict).verify(control))));
         }
         (None, Some(verify_request::Source::Job(job))) => {
             admit_size("job", &job, limits)?;
@@ -81,7 +84,7 @@ pub fn verify_task(
     let task =
         OwnPulseTask::new(convert::job(Some(source), device, limits)?, &own, limits, control)
             .map_err(convert::of_file("samples"))?;
-    Ok((task.size(), Box::new(|control| task.verify(control))))
+    Ok((task.size(), Box::new(move |control| task.verify(strict, control))))
 }
 
 pub fn sequence_task(

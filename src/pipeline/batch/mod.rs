@@ -48,6 +48,8 @@ pub struct Runner<'a> {
     pub control: Control,
     /// For each entry.
     pub time_limit: Option<Duration>,
+    /// See [`CompileOptions::strict`].
+    pub strict: bool,
     /// Hears of each entry when it is done, on the thread that did it.
     pub report: &'a (dyn Fn(&Outcome) + Sync),
 }
@@ -122,11 +124,11 @@ impl Runner<'_> {
             warm_start: Some(earlier),
             threads: None,
             limits: self.limits,
-            strict: false,
+            strict: self.strict,
             control,
         };
         match crate::compile(job, &options) {
-            Ok(compilation) if compilation.unchanged => {
+            Ok(compilation) if compilation.unchanged && compilation.verification.passed => {
                 self.directory.keep(name, &compilation.bundle, &self.limits)?;
                 Ok(Some((Status::Kept, compilation)))
             }
@@ -150,7 +152,7 @@ impl Runner<'_> {
             warm_start,
             threads: None,
             limits: self.limits,
-            strict: false,
+            strict: self.strict,
             control,
         };
         let compilation = crate::compile(job, &options)?;

@@ -7,7 +7,7 @@ use super::parts::{self, figure};
 use super::plot::{Plot, Stroke};
 use crate::optimise::{Compiled, StageFigure};
 use crate::report::analysis::{Analysis, Budget, Curve, Method, Rung};
-use crate::{Stage, Verification};
+use crate::{Omitted, Stage, Verification};
 
 /// A defect beyond which a change may be wrong by a third.
 const ROUGH: f64 = 0.03;
@@ -41,8 +41,33 @@ pub fn section(compiled: &Compiled, analysis: &Analysis) -> Markup {
              that effect alone would do to a perfect pulse that ignored it. The costs do not add up \
              to the verified infidelity. " (won_back(&compiled.stages))
         }
+        (left_out(verdict))
     };
     parts::section("budget", "Error budget", body)
+}
+
+fn left_out(verdict: &Verification) -> Markup {
+    let Omitted { rotating_wave, transmon_ladder, neighbours, padding, truncation } =
+        verdict.omitted;
+    let absent = "does not apply, or was not simulated";
+    let effects = [
+        ("Rotating wave", rotating_wave, "with the counter-rotating terms", absent),
+        ("Transmon ladder", transmon_ladder, "on cos φ transmons", absent),
+        ("Neighbours", neighbours, "with the worst one as a spectator", absent),
+        ("Padding", padding, "at the end of the padded waveforms", absent),
+        ("Further levels", truncation, "two more on each inexact mode", absent),
+    ];
+    let meaning = html! {
+        p {
+            "Each is the whole infidelity of these samples with one simplification lifted, within a \
+             factor of 1.5 once it is above the goal. One above twice the goal gets a warning at the \
+             top of this page. " code { "riga-plugin verify" } " also gives those that a compile skips."
+        }
+    };
+    html! {
+        h3 { "What the model leaves out" }
+        (parts::columns(table(["Lifted", "infidelity"], &effects, verdict.infidelity_goal, 0.0), meaning))
+    }
 }
 
 /// The average gate error with T1 and T2, less that without them, (n̄ infidelity + leakage) / (n̄ + 1).

@@ -102,8 +102,12 @@ fn require_driven(
                  or list one that has under `model.channels`"
             ),
         )?;
-        let message = format!("no channel in use drives `{name}`: only its couplings act on it");
-        remarks.warnings.push(InputError::new(field, message));
+        // A flux gate is meant to reach one of its qubits through a coupling alone.
+        if !problem.hardware.channels.iter().any(|channel| channel.is_flux()) {
+            let message =
+                format!("no channel in use drives `{name}`: only its couplings act on it");
+            remarks.warnings.push(InputError::new(field, message));
+        }
     }
     require(!driven.is_empty(), "model.channels", "no channel drives the modelled modes: list one")
 }

@@ -5,8 +5,6 @@ import pytest
 from devices import awg, channel, coupling, device, job, one_qubit, spin, transmon
 from simulation import Simulation, confirm
 
-pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
-
 RY = {"name": "ry", "angle": "90 deg", "modes": ["q"]}
 FILTERED = [awg(rate=2.4, bandwidth="300 MHz", granularity=16, min_samples=64)]
 
@@ -97,6 +95,7 @@ JOBS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*no channel in use drives")
 @pytest.mark.parametrize("name", JOBS)
 def test_the_recorded_figures_are_those_of_the_samples(compiler, name):
     pulse = compiler.compile(JOBS[name])

@@ -8,8 +8,6 @@ from devices import awg, channel, coupling, device, spin, sx
 
 import riga_plugin as riga
 
-pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
-
 # The neighbour shifts the qubit by 5 MHz.
 CROWDED = device(
     [spin("q", 5), spin("r", 5.5)],
@@ -21,7 +19,8 @@ JOB = sx(CROWDED, model={"approximation": "rwa"})
 
 
 def test_python_shows_the_figure_and_fails_only_when_strict(compiler):
-    pulse = compiler.compile(JOB)
+    with pytest.warns(riga.RigaWarning, match="with r as a spectator"):
+        pulse = compiler.compile(JOB)
     for verdict in (pulse.verification, compiler.verify(pulse)):
         assert verdict.omitted.neighbours > 0.01 and verdict.omitted.transmon_ladder is None
         assert f"{verdict.omitted.neighbours:.2e}  neighbours" in str(verdict)

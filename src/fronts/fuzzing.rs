@@ -4,8 +4,7 @@
 
 #[cfg(fuzzing)]
 mod entries {
-    use crate::formats::import::{Options, import};
-    use crate::formats::text::Document;
+    use crate::formats::import::round_trip;
     use crate::{Bundle, Device, Job, Limits};
 
     /// Small enough for thousands of inputs a second.
@@ -26,16 +25,7 @@ mod entries {
     impl Device {
         /// Panics unless what is imported reads back from its text.
         pub fn fuzz_import(files: &[&[u8]]) {
-            let documents = files.iter().map(|file| Document::parse(file, None, &limits()));
-            let Ok(documents) = documents.collect::<Result<Vec<_>, _>>() else { return };
-            let options = Options {
-                sample_rate: "1 GS/s".parse().ok(),
-                anharmonicities: "-200 MHz".parse().into_iter().collect(),
-                ..Options::default()
-            };
-            if let Ok(imported) = import(&documents, &options, &limits()) {
-                assert_eq!(Self::parse(imported.text).unwrap(), imported.device);
-            }
+            round_trip(files, &limits());
         }
     }
 

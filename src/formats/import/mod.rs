@@ -1,25 +1,30 @@
 //! Device files from a lab's calibration files.
 //!
-//! A reader for each source fills a [`Calibration`] with what its files hold, and no more. The
-//! user's [`Options`] supply the rest.
+//! A reader in [`sources`] fills a `Calibration` with what its files say, and no more. [`checks`]
+//! decides what to believe, the user's [`Options`] supply the rest, and [`assemble`] makes the device.
+
+#![allow(unexpected_cfgs, reason = "cargo fuzz sets `fuzzing`")]
 
 mod assemble;
 mod calibration;
-mod field;
-mod ibm;
+mod checks;
+mod couplings;
+mod figure;
+mod flux;
+mod lacking;
+mod line;
 mod options;
 mod pulse_area;
-mod qibolab;
-mod quam;
-mod quantify;
+mod sources;
 mod supply;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::path::{Path, PathBuf};
 
-use calibration::Calibration;
-use field::Field;
-pub(crate) use options::{ForQubit, Options, PairCoupling};
+pub(crate) use options::{Curve, ForQubit, Options, PairCoupling};
+pub(crate) use sources::source_names;
 
 use super::text::Document;
 use super::{Device, Limits};
@@ -34,45 +39,6 @@ pub(crate) struct Imported {
     pub source: &'static str,
     /// What the files lack, each with the flag that supplies it, and what looks wrong.
     pub warnings: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
-    IbmConfiguration,
-    IbmProperties,
-    QibolabCalibration,
-    QibolabParameters,
-    QuamState,
-    QuamWiring,
-    Quantify,
-}
-
-impl Kind {
-    fn of(document: &Document) -> Option<Self> {
-        let root = Field::root(document);
-        let has = |key: &str| root.get(key).exists();
-        Some(match () {
-            () if has("n_qubits") && has("backend_name") => Self::IbmConfiguration,
-            () if has("backend_name") && has("qubits") => Self::IbmProperties,
-            () if has("single_qubits") => Self::QibolabCalibration,
-            () if has("native_gates") && has("configs") => Self::QibolabParameters,
-            () if root.get("qubits").entries().any(|(_, q)| q.get("xy").exists()) => {
-                Self::QuamState
-            }
-            () if has("wiring") => Self::QuamWiring,
-            () if has("elements") || root.get("data").get("elements").exists() => Self::Quantify,
-            () => return None,
-        })
-    }
-
-    fn source(self) -> &'static str {
-        match self {
-            Self::IbmConfiguration | Self::IbmProperties => "IBM",
-            Self::QibolabCalibration | Self::QibolabParameters => "Qibolab",
-            Self::QuamState | Self::QuamWiring => "QuAM",
-            Self::Quantify => "Quantify",
-        }
-    }
 }
 
 /// Imports one device's files. A folder stands for the calibration files in it.
@@ -92,18 +58,24 @@ pub(crate) fn import_files(
     Ok(import(&documents, options, limits)?)
 }
 
+/// Its JSON calibration files or, if it has none, its YAML ones. YAML beside JSON is a job, a device
+/// or a runcard that the JSON has replaced.
 fn folder(path: &Path, limits: &Limits) -> Result<Vec<Document>, Error> {
     let entries = path.read_dir().and_then(|entries| entries.map(|e| Ok(e?.path())).collect());
     let mut files: Vec<PathBuf> = entries.map_err(|source| Error::io(path, source))?;
     // macOS leaves `._name.json` beside each file that it copies.
-    let is_hidden = |file: &Path| file.file_name().is_some_and(|n| n.as_encoded_bytes()[0] == b'.');
-    files
-        .retain(|f| f.extension().is_some_and(|e| e.eq_ignore_ascii_case("json")) && !is_hidden(f));
+    files.retain(|file| file.file_name().is_some_and(|name| name.as_encoded_bytes()[0] != b'.'));
     files.sort();
-    let documents = files.iter().map(|file| Document::load(file, limits));
-    let mut documents = documents.collect::<Result<Vec<_>, _>>()?;
-    documents.retain(|document| Kind::of(document).is_some());
-    Ok(documents)
+    let load = |extensions: &[&str]| -> Result<Vec<Document>, Error> {
+        let is_wanted = |file: &&PathBuf| {
+            file.extension()
+                .is_some_and(|own| extensions.iter().any(|e| own.eq_ignore_ascii_case(e)))
+        };
+        let documents = files.iter().filter(is_wanted).map(|file| Document::load(file, limits));
+        documents.filter(|document| document.as_ref().map_or(true, sources::is_known)).collect()
+    };
+    let json = load(&["json"])?;
+    if json.is_empty() { load(&["yaml", "yml"]) } else { Ok(json) }
 }
 
 pub(crate) fn import(
@@ -111,51 +83,35 @@ pub(crate) fn import(
     options: &Options,
     limits: &Limits,
 ) -> Result<Imported, InputError> {
-    const KNOWN: &str = "give IBM's configuration and properties, Qibolab's calibration.json and \
-                         parameters.json, QuAM's state.json, or a Quantify device file";
-    let mut files: Vec<(Kind, &Document)> = Vec::new();
-    for document in documents {
-        let refuse = |message: String| InputError {
-            file: document.file.clone(),
-            ..InputError::new("", message)
-        };
-        let kind = Kind::of(document)
-            .ok_or_else(|| refuse(format!("no known calibration file: {KNOWN}")))?;
-        let clashes = |other: Kind| other == kind || other.source() != kind.source();
-        if let Some((_, other)) = files.iter().find(|(other, _)| clashes(*other)) {
-            let other = other.file.as_deref().unwrap_or("the file before it");
-            return Err(refuse(format!("cannot go with {other}: import one device at a time")));
-        }
-        files.push((kind, document));
-    }
-    let Some(&(first, _)) = files.first() else {
-        return Err(InputError::new("", format!("no calibration file found: {KNOWN}")));
-    };
-    let root = |kind| match files.iter().find(|(other, _)| *other == kind) {
-        Some((_, document)) => Field::root(document),
-        None => Field::absent(),
-    };
-    let calibration: Calibration = match first {
-        Kind::IbmConfiguration | Kind::IbmProperties => {
-            ibm::read(&root(Kind::IbmConfiguration), &root(Kind::IbmProperties))?
-        }
-        Kind::QibolabCalibration | Kind::QibolabParameters => {
-            qibolab::read(&root(Kind::QibolabCalibration), &root(Kind::QibolabParameters))?
-        }
-        Kind::QuamState | Kind::QuamWiring => {
-            quam::read(root(Kind::QuamState), root(Kind::QuamWiring), options.awg)?
-        }
-        Kind::Quantify => quantify::read(&root(Kind::Quantify), limits)?,
-    };
+    let (source, calibration) = sources::read(documents, options, limits)?;
     let assembled = assemble::assemble(calibration, options).map_err(|error| {
         let names: Vec<&str> = documents.iter().filter_map(|d| d.file.as_deref()).collect();
-        InputError { file: (!names.is_empty()).then(|| names.join(", ")), ..error }
+        let files = (!names.is_empty()).then(|| names.join(", "));
+        InputError { file: error.file.clone().or(files), ..error }
     })?;
-    let text = write::commented(&assembled, first.source());
-    Ok(Imported {
-        device: assembled.device,
-        text,
-        source: first.source(),
-        warnings: assembled.warnings,
-    })
+    let text = write::commented(&assembled, source);
+    Ok(Imported { device: assembled.device, text, source, warnings: assembled.warnings })
+}
+
+/// Imports the files with few figures given and with all, and counts the devices that come of it.
+/// Panics unless each reads back from its text.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn round_trip(files: &[&[u8]], limits: &Limits) -> usize {
+    let documents = files.iter().map(|file| Document::parse(file, None, limits));
+    let Ok(documents) = documents.collect::<Result<Vec<_>, _>>() else { return 0 };
+    let few = Options {
+        sample_rate: "1 GS/s".parse().ok(),
+        anharmonicities: "-200 MHz".parse().into_iter().collect(),
+        ..Options::default()
+    };
+    let all = Options {
+        awg: super::device::presets::Preset::named("qm-opx-plus").ok(),
+        drive_strengths: "100 MHz".parse().into_iter().collect(),
+        flux_curves: "0 MHz,-2 GHz".parse().into_iter().collect(),
+        bare_line: true,
+        ..few.clone()
+    };
+    let devices = [few, all].map(|options| import(&documents, &options, limits));
+    let reads_back = |one: &&Imported| assert_eq!(Device::parse(&one.text).unwrap(), one.device);
+    devices.iter().flatten().inspect(reads_back).count()
 }

@@ -5,8 +5,8 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use super::calibration::Strength;
-use crate::formats::text::number::rounded;
+use super::figure::{Figure, Statement, time};
+use crate::formats::text::number::{rounded, written};
 
 /// An envelope whose peak, before any offset, is 1. Times are in ns.
 #[derive(Clone, Copy)]
@@ -49,18 +49,29 @@ impl Pulse {
     }
 }
 
-/// The strength at which `pulses`, one after another, turn the qubit by `degrees`.
-pub(super) fn strength(pulses: &[Pulse], degrees: f64) -> Option<Strength> {
-    let first = pulses.first()?;
-    let value = degrees / 360.0 / pulses.iter().map(Pulse::area).sum::<f64>().abs();
-    let shape = match first.envelope {
-        Envelope::Square => "square",
-        Envelope::Cosine { .. } => "cosine",
-        Envelope::Gaussian { .. } => "Gaussian",
-    };
-    let duration = rounded(pulses.iter().map(|pulse| pulse.duration).sum(), 6);
-    let amplitude = rounded(first.amplitude, 5);
-    let origin =
-        format!("the {degrees} deg pulse: {shape}, {duration} ns, {amplitude} of full scale");
-    (value.is_normal() && duration > 0.0).then_some(Strength { value, origin })
+/// The strength from the lab's π and π/2 gates. Each is its pulses, one after another, and is
+/// empty if the files lack it or its area is unknown.
+pub(super) fn strength(pi: &[Pulse], half_pi: &[Pulse]) -> Figure {
+    let mut figure = Figure::default();
+    for (pulses, degrees) in [(pi, 180.0), (half_pi, 90.0)] {
+        let Some(first) = pulses.first() else { continue };
+        let shape = match first.envelope {
+            Envelope::Square => "square".into(),
+            Envelope::Cosine { .. } => "cosine".into(),
+            Envelope::Gaussian { sigma, .. } => format!("Gaussian of sigma {}", time(sigma)),
+        };
+        let duration = time(pulses.iter().map(|pulse| pulse.duration).sum());
+        let amplitude = written(rounded(first.amplitude, 5));
+        let origin =
+            format!("the {degrees} deg pulse ({shape}, {duration}, {amplitude} of full scale)");
+        let value = degrees / 360.0 / pulses.iter().map(Pulse::area).sum::<f64>().abs();
+        if pulses.iter().all(|pulse| pulse.amplitude.abs() <= 1.0 && pulse.duration > 0.0) {
+            figure.statements.push(Statement { value, origin });
+        } else if figure.statements.is_empty() {
+            // The π/2 pulse would be on the same wrong scale.
+            figure.doubts.push(format!("this AWG cannot play {origin}"));
+            break;
+        }
+    }
+    figure
 }

@@ -1,38 +1,32 @@
-//! The user's figures in place of the files', and the names of those that neither gives.
+//! The user's figures in place of the files', and the user's choice of qubits.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
-use super::calibration::{Qubit, Strength, awg_of};
+use super::calibration::{FluxLine, Qubit, Qubits, Role, awg_of, mode_name};
+use super::figure::Figure;
+use super::lacking::first_lacking;
 use super::options::{ForQubit, Options};
 use crate::base::error::InputError;
 use crate::formats::device::Awg;
 use crate::formats::text::number::shown;
+use crate::formats::text::quantity::{Dimension, Quantity};
 use crate::formats::text::{listed, suggest};
 
-/// A qubit that is only numbered becomes `q0`.
-pub(super) fn mode_name(qubit: &str) -> String {
-    if qubit.bytes().all(|byte| byte.is_ascii_digit()) { format!("q{qubit}") } else { qubit.into() }
-}
-
 /// The position of a qubit that a flag names, by its name in the files or in the device.
-pub(super) fn position(
-    qubits: &IndexMap<String, Qubit>,
-    name: &str,
-    flag: &str,
-) -> Result<usize, InputError> {
+pub(super) fn position(qubits: &Qubits, name: &str, flag: &str) -> Result<usize, InputError> {
     qubits.get_index_of(&mode_name(name)).ok_or_else(|| {
         let mend = suggest(name, qubits.keys().map(String::as_str));
         InputError::new(flag, format!("there is no qubit {}: {mend}", shown(name)))
     })
 }
 
-/// The chosen qubits by mode name, with the user's figures in place.
+/// The chosen qubits, with the user's figures in place.
 pub(super) fn supplied(
     found: Vec<Qubit>,
     options: &Options,
     warnings: &mut Vec<String>,
-) -> Result<IndexMap<String, Qubit>, InputError> {
-    let mut qubits = IndexMap::new();
+) -> Result<Qubits, InputError> {
+    let mut qubits = Qubits::new();
     for qubit in found {
         if let Some(twin) = qubits.insert(mode_name(&qubit.name), qubit) {
             let message =
@@ -40,62 +34,86 @@ pub(super) fn supplied(
             return Err(InputError::new("", message));
         }
     }
-    let strengths: IndexSet<_> =
-        qubits.values().map(|q| Some(q.drive.as_ref()?.value.to_bits())).collect();
-    if qubits.len() > 1 && matches!(strengths.iter().collect::<Vec<_>>()[..], [Some(_)]) {
-        warnings.push(
-            "every qubit has the same drive strength: this may be a template, not a calibration"
-                .into(),
-        );
-    }
-    let given = |value| Some(Strength { value, origin: "--drive-strength".into() });
-    supply(&mut qubits, &options.frequencies, "--frequency", |q| &mut q.frequency, Some)?;
-    supply(
-        &mut qubits,
-        &options.anharmonicities,
-        "--anharmonicity",
-        |q| &mut q.anharmonicity,
-        Some,
-    )?;
-    supply(&mut qubits, &options.drive_strengths, "--drive-strength", |q| &mut q.drive, given)?;
+    let all = &mut qubits;
+    supply(all, &options.frequencies, "--frequency", |q| &mut q.frequency)?;
+    supply(all, &options.anharmonicities, "--anharmonicity", |q| &mut q.anharmonicity)?;
+    supply(all, &options.drive_strengths, "--drive-strength", |q| &mut q.drive)?;
+    supply(all, &options.intermediate_frequencies, "--intermediate-frequency", |q| {
+        &mut q.intermediate_frequency
+    })?;
+    supply(all, &options.t1, "--t1", |q| &mut q.t1)?;
+    supply(all, &options.t2, "--t2", |q| &mut q.t2)?;
+    supply_curves(all, options)?;
+    qubits.values_mut().for_each(|qubit| qubit.awg = awg(qubit.awg.take(), options));
+    chosen(qubits, options, warnings)
+}
 
+fn chosen(
+    qubits: Qubits,
+    options: &Options,
+    warnings: &mut Vec<String>,
+) -> Result<Qubits, InputError> {
     let positions = |names: &[String], flag| -> Result<IndexSet<usize>, InputError> {
         names.iter().map(|name| position(&qubits, name, flag)).collect()
     };
     let (only, skipped) =
         (positions(&options.qubits, "--qubits")?, positions(&options.skip, "--skip")?);
-    let mut chosen = IndexMap::new();
-    for (index, (name, mut qubit)) in qubits.into_iter().enumerate() {
+    let (mut chosen, mut couplers) = (Qubits::new(), Vec::new());
+    for (index, (name, qubit)) in qubits.into_iter().enumerate() {
         if skipped.contains(&index) || !(only.is_empty() || only.contains(&index)) {
             continue;
         }
-        qubit.awg = awg(qubit.awg, options);
-        match FIGURES.iter().find(|figure| (figure.is_lacking)(&qubit)) {
-            Some(Figure { what, flag, .. }) if qubit.inactive && only.is_empty() => {
-                warnings
-                    .push(format!("the inactive `{name}` is left out: it lacks {what} ({flag})"));
+        match (qubit.role, first_lacking(&qubit).filter(|_| only.is_empty())) {
+            (Role::Inactive, Some(lacking)) => {
+                warnings.push(format!("the inactive `{name}` is left out: it lacks {lacking}"));
             }
+            (Role::Coupler, Some(_)) if qubit.frequency.value().is_none() => couplers.push(name),
             _ => drop(chosen.insert(name, qubit)),
         }
+    }
+    if !couplers.is_empty() {
+        warnings.push(format!(
+            "the files lack the frequency of the coupler {}, so no coupler is written: \
+             --frequency, --anharmonicity, --flux-curve and a --coupling to each qubit supply one",
+            listed(couplers.iter().map(String::as_str))
+        ));
     }
     Ok(chosen)
 }
 
-/// A flag with a qubit's name replaces its figure. One without fills the gaps.
-fn supply<T>(
-    qubits: &mut IndexMap<String, Qubit>,
-    given: &[ForQubit],
+/// A flag with a qubit's name replaces its figure. One without fills the gaps, but brings in no
+/// coupler.
+fn supply<D: Dimension>(
+    qubits: &mut Qubits,
+    given: &[ForQubit<Quantity<D>>],
     flag: &str,
-    figure: fn(&mut Qubit) -> &mut Option<T>,
-    from: impl Fn(f64) -> Option<T>,
+    figure: fn(&mut Qubit) -> &mut Figure,
 ) -> Result<(), InputError> {
     for ForQubit { qubit, value } in given {
+        let given = Figure::given(value.value(), flag);
         if let Some(name) = qubit {
             let index = position(qubits, name, flag)?;
-            *figure(&mut qubits[index]) = from(value.value());
+            *figure(&mut qubits[index]) = given;
         } else {
-            let gaps = qubits.values_mut().map(figure).filter(|figure| figure.is_none());
-            gaps.for_each(|figure| *figure = from(value.value()));
+            let is_wanted = |q: &&mut Qubit| q.role != Role::Coupler || q.frequency.is_given;
+            let figures = qubits.values_mut().filter(is_wanted).map(figure);
+            figures.filter(|figure| figure.value().is_none()).for_each(|gap| *gap = given.clone());
+        }
+    }
+    Ok(())
+}
+
+/// A curve with a qubit's name also gives it a flux line, if the files show none.
+fn supply_curves(qubits: &mut Qubits, options: &Options) -> Result<(), InputError> {
+    for ForQubit { qubit, value } in &options.flux_curves {
+        let curve: Vec<f64> = value.0.iter().map(|c| c.value()).collect();
+        let give = |line: &mut FluxLine| line.given_curve = Some(curve.clone());
+        if let Some(name) = qubit {
+            let index = position(qubits, name, "--flux-curve")?;
+            give(qubits[index].flux.get_or_insert_default());
+        } else {
+            let lines = qubits.values_mut().filter_map(|qubit| qubit.flux.as_mut());
+            lines.filter(|line| line.curve.is_empty() && line.given_curve.is_none()).for_each(give);
         }
     }
     Ok(())
@@ -110,61 +128,4 @@ fn awg(found: Option<Awg>, options: &Options) -> Option<Awg> {
         bandwidth: options.bandwidth.or(awg.bandwidth),
         ..awg
     })
-}
-
-/// A figure that no qubit can do without.
-struct Figure {
-    what: &'static str,
-    flag: &'static str,
-    is_lacking: fn(&Qubit) -> bool,
-}
-
-const FIGURES: [Figure; 4] = [
-    Figure {
-        what: "the frequency",
-        flag: "--frequency QUBIT=5.1GHz",
-        is_lacking: |qubit| qubit.frequency.is_none(),
-    },
-    Figure {
-        what: "the anharmonicity",
-        flag: "--anharmonicity [QUBIT=]-200MHz",
-        is_lacking: |qubit| qubit.anharmonicity.is_none(),
-    },
-    Figure {
-        what: "the drive strength, or a pi pulse of known shape",
-        flag: "--drive-strength [QUBIT=]100MHz, the Rabi frequency at full scale",
-        is_lacking: |qubit| qubit.drive.is_none(),
-    },
-    Figure {
-        what: "the AWG",
-        flag: "--awg PRESET from `riga-plugin presets`, or --sample-rate and --bits",
-        is_lacking: |qubit| qubit.awg.is_none(),
-    },
-];
-
-pub(super) fn require_complete(
-    qubits: &IndexMap<String, Qubit>,
-    missing_file: Option<&str>,
-) -> Result<(), InputError> {
-    let mut lines = Vec::new();
-    for Figure { what, flag, is_lacking } in FIGURES {
-        let names =
-            listed(qubits.iter().filter(|(_, q)| is_lacking(q)).map(|(name, _)| name.as_str()));
-        if !names.is_empty() {
-            lines.push(format!("{what}, for {names}: give {flag}"));
-        }
-    }
-    if qubits.is_empty() {
-        lines.push("any qubit to import".into());
-    } else if lines.is_empty() {
-        return Ok(());
-    }
-    let mut message = format!("the files lack\n  - {}", lines.join("\n  - "));
-    if let Some(file) = missing_file {
-        message += &format!("\n{file} may supply that: give it too");
-    }
-    if qubits.values().any(|qubit| FIGURES.iter().all(|figure| !(figure.is_lacking)(qubit))) {
-        message += "\n--skip QUBIT leaves a qubit out";
-    }
-    Err(InputError::new("", message))
 }

@@ -1,12 +1,14 @@
 //! The imported device as YAML, with comments on where its figures come from.
 
-use super::assemble::Assembled;
+use super::assemble::{Assembled, Notes};
 use crate::formats::text::flow;
 
 pub(super) fn commented(assembled: &Assembled, source: &str) -> String {
-    let Assembled { device, origins, warnings } = assembled;
+    let Assembled { device, notes, warnings } = assembled;
+    let Notes { conventions, modes, couplings, channels } = notes;
     let mut lines =
         vec![comment(&format!("Imported from {source} files by `riga-plugin import`."))];
+    lines.extend(conventions.iter().map(|text| comment(&format!("Convention: {text}"))));
     lines.extend(warnings.iter().map(|warning| comment(&format!("Check: {warning}"))));
     lines.push(format!("format: {}", flow(&device.format)));
     lines.push(format!("name: {}", flow(&device.name)));
@@ -21,35 +23,36 @@ pub(super) fn commented(assembled: &Assembled, source: &str) -> String {
         "`levels` is the truncation that pulses are designed on, not a measurement.",
     ));
     lines.push("modes:".into());
-    lines.extend(device.modes.iter().map(item));
+    lines.extend(items(&device.modes, modes));
 
     if !device.couplings.is_empty() {
         lines.extend([String::new(), "couplings:".into()]);
-        lines.extend(device.couplings.iter().map(item));
+        lines.extend(items(&device.couplings, couplings));
     }
 
     lines.extend([String::new(), "awgs:".into()]);
-    for awg in &device.awgs {
-        if let Some(preset) = awg.model.filter(|preset| !preset.unconfirmed.is_empty()) {
-            let figures = preset.unconfirmed.join(", ");
-            lines.push(format!("  # Unconfirmed for a {}: {figures}.", preset.instrument));
-        }
-        lines.push(item(awg));
-    }
+    let unconfirmed = device.awgs.iter().map(|awg| {
+        let preset = awg.model.iter().filter(|preset| !preset.unconfirmed.is_empty());
+        preset.map(|p| format!("Unconfirmed for a {}: {}.", p.instrument, p.unconfirmed.join(", ")))
+    });
+    lines.extend(items(&device.awgs, &unconfirmed.map(Vec::from_iter).collect::<Vec<_>>()));
 
     lines.push(String::new());
-    lines.push(comment("`strength` is the Rabi frequency at full scale."));
+    lines.push(comment("A drive's `strength` is the Rabi frequency at full scale."));
     lines.push(comment("Give a channel `q_sign: -1` if its mixer plays I cos + Q sin."));
     lines.push("channels:".into());
-    for (channel, origin) in device.channels.iter().zip(origins) {
-        lines.push(format!("  {}", comment(&format!("From {origin}."))));
-        lines.push(item(channel));
-    }
+    lines.extend(items(&device.channels, channels));
     lines.join("\n") + "\n"
 }
 
-fn item(value: &impl serde::Serialize) -> String {
-    format!("  - {}", flow(value))
+/// A list's lines, each item after its notes.
+fn items<T: serde::Serialize>(values: &[T], notes: &[Vec<String>]) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (value, notes) in values.iter().zip(notes) {
+        lines.extend(notes.iter().map(|note| format!("  {}", comment(note))));
+        lines.push(format!("  - {}", flow(value)));
+    }
+    lines
 }
 
 /// One line, whatever the files' names hold.

@@ -12,15 +12,14 @@ use super::{remark, say};
 use crate::formats::Device;
 use crate::formats::device::QSign;
 use crate::formats::device::presets::Preset;
-use crate::formats::import::{ForQubit, Options, PairCoupling, import_files};
-use crate::formats::text::quantity::{Frequency, Rate};
+use crate::formats::import::{Curve, ForQubit, Options, PairCoupling, import_files, source_names};
+use crate::formats::text::quantity::{Frequency, Rate, Time};
 
 const FIGURES: &str = "Figures that the files lack";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// One device's IBM, Qibolab, QuAM or Quantify files, or their folder
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(required = true, value_name = "FILE", help = format!("One device's {} files, or their folder", source_names()))]
     files: Vec<PathBuf>,
     /// The device file to write [default: standard output]
     #[arg(long, value_name = "DEVICE.yaml")]
@@ -40,10 +39,16 @@ pub struct Args {
     /// The levels of each qubit that pulses are designed on [default: 4]
     #[arg(long, value_name = "N")]
     levels: Option<usize>,
+    /// Write the flux lines as they are with the instrument's predistortion switched off
+    #[arg(long)]
+    bare_line: bool,
 
     /// The AWG, as `riga-plugin presets` lists them
     #[arg(long, value_name = "PRESET", value_parser = Preset::named, help_heading = FIGURES)]
     awg: Option<&'static Preset>,
+    /// The AWG of the flux lines [default: the files', or the baseband module beside --awg]
+    #[arg(long, value_name = "PRESET", value_parser = Preset::named, help_heading = FIGURES)]
+    flux_awg: Option<&'static Preset>,
     /// The AWG's sample rate, such as 2.4GS/s
     #[arg(long, value_name = "RATE", help_heading = FIGURES)]
     sample_rate: Option<Rate>,
@@ -65,6 +70,18 @@ pub struct Args {
     /// The Rabi frequency at full scale, of one qubit or of all that lack it
     #[arg(long, value_name = "[QUBIT=]FREQUENCY", help_heading = FIGURES)]
     drive_strength: Vec<ForQubit>,
+    /// The carrier less the local oscillator, of one qubit or of all that lack it
+    #[arg(long, value_name = "[QUBIT=]FREQUENCY", allow_hyphen_values = true, help_heading = FIGURES)]
+    intermediate_frequency: Vec<ForQubit>,
+    /// T1 of one qubit, such as q0=40us, or of all that lack it
+    #[arg(long, value_name = "[QUBIT=]TIME", help_heading = FIGURES)]
+    t1: Vec<ForQubit<Time>>,
+    /// T2, likewise
+    #[arg(long, value_name = "[QUBIT=]TIME", help_heading = FIGURES)]
+    t2: Vec<ForQubit<Time>>,
+    /// The shift c1·a + c2·a² + … under a flux pulse of a full scales, such as q0=0MHz,-2.6GHz
+    #[arg(long, value_name = "[QUBIT=]C1,C2", allow_hyphen_values = true, help_heading = FIGURES)]
+    flux_curve: Vec<ForQubit<Curve>>,
     /// A pair's exchange coupling, such as q0,q1=3MHz
     #[arg(long, value_name = "A,B=FREQUENCY", help_heading = FIGURES)]
     coupling: Vec<PairCoupling>,
@@ -78,7 +95,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         qubits: args.qubits,
         skip: args.skip,
         levels: args.levels,
+        bare_line: args.bare_line,
         awg: args.awg,
+        flux_awg: args.flux_awg,
         sample_rate: args.sample_rate,
         bits: args.bits,
         bandwidth: args.bandwidth,
@@ -86,7 +105,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         frequencies: args.frequency,
         anharmonicities: args.anharmonicity,
         drive_strengths: args.drive_strength,
+        intermediate_frequencies: args.intermediate_frequency,
+        t1: args.t1,
+        t2: args.t2,
+        flux_curves: args.flux_curve,
         couplings: args.coupling,
+        command: command(),
     };
     let imported = import_files(&args.files, &options, &args.limits.limits())?;
     match &args.out {
@@ -105,6 +129,15 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     }
     imported.warnings.iter().for_each(|warning| remark(&format!("warning: {warning}")));
     Ok(ExitCode::SUCCESS)
+}
+
+/// This command's words, in a form to which flags can be added: without a `--`.
+fn command() -> Vec<String> {
+    let mut typed = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    let mut words = vec![env!("CARGO_PKG_NAME").to_owned()];
+    words.extend(typed.by_ref().take_while(|word| word != "--"));
+    words.extend(typed.map(|file| if file.starts_with('-') { format!("./{file}") } else { file }));
+    words
 }
 
 /// A device file may hold the user's edits, and any other file is not ours to replace.

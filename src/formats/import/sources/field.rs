@@ -1,10 +1,11 @@
 //! A place in a calibration file, which may hold nothing.
 
 use crate::base::error::InputError;
+use crate::formats::import::figure::Statement;
 use crate::formats::text::{Document, Node, number};
 
 #[derive(Clone)]
-pub(super) struct Field<'a> {
+pub(in crate::formats::import) struct Field<'a> {
     file: Option<&'a str>,
     node: Option<&'a Node>,
     path: String,
@@ -58,20 +59,63 @@ impl<'a> Field<'a> {
         self.node?.text()
     }
 
-    /// The number here. These files write an unknown one as null, NaN or zero.
-    pub fn measured(&self) -> Result<Option<f64>, InputError> {
-        let text = match self.text().map(str::trim) {
-            None if self.exists() => return Err(self.error("write a number")),
-            Some(text) if !["", "nan", "none"].contains(&text.to_lowercase().as_str()) => text,
-            _ => return Ok(None),
-        };
-        let value = number::real(text).map_err(|message| self.error(message))?;
-        Ok((value != 0.0).then_some(value))
+    /// A name. One that is a number is the same whether it is written `1` or `1.0`.
+    pub fn name(&self) -> Option<&'a str> {
+        let text = self.text()?;
+        Some(text.strip_suffix(".0").filter(|whole| whole.parse::<u32>().is_ok()).unwrap_or(text))
     }
 
-    /// The number here, times 10^power.
+    /// Whether the key is written here, if only with a null.
+    pub fn has(&self, key: &str) -> bool {
+        self.get(key).node.is_some()
+    }
+
+    /// A boolean, as JSON, YAML or Python spells it.
+    pub fn flag(&self) -> Option<bool> {
+        self.text()?.to_lowercase().parse().ok()
+    }
+
+    /// The number here, which may be zero. These files write an unknown one as null or NaN.
+    pub fn number(&self) -> Result<Option<f64>, InputError> {
+        const UNKNOWN: [&str; 4] = ["", "nan", ".nan", "none"];
+        match self.text().map(str::trim) {
+            None if self.exists() => Err(self.error("write a number")),
+            Some(text) if !UNKNOWN.contains(&text.to_lowercase().as_str()) => {
+                number::real(text).map(Some).map_err(|message| self.error(message))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// The numbers of a list; none if all are unknown.
+    pub fn numbers(&self) -> Result<Vec<f64>, InputError> {
+        if self.exists() && self.node.and_then(Node::items).is_none() {
+            return Err(self.error("write a list of numbers"));
+        }
+        let numbers = self.items().map(|item| item.number()).collect::<Result<Vec<_>, _>>()?;
+        match numbers.iter().position(Option::is_none) {
+            Some(gap) if numbers.iter().any(Option::is_some) => {
+                Err(self.at(gap).error("write a number"))
+            }
+            _ => Ok(numbers.into_iter().flatten().collect()),
+        }
+    }
+
+    /// The number here, where zero too stands for an unknown one.
+    pub fn measured(&self) -> Result<Option<f64>, InputError> {
+        Ok(self.number()?.filter(|&value| value != 0.0))
+    }
+
+    /// The measured number, times 10^power.
     pub fn scaled(&self, power: i32) -> Result<Option<f64>, InputError> {
         Ok(self.measured()?.map(|value| number::times_ten_to(value, power)))
+    }
+
+    /// The measured number under `key`, or the first of `[value, error]` there, times 10^power.
+    pub fn stated(&self, key: &str, power: i32) -> Result<Option<Statement>, InputError> {
+        let field = self.get(key);
+        let value = field.items().next().unwrap_or(field).scaled(power)?;
+        Ok(Statement::of(value, format!("`{key}`")))
     }
 
     pub fn error(&self, message: impl Into<String>) -> InputError {

@@ -15,7 +15,7 @@ import grpc
 
 from . import _binary
 from ._access import TOKEN_VARIABLE, Access
-from .errors import InputError, RigaError, ServiceError
+from .errors import InputError, RigaError
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -108,11 +108,11 @@ class Connection:
         probe: grpc.UnaryUnaryMultiCallable[bytes, bytes]
         probe = self._open_channel().unary_unary(_PROBE)
         try:
-            with self._access.calling():
-                probe(b"", timeout=_PATIENCE_SECONDS)
-        except ServiceError as error:
-            if error.code in fatal:
-                raise
+            probe(b"", timeout=_PATIENCE_SECONDS)
+        except grpc.RpcError as error:
+            if error.code().name in fatal:
+                with self._access.calling():
+                    raise
 
     def _require_awake(self) -> None:
         """Raises `ServiceError` for a frozen server. One that is gone ends its own calls."""

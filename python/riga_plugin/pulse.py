@@ -28,7 +28,8 @@ from .verification import Verification
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-VendorFormat = Literal["wfmx", "qblox", "qua", "zurich", "bin8"]
+VendorFormat = Literal["wfmx", "qblox", "qua", "zurich", "bin8", "openpulse"]
+Trigger = Literal["none", "digital-1", "digital-2", "dio", "zsync"]
 
 
 @dataclass(frozen=True)
@@ -175,13 +176,18 @@ class Pulse:
         *,
         awg: str | None = None,
         channels: Iterable[str] = (),
+        trigger: Trigger | None = None,
+        rf_outputs: Mapping[str, int] | None = None,
     ) -> Export:
         """Verifies the pulse and writes a vendor's files, to a new or empty directory.
 
-        `awg` names the instrument's preset, and `channels` picks those on this vendor's AWGs.
+        `awg` names the instrument's preset, and `channels` picks those on this vendor's AWGs. A
+        Zurich program waits for `trigger`. `rf_outputs` gives channels their output on a QCM-RF.
         """
         out = Path(_binary.argument(directory))
         flags = _binary.flags(format=format, out=out, awg=awg, channel=list(channels), json=True)
+        switches = [f"{channel}={output}" for channel, output in (rf_outputs or {}).items()]
+        flags += _binary.flags(trigger=trigger, rf_output=switches)
         with self._saved() as bundle:
             done = _binary.run("export", bundle, *flags)
         if done.returncode != 0:

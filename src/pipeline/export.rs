@@ -9,7 +9,7 @@ use crate::formats::text::number::shown;
 use crate::formats::text::quantity::Frequency;
 use crate::formats::text::{listed, suggest};
 use crate::problem::Channel;
-use crate::{Control, Error, InputError, verify};
+use crate::{Control, Error, InputError, sequence, verify};
 
 pub struct Request {
     pub format: VendorFormat,
@@ -35,7 +35,7 @@ pub fn export(contents: &Contents, request: &Request, control: &Control) -> Resu
         }
         let own = target::own(format, &job.device, channel);
         let awg = request.awg.or(own).unwrap_or_else(|| target::nearest(format, channel));
-        if own != Some(awg) {
+        if own != Some(awg) && format != VendorFormat::Openpulse {
             refuse_other_volts(channel, own, awg)?;
             foreign.push((position, awg));
         }
@@ -44,12 +44,18 @@ pub fn export(contents: &Contents, request: &Request, control: &Control) -> Resu
     }
     let mut writer = Writer::new(format, problem, outputs);
     writer.trigger = request.trigger.unwrap_or(writer.trigger);
+    if format == VendorFormat::Openpulse {
+        writer.frames = sequence::frames(problem, control)?;
+    }
     if let Some(obstacle) = writer.obstacle() {
         return Err(InputError::new("", obstacle).into());
     }
 
     let mut notes = Vec::from_iter(on_other_converters(contents, &foreign, control)?);
     let foreign = foreign.iter().map(|&(position, awg)| (&channels[position], awg));
+    notes.extend(by_channel(foreign.clone().map(|(c, awg)| {
+        (c, awg.cannot_play(c.carrier, c.intermediate_frequency).map(|(_, why)| why))
+    })));
     notes.extend(by_channel(foreign.map(|(c, awg)| (c, other_filter(c, awg)))));
     if !left_out.is_empty() {
         notes.push(format!("the gate also needs {}, which this export lacks", listed(left_out)));

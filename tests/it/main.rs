@@ -6,5 +6,7 @@ mod lab;
 mod layout;
 mod paper;
 mod physics;
+#[path = "../released/mod.rs"]
+mod released;
 mod report;
 mod spec;

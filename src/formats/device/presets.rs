@@ -7,6 +7,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Serialize, Serializer};
 
 use crate::formats::text::number::shown;
+use crate::formats::text::quantity::Frequency;
 use crate::formats::text::shapes::{Shapes, deserialize_by_shape};
 use crate::formats::text::suggest;
 
@@ -19,6 +20,7 @@ pub(crate) enum VendorFormat {
     Qua,
     Zurich,
     Bin8,
+    Openpulse,
 }
 
 #[derive(Debug, PartialEq)]
@@ -244,6 +246,17 @@ pub(crate) static PRESETS: [Preset; 13] = [
 ];
 
 impl Preset {
+    /// Whatever plays an OpenPulse program. No device can name it.
+    pub const ANY: Self = Self {
+        id: "any",
+        format: Some(VendorFormat::Openpulse),
+        rates: &[0.0..=f64::INFINITY],
+        min_samples: 1,
+        max_samples: None,
+        volts: None,
+        ..QCM
+    };
+
     /// The preset of that name, whatever its case and punctuation, with or without its vendor.
     pub fn named(name: &str) -> Result<&'static Self, String> {
         const VENDORS: [&str; 10] = [
@@ -274,6 +287,38 @@ impl Preset {
     /// Whether it can play at `rate`, in GS/s.
     pub fn plays_at(&self, rate: f64) -> bool {
         self.rates.iter().any(|range| range.contains(&rate))
+    }
+
+    /// The key of a channel whose carrier or intermediate frequency it cannot play, and why. Both
+    /// are in GHz. An instrument without `carriers` feeds a mixer, which may reach any.
+    pub fn cannot_play(&self, carrier: Option<f64>, offset: f64) -> Option<(&'static str, String)> {
+        let ghz = |value| Frequency::rounded(value, 9);
+        let lacks = |at: f64| self.carriers.as_ref().filter(|range| !range.contains(&at));
+        let reach = |range: &RangeInclusive<f64>| {
+            format!("reaches only from {} to {}", ghz(*range.start()), ghz(*range.end()))
+        };
+        let band = self.bandwidth.filter(|_| !self.unconfirmed.contains(&"bandwidth"));
+        let modulates =
+            !matches!(self.format, Some(VendorFormat::Wfmx | VendorFormat::Bin8) | None);
+        let (key, why) = if self.carriers.is_some() && carrier.is_none() {
+            ("carrier", "plays only on a carrier: give one, or name another `model`".into())
+        } else if let Some(range) = lacks(carrier?) {
+            ("carrier", format!("{}: correct it, or name another `model`", reach(range)))
+        } else if let Some(range) = lacks(carrier? - offset) {
+            let oscillator = ghz(carrier? - offset);
+            let why =
+                format!("{}, and this puts its local oscillator at {oscillator}", reach(range));
+            ("intermediate_frequency", why)
+        } else if offset != 0.0 && !modulates {
+            let why = "plays its files as they are, and they are not modulated: leave this out, and \
+                       give the local oscillator's frequency as `carrier`";
+            ("intermediate_frequency", why.into())
+        } else {
+            let band = ghz(band.filter(|&band| offset.abs() > band)?);
+            let why = format!("modulates only within ±{band}: move the local oscillator nearer");
+            ("intermediate_frequency", why)
+        };
+        Some((key, format!("the {} {why}", self.instrument)))
     }
 }
 

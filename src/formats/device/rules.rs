@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::names::{Names, each};
 use super::{Awg, Device, Mode};
 use crate::base::error::{InputError, require};
-use crate::formats::text::quantity::{Rate, Time};
+use crate::formats::text::quantity::{Frequency, Rate, Time};
 
 impl Device {
     pub(crate) fn mode_names(&self) -> Result<Names<'_>, InputError> {
@@ -42,7 +42,9 @@ impl Device {
     /// All that is allowed but unusual. The fields start at the device.
     pub(crate) fn warnings(&self) -> Vec<InputError> {
         let of_modes = (0..self.modes.len()).flat_map(|index| self.mode_warnings(index));
-        of_modes.chain((0..self.awgs.len()).filter_map(|index| self.awg_warnings(index))).collect()
+        let of_awgs = (0..self.awgs.len()).filter_map(|index| self.awg_warnings(index));
+        let of_channels = (0..self.channels.len()).filter_map(|index| self.channel_warnings(index));
+        of_modes.chain(of_awgs).chain(of_channels).collect()
     }
 
     /// What is allowed but unusual in the mode at `index`.
@@ -85,6 +87,15 @@ impl Device {
                 format!("a {instrument} is not known to play {rate}: its usual rate is {usual}");
             InputError::new(format!("awgs[{index}].sample_rate"), message)
         })
+    }
+
+    /// What the AWG of the channel at `index` cannot play.
+    pub(crate) fn channel_warnings(&self, index: usize) -> Option<InputError> {
+        let channel = &self.channels[index];
+        let preset = self.awg_of(&channel.name)?.model?;
+        let offset = channel.intermediate_frequency.map_or(0.0, Frequency::value);
+        let (key, why) = preset.cannot_play(channel.carrier.map(Frequency::value), offset)?;
+        Some(InputError::new(format!("channels[{index}].{key}"), why))
     }
 }
 

@@ -85,9 +85,9 @@ fn difference(name: &str, found: &[u8], expected: &[u8]) -> Option<String> {
     Some(if is_binary { format!("at byte {same}") } else { format!("in line {line}") })
 }
 
-/// The index without its notes, whose wording may improve from one version to the next.
+/// The index without its prose, which may improve from one version to the next.
 fn facts(index: &[u8]) -> Option<Value> {
     let mut index: Value = serde_json::from_slice(index).ok()?;
-    index.as_object_mut()?.remove("notes");
+    index.as_object_mut()?.retain(|key, _| key != "notes" && key != "start_rule");
     Some(index)
 }

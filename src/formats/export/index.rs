@@ -3,11 +3,12 @@
 use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
-use super::{File, Output, Revision, Writer, json_file, qua};
+use super::{File, Output, Revision, Writer, json_file, openpulse, qua};
 use crate::formats::device::presets::VendorFormat;
 use crate::formats::text::number::times_ten_to;
 use crate::formats::text::quantity::Time;
 use crate::problem::{Channel, Problem};
+use crate::sequence::start_note;
 
 pub const NAME: &str = "export.json";
 const Z_CONVENTION: &str = "gate = exp(-i * sum of phase * n) * pulse";
@@ -17,7 +18,7 @@ pub fn file(writer: &Writer, paths: Vec<Vec<String>>, notes: &[String]) -> File 
     let &Writer { format, problem, revision, .. } = writer;
     let entry = |(output, paths): (&Output, Vec<String>)| {
         let channel = output.channel;
-        let q_sign = channel.q_sign as i8;
+        let q_sign = if format == VendorFormat::Openpulse { 1 } else { channel.q_sign as i8 };
         let mut entry = json!({
             "awg": output.awg.id,
             "name": output.stem,
@@ -30,7 +31,11 @@ pub fn file(writer: &Writer, paths: Vec<Vec<String>>, notes: &[String]) -> File 
             "played_samples": channel.awg.played(problem.duration),
             "padded_samples": output.length(),
         });
-        if let Some(program) = writer.program(output).filter(|_| revision > Revision::First) {
+        if revision == Revision::First {
+            return (channel.name.clone(), entry);
+        }
+        entry["intermediate_frequency_hz"] = times_ten_to(channel.intermediate_frequency, 9).into();
+        if let Some(program) = writer.program(output) {
             entry["preamble"] = program.preamble.join("\n").into();
             entry["body"] = program.body.into();
         }
@@ -47,6 +52,8 @@ pub fn file(writer: &Writer, paths: Vec<Vec<String>>, notes: &[String]) -> File 
     });
     if revision > Revision::First {
         index["revision"] = (revision as u8).into();
+        index["start_rule"] =
+            (format != VendorFormat::Openpulse).then(|| start_note(problem)).into();
     }
     json_file(NAME.into(), &index)
 }
@@ -74,16 +81,32 @@ pub fn notes(writer: &Writer) -> Vec<String> {
     if format == VendorFormat::Qua {
         notes.extend(by_channel(outputs.iter().map(|output| (output.channel, qua::note(output)))));
     }
-    let phases: Vec<_> = z_phases(problem).map(|(name, x)| format!("{name} {x:.6} rad")).collect();
-    if !phases.is_empty() {
-        notes.push(format!(
-            "the {} files do not apply the virtual Z phases φ ({}): multiply I + iQ of each \
-             qubit's later pulses by exp(−iφ)",
-            format.word(),
-            phases.join(", ")
-        ));
-    }
+    notes.extend(match format {
+        VendorFormat::Openpulse => openpulse::note(writer),
+        _ => virtual_z(writer),
+    });
     notes
+}
+
+/// The start rule's factor exp(−i q_sign φ), spelled out.
+fn virtual_z(writer: &Writer) -> Option<String> {
+    let phases = z_phases(writer.problem).map(|(name, phase)| format!("{name} {phase:.6} rad"));
+    let phases: Vec<_> = phases.collect();
+    let channels = writer.outputs.iter().map(|output| output.channel);
+    let has = |sign| channels.clone().any(|c| c.carrier.is_some() && c.q_sign == sign);
+    let factor = match (has(1.0), has(-1.0)) {
+        (true, false) => "exp(−iφ)",
+        (false, true) => "exp(+iφ), as `q_sign` is −1",
+        _ => "exp(−iφ), or by exp(+iφ) on a channel whose `q_sign` is −1",
+    };
+    (!phases.is_empty()).then(|| {
+        format!(
+            "the {} files do not apply the virtual Z phases φ ({}): multiply I + iQ of each later \
+             pulse in that qubit's frame by {factor}. {NAME} has the whole `start_rule`",
+            writer.format.word(),
+            phases.join(", ")
+        )
+    })
 }
 
 fn padding(format: VendorFormat, problem: &Problem, output: &Output) -> Option<String> {

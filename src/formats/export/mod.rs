@@ -3,6 +3,7 @@
 mod bin8;
 mod check;
 mod index;
+mod openpulse;
 mod output;
 mod program;
 mod qblox;
@@ -47,7 +48,8 @@ impl Revision {
 }
 
 impl VendorFormat {
-    pub const ALL: [Self; 5] = [Self::Wfmx, Self::Qblox, Self::Qua, Self::Zurich, Self::Bin8];
+    pub const ALL: [Self; 6] =
+        [Self::Wfmx, Self::Qblox, Self::Qua, Self::Zurich, Self::Bin8, Self::Openpulse];
 
     /// The value of `--format`, and the folder in a bundle.
     pub fn word(self) -> &'static str {
@@ -57,6 +59,7 @@ impl VendorFormat {
             Self::Qua => "qua",
             Self::Zurich => "zurich",
             Self::Bin8 => "bin8",
+            Self::Openpulse => "openpulse",
         }
     }
 }
@@ -85,13 +88,15 @@ pub struct Writer<'a> {
     problem: &'a Problem,
     outputs: Vec<Output<'a>>,
     pub trigger: Trigger,
+    /// Each mode's frame in GHz, which only OpenPulse needs.
+    pub frames: Vec<f64>,
     revision: Revision,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(format: VendorFormat, problem: &'a Problem, outputs: Vec<Output<'a>>) -> Self {
         let trigger = Trigger::usual(&problem.hardware.channels, &outputs);
-        Self { format, problem, outputs, trigger, revision: Revision::LATEST }
+        Self { format, problem, outputs, trigger, frames: Vec::new(), revision: Revision::LATEST }
     }
 
     /// For the channels whose AWG takes `format`.
@@ -128,11 +133,12 @@ impl<'a> Writer<'a> {
             VendorFormat::Bin8 => bin8::files(output),
             VendorFormat::Qblox => vec![qblox::file(self, output)],
             VendorFormat::Zurich => zurich::files(self, output),
-            VendorFormat::Qua => Vec::new(),
+            VendorFormat::Qua | VendorFormat::Openpulse => Vec::new(),
         };
         let by_output: Vec<_> = self.outputs.iter().map(of_output).collect();
         let shared = match self.format {
             VendorFormat::Qua => Some(qua::file(&self.outputs)),
+            VendorFormat::Openpulse => Some(openpulse::file(self)),
             _ => None,
         };
         let paths = |files: &Vec<File>| files.iter().chain(&shared).map(|f| f.0.clone()).collect();

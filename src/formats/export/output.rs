@@ -58,9 +58,13 @@ pub fn identifier(name: &str) -> String {
     name.replace(|c: char| !c.is_ascii_alphanumeric(), "_")
 }
 
-/// Each channel's identifier, distinct from the others' and from the index's in any case of letters.
+/// Each channel's name in files and programs.
 pub fn stems(channels: &[Channel]) -> Vec<String> {
-    let names = channels.iter().map(|channel| channel.name.as_str());
+    distinct(channels.iter().map(|channel| channel.name.as_str()))
+}
+
+/// Each name's identifier, distinct from the others' and from the index's in any case of letters.
+pub fn distinct<'a>(names: impl Iterator<Item = &'a str> + Clone) -> Vec<String> {
     let is_plain = |name: &&str| identifier(name) == *name && !name.eq_ignore_ascii_case("export");
     let mut taken: HashSet<_> = names.clone().filter(is_plain).map(str::to_lowercase).collect();
     taken.insert("export".into());

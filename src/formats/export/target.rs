@@ -22,6 +22,9 @@ pub fn nearest(format: VendorFormat, channel: &Channel) -> &'static Preset {
         let miss = gaps.map(|gap| (1e9 * gap.abs()).ceil() as u64).min();
         (miss, preset.bits < bits, preset.bits != bits, preset.min_samples)
     };
+    if format == VendorFormat::Openpulse {
+        return &Preset::ANY;
+    }
     let takers = PRESETS.iter().filter(|preset| preset.format == Some(format));
     takers.min_by_key(distance).expect("every format has a preset")
 }

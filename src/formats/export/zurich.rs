@@ -40,7 +40,7 @@ impl Trigger {
 
 /// Whether the instrument's own oscillator multiplies the samples.
 fn is_modulated(writer: &Writer, output: &Output) -> bool {
-    let modulates = output.awg.carriers.is_some();
+    let modulates = output.awg.carriers.is_some() || output.channel.intermediate_frequency != 0.0;
     writer.revision > Revision::First && output.channel.carrier.is_some() && modulates
 }
 

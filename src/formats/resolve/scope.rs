@@ -142,8 +142,9 @@ impl<'a> Scope<'a> {
         let is_used = |awg: &usize| self.channels().any(|(_, c)| c.awg == device.awgs[*awg].name);
         let of_modes = self.modes().flat_map(|(index, _)| device.mode_warnings(index));
         let of_awgs = (0..device.awgs.len()).filter(is_used).filter_map(|i| device.awg_warnings(i));
+        let of_channels = self.channels().filter_map(|(index, _)| device.channel_warnings(index));
         let in_job = |w: InputError| InputError { field: format!("device.{}", w.field), ..w };
-        remarks.warnings.extend(of_modes.chain(of_awgs).map(in_job));
+        remarks.warnings.extend(of_modes.chain(of_awgs).chain(of_channels).map(in_job));
 
         for (what, names) in ["coupled neighbours", "modes that these channels also drive"]
             .into_iter()

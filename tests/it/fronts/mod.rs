@@ -7,8 +7,6 @@ mod destination;
 mod grpc;
 mod load;
 mod pressure;
-#[path = "../../released/mod.rs"]
-mod released;
 mod typed;
 mod verify;
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{columns, compiled, pair};
-use crate::common::{Desk, Files, assert_mentions, files_under, project};
+use crate::common::{Desk, Files, assert_mentions, files_under, project, sha256};
 
 const RY: &str = "gate: {name: ry, angle: 90 deg, modes: [q0]}\nduration: 20 ns";
 
@@ -253,6 +253,14 @@ fn a_zurich_program_waits_resets_once_and_routes_for_its_modulator() {
     lone.expect(0, "export out --format zurich --trigger zsync --out vendor");
     assert!(parts(&lone, "vendor", "d0")[0].starts_with("waitZSyncTrigger();\nresetOscPhase();"));
 
+    let offset =
+        pair("model: hdawg").replace("carrier:", "intermediate_frequency: 80 MHz, carrier:");
+    let mixed = compiled(&offset, RY);
+    assert_eq!(parts(&mixed, "out/zurich", "d0")[1], r#"playWave(1, 2, "d0.I", 1, 2, "d0.Q");"#);
+    assert_holds_the_samples(&mixed, "out/zurich", "d0");
+    let index = json(&mixed.files("out")["zurich/export.json"]);
+    assert_eq!(index["channels"]["d0"]["intermediate_frequency_hz"], 80e6);
+
     let modulated = compiled(&pair("model: shfsg"), RY);
     let preamble = "waitDigTrigger(1);\nresetOscPhase();\nplayZero(160);";
     let expected = [preamble, r#"playWave(1, 2, "d0.I", 1, 2, "d0.Q");"#];
@@ -301,4 +309,62 @@ fn vendor_files_are_checked_in_the_revision_that_they_state() {
         desk.mend_hash("qblox/export.json");
         assert_mentions(&desk.expect(1, "verify out").stdout, fault);
     }
+}
+
+/// A change here would fail every bundle of this revision: it needs a new one.
+#[test]
+fn the_bytes_of_the_second_revision_stay_as_they_are() {
+    let (desk, stored) = (Desk::with_job(""), project("tests/released/data/vendors"));
+    for (path, content) in files_under(&stored) {
+        desk.write(&format!("old/{path}"), content);
+    }
+    desk.expect(0, "compile old/job.yaml --from old --out out");
+    let digest = |format: &str| {
+        let mut files = desk.files(&format!("out/{format}"));
+        let mut index = json(&files["export.json"]);
+        (index["notes"], index["start_rule"]) = (Value::Null, Value::Null);
+        files.insert("export.json".into(), index.to_string().into());
+        let bytes = files.into_iter().flat_map(|(path, content)| [path.into_bytes(), content]);
+        sha256(&bytes.flatten().collect::<Vec<_>>())[..12].to_owned()
+    };
+    let found = ["wfmx", "qblox", "qua", "zurich", "bin8"].map(digest);
+    assert_eq!(
+        found,
+        ["9f1d4f3fabb5", "a778533210cb", "7707e6bfabce", "f4130bdf9534", "235783551ec6"]
+    );
+}
+
+#[test]
+fn a_frequency_that_the_awg_cannot_play_is_warned_of() {
+    let cases = [
+        ("shfsg", 9.0, 0, "carrier: the Zurich Instruments SHFSG reaches only"),
+        ("qcm-rf", 1.0, 0, "carrier: the Qblox QCM-RF reaches only from 2 GHz"),
+        ("opx1000-mw", 11.0, 0, "from 50 MHz to 10.5 GHz"),
+        ("qcm-rf", 2.1, 300, "oscillator at 1.8 GHz"),
+        ("shfsg", 5.4, -600, "within ±500 MHz"),
+        ("awg5208", 5.4, 100, "not modulated"),
+        ("shfsg", 5.4, -400, ""),
+        ("hdawg", 12.0, 0, ""),
+    ];
+    let desk = Desk::with_job("");
+    let warnings = |device: String| {
+        desk.write("device.yaml", device);
+        let run = desk.expect(0, "check device.yaml");
+        run.stdout + &run.stderr
+    };
+    for (model, ghz, mhz, warning) in cases {
+        let keys = format!("intermediate_frequency: {mhz} MHz, carrier: 5.4");
+        let device = pair(&format!("model: {model}")).replace("carrier: 5.4", &keys);
+        let said = warnings(device.replace("5.4 GHz", &format!("{ghz} GHz")));
+        assert_mentions(&said, warning);
+        assert_eq!(said.contains("channels[1]"), !warning.is_empty(), "{said}");
+    }
+    let flux = pair("model: qcm-rf")
+        .replace("carrier: 5.4 GHz, drives: [{", "drives: [{operator: number, ");
+    assert_mentions(&warnings(flux), "QCM-RF plays only on a carrier");
+
+    let on_d0 = pair("model: shfsg").replace("5 GHz", "9 GHz");
+    let notes = compiled(&on_d0, RY).manifest()["verification"]["notes"].to_string();
+    assert_mentions(&notes, "warning: ");
+    assert_mentions(&notes, "channels[0].carrier");
 }

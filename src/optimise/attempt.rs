@@ -1,11 +1,11 @@
 //! One way through the pipeline, from a seed or from earlier samples to a verdict.
 
+use super::earlier::{Earlier, same_grid};
+use super::effort::{Effort, ProgressLog};
 use super::guess::guesses;
 use super::refine::{Origin, Outcome, Refiner, Start};
 use super::riga::Riga;
-use super::search::{Effort, ProgressLog};
-use super::warm::Earlier;
-use super::{SmoothPulses, StageFigure, channels, warm};
+use super::{SmoothPulses, StageFigure, channels};
 use crate::base::linalg::{Matrix, ZERO};
 use crate::physics::{Deviation, Models};
 use crate::problem::{Minimise, Problem};
@@ -110,7 +110,7 @@ impl<'a, 'j> Attempt<'a, 'j> {
 
     pub fn warm(mut self, Earlier { pulse, played }: Earlier) -> Result<Candidate, Error> {
         let (problem, control) = (&self.models.problem, self.log.control);
-        let rough = !warm::same_grid(problem, &pulse.problem)
+        let rough = !same_grid(problem, &pulse.problem)
             || problem.pulse.bandwidth != pulse.problem.pulse.bandwidth;
         let same_aim = problem.gate.matrix == pulse.problem.gate.matrix
             && [pulse.problem.pulse.minimise, Minimise::None].contains(&problem.pulse.minimise);

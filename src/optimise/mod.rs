@@ -3,6 +3,8 @@
 mod attempt;
 mod channels;
 mod diagnosis;
+mod earlier;
+mod effort;
 mod flux;
 mod guess;
 mod outcome;
@@ -20,7 +22,8 @@ pub use refine::{Steered, steer};
 use crate::physics::Models;
 use crate::problem::Problem;
 use crate::{Control, Error};
-use search::{Effort, ProgressLog, search};
+use effort::{Effort, ProgressLog};
+use search::search;
 use warm::Known;
 
 /// Compiles on the current rayon pool, if any. The samples do not depend on its size. `models` are

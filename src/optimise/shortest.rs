@@ -1,8 +1,9 @@
 //! The shortest duration that passes, on the grid that all channels share.
 
 use super::attempt::Candidate;
-use super::search::{Effort, ProgressLog};
-use super::warm::{Earlier, Known};
+use super::earlier::Earlier;
+use super::effort::{Effort, ProgressLog};
+use super::warm::Known;
 use super::{DurationTried, WarmStart};
 use crate::physics::Models;
 use crate::problem::Minimise;

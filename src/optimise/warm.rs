@@ -3,25 +3,16 @@
 use num_complex::Complex64;
 
 use super::attempt::{Candidate, padded};
+use super::earlier::{Earlier, same_grid};
 use super::refine::Played;
 use super::{StageFigure, WarmStart};
 use crate::base::linalg::ZERO;
 use crate::physics::Models;
-use crate::problem::{Problem, Window};
+use crate::problem::Window;
 use crate::signal::Samples;
 use crate::simulate::Simulation;
 use crate::verify::{Trial, judge};
 use crate::{Control, Error, Stage};
-
-/// Whether every channel had as many samples, at the same rate, in the earlier problem.
-pub fn same_grid(problem: &Problem, earlier: &Problem) -> bool {
-    problem.hardware.channels.iter().all(|channel| {
-        earlier.hardware.channels.iter().any(|old| {
-            let lengths = (old.awg.played(earlier.duration), channel.awg.played(problem.duration));
-            old.name == channel.name && old.awg.rate == channel.awg.rate && lengths.0 == lengths.1
-        })
-    })
-}
 
 /// The share of its peak that a windowed pulse's ends stay under.
 const ENDS: f64 = 0.15;
@@ -29,13 +20,6 @@ const ENDS: f64 = 0.15;
 fn has_low_ends(samples: &[Complex64]) -> bool {
     let peak = samples.iter().map(|sample| sample.norm()).fold(0.0, f64::max);
     samples.first().into_iter().chain(samples.last()).all(|end| end.norm() <= ENDS * peak)
-}
-
-/// An earlier pulse that does not pass as it is.
-pub struct Earlier<'a> {
-    pub pulse: &'a WarmStart,
-    /// The run that showed that, if it was one of the new problem.
-    pub played: Option<Played>,
 }
 
 /// What a search starts from.

@@ -190,7 +190,6 @@ fn a_folder_imports_only_those_listed_before_it() {
 }
 
 #[test]
-#[ignore = "some circles remain"]
 fn no_siblings_import_each_other_in_a_circle() {
     let wrong = ours().in_circles();
     assert!(wrong.is_empty(), "these imports lie on circles: {wrong:#?}");

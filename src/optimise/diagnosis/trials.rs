@@ -3,7 +3,8 @@
 use super::device::{Tone, tones_out_of_band};
 use super::rounded;
 use crate::optimise::attempt::Candidate;
-use crate::optimise::search::{Effort, ProgressLog, search};
+use crate::optimise::effort::{Effort, ProgressLog};
+use crate::optimise::search::search;
 use crate::physics::{Model, Models, Truncation};
 use crate::problem::{Minimise, Problem};
 use crate::{Control, Error};

@@ -24,15 +24,17 @@ pub fn read(bytes: &[u8], rate: f64) -> Result<Vec<Complex64>, InputError> {
         let written = written.trim().trim_end_matches(separator);
         let cells = written.split(separator).map(|cell| cell.trim().trim_matches(['"', '\'']));
         let cells: Vec<_> = cells.filter(|cell| separator != ' ' || !cell.is_empty()).collect();
-        let number = |cell: &&str| Complex::scalar(&cell.replace(',', ".")).map(|number| number.0);
-        if !is_data(&written) || (rows.is_empty() && is_heading(&cells)) {
+        // A spreadsheet's `#DIV/0!` beside a number is a row, and no comment.
+        let is_comment = !is_data(&written) && (written.starts_with("# ") || is_heading(&cells));
+        if is_comment || (rows.is_empty() && is_heading(&cells)) {
             if rows.is_empty() {
                 let name = |cell: &&str| cell.trim_start_matches(['#', '%', ' ']).to_lowercase();
                 names = cells.iter().map(name).filter(|name| !name.is_empty()).collect();
             }
             continue;
         }
-        let row: Vec<_> = cells.iter().map(number).collect::<Result<_, _>>().map_err(at)?;
+        let row: Vec<_> =
+            cells.iter().copied().map(number).collect::<Result<_, _>>().map_err(at)?;
         if rows.first().is_some_and(|first| first.len() != row.len()) {
             let (found, wanted) = (shown(written), rows[0].len());
             return Err(at(format!("found {found}: give {wanted} values, as in the first row")));
@@ -41,6 +43,12 @@ pub fn read(bytes: &[u8], rate: f64) -> Result<Vec<Complex64>, InputError> {
     }
     // pandas gives its index no name.
     let width = rows.first().map_or(0, Vec::len);
+    if width == 1 && names.len() == 2 && is_q(&names[1]) {
+        return Err(InputError::new(
+            "",
+            "the column of Q is empty: fill it, or remove its heading",
+        ));
+    }
     names = if names.len() > width { Vec::new() } else { names };
     names.splice(..0, vec![String::new(); width - names.len()]);
     while rows.first().is_some_and(|row| row.len() > 1)
@@ -51,18 +59,31 @@ pub fn read(bytes: &[u8], rate: f64) -> Result<Vec<Complex64>, InputError> {
             row.remove(0);
         }
     }
-    let is_q = |name: &String| ["q", "im", "imag"].contains(&first_word(name));
-    if names.first().is_some_and(is_q) {
+    if names.first().is_some_and(|name| is_q(name)) {
         rows.iter_mut().for_each(|row| row.reverse());
     }
     super::of_rows(rows).map_err(|why| InputError::new("", why))
 }
 
+fn number(cell: &str) -> Result<Complex64, String> {
+    // numpy puts complex numbers in brackets, and a spreadsheet negative ones.
+    if cell.starts_with('(') && !cell.contains(['j', 'i']) {
+        return Err(format!("found {}: write it without brackets, with its sign", shown(cell)));
+    }
+    Complex::scalar(&cell.replace(',', ".")).map(|number| number.0)
+}
+
+/// Words alone, or the numbers that pandas gives to columns without names.
 fn is_heading(cells: &[&str]) -> bool {
-    let is_word =
-        |cell: &&str| cell.starts_with(char::is_alphabetic) && cell.parse::<f64>().is_err();
-    // pandas numbers the columns that have no names.
-    cells.first().is_some_and(|first| is_word(first) || first.is_empty())
+    let is_word = |cell: &&str| {
+        !cell.starts_with(|c: char| c.is_numeric() || "+-−(.".contains(c))
+            && cell.parse::<f64>().is_err()
+    };
+    matches!(cells, ["", "0"] | ["", "0", "1"]) || cells.iter().all(is_word)
+}
+
+fn is_q(name: &str) -> bool {
+    ["q", "im", "imag"].contains(&first_word(name))
 }
 
 fn first_word(name: &str) -> &str {

@@ -125,6 +125,7 @@ class Compiler(Connection):
         *,
         device: DeviceSource | None = None,
         goal: Goal | Mapping[str, Any] | None = None,
+        strict: bool = False,
         check: bool = True,
     ) -> Pulse:
         """Joins pulses into one waveform a channel, verified against the product of the steps.
@@ -134,6 +135,7 @@ class Compiler(Connection):
                 `Rz` or a `Wait`. Or a sequence file, or its content as a dict.
             device: In place of the pulses' own, in any form that `compile` takes.
             goal: For the whole; by default (Σ √goal)² over the pulses played.
+            strict: Fail on a warning about what the model leaves out.
             check: With False, a sequence that did not pass is returned too.
 
         Raises:
@@ -141,6 +143,7 @@ class Compiler(Connection):
             VerificationError: The sequence, which the error carries, did not pass.
         """
         request = sequence_request(steps, device, goal)
+        request.strict = strict
         file = os.fspath(steps) if isinstance(steps, str | os.PathLike) else None
         try:
             pulse = self._sequence(request)

@@ -155,6 +155,11 @@ class Pulse:
         return waveforms
 
     @property
+    def schedule(self) -> list[dict[str, Any]]:
+        """Of a sequence: each gate's ``step``, ``play``, ``start_ns``, ``mends`` and more."""
+        return list(json.loads(self._files.get("sequence.json", "{}")).get("gates", []))
+
+    @property
     def interrupted(self) -> bool:
         """Whether a time limit, or the server's shutdown, cut the search short."""
         return bool(self.manifest["interrupted"])

@@ -48,7 +48,7 @@ def sequence_request(
         packed = _binary.run("bridge", "sequence", _binary.argument(sequence), *flags, stdin=given)
         return compiler_pb2.SequenceRequest.FromString(packed.stdout)
 
-    keys = dict(sequence) if isinstance(sequence, Mapping) else {"steps": sequence}
+    keys: dict[str, Any] = dict(sequence) if isinstance(sequence, Mapping) else {"steps": sequence}
     own_device = keys.pop("device", None)
     device = own_device if device is None else device
     if not isinstance(keys.get("steps"), Iterable) or isinstance(keys["steps"], str | Mapping):

@@ -15,8 +15,8 @@ use crate::optimise::{Compiled, StageFigure};
 use crate::physics::Models;
 use crate::problem::Problem;
 use crate::sequence::{Assembly, Part, assemble, causes, mend_notes};
-use crate::verify::judge;
-use crate::{Control, Error, Limits, Sequence, Stage};
+use crate::verify::{Stated, Subject, judge};
+use crate::{Control, Error, Job, Limits, Sequence, Stage};
 
 /// How to run [`sequence`].
 #[derive(Clone, Default)]
@@ -26,6 +26,8 @@ pub struct SequenceOptions {
     pub threads: Option<NonZero<usize>>,
     /// The largest sequence to accept.
     pub limits: Limits,
+    /// Fail a sequence that has a warning about what its model leaves out.
+    pub strict: bool,
     /// Stops the work.
     pub control: Control,
 }
@@ -49,17 +51,23 @@ pub struct SequenceOptions {
 /// placed nor mended; [`Error::Cancelled`] after [`Control::cancel`].
 pub fn sequence(sequence: &Sequence, options: &SequenceOptions) -> Result<Compilation, Error> {
     let task = SequenceTask::new(sequence, &options.limits, &options.control)?;
-    run_job(options.threads, task.size(), || task.assemble(&options.control))
+    run_job(options.threads, task.size(), || task.strict(options.strict).assemble(&options.control))
 }
 
 /// A sequence whose bundles fit its device, and whose steps are yet to be placed.
 pub struct SequenceTask {
     plan: Plan,
+    strict: bool,
 }
 
 impl SequenceTask {
     pub fn new(sequence: &Sequence, limits: &Limits, control: &Control) -> Result<Self, Error> {
-        Ok(Self { plan: Plan::new(sequence, limits, control)? })
+        Ok(Self { plan: Plan::new(sequence, limits, control)?, strict: false })
+    }
+
+    /// See [`SequenceOptions::strict`].
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
     }
 
     /// All the modes and channels, for as long as the steps take with no mend.
@@ -72,29 +80,47 @@ impl SequenceTask {
     }
 
     pub fn assemble(self, control: &Control) -> Result<Compilation, Error> {
-        let plan = &self.plan;
-        let whole = self.models(&plan.problem, control)?;
-        let parts = self.parts(&whole, control).map_err(|error| plan.located(error))?;
-        let assembly = assemble(&whole, &parts, &plan.steps, plan.longest, control)
-            .map_err(|error| plan.located(error))?;
+        let whole = self.models(&self.plan.problem, control)?;
+        let mut parts = self.parts(&whole, control).map_err(|error| self.plan.located(error))?;
+        let (job, mut compiled, assembly) = loop {
+            let (job, mut compiled, assembly) = self.judged(&whole, &parts, control)?;
+            let (verdict, goal) = (&mut compiled.verification, whole.problem.goal.infidelity);
+            if verdict.infidelity > goal {
+                if parts.iter_mut().map(Part::distrust).filter(|&changed| changed).count() > 0 {
+                    continue;
+                }
+                verdict.reasons.extend(causes(&whole, &parts, &assembly, goal, control)?);
+            }
+            break (job, compiled, assembly);
+        };
+        if compiled.verification.passed {
+            self.weigh_what_is_left_out(&job, &mut compiled, control)?;
+        }
+        Compilation::of(&job, compiled, &assembly.schedule, control)
+    }
 
+    /// Places the steps, and verifies them as one gate.
+    fn judged(
+        &self,
+        whole: &Models,
+        parts: &[Part],
+        control: &Control,
+    ) -> Result<(Job, Compiled, Assembly), Error> {
+        let plan = &self.plan;
+        let mut assembly = assemble(whole, parts, &plan.steps, plan.longest, control)
+            .map_err(|error| plan.located(error))?;
         let (job, resolved) = plan.job(&assembly, control)?;
         let models = self.models(&resolved.problem, control)?;
-        let (problem, waveforms) = (&models.problem, &assembly.played.waveforms);
+        let (problem, waveforms) =
+            (&models.problem, std::mem::take(&mut assembly.played.waveforms));
         let (mut verification, achieved) =
-            judge(problem, &models.fine, &problem.gate.z_phases, waveforms, control)?;
-        let infidelity = verification.infidelity;
-        if infidelity > problem.goal.infidelity {
-            let goal = problem.goal.infidelity;
-            verification.reasons.extend(causes(&whole, &parts, &assembly, goal, control)?);
-        }
+            judge(problem, &models.fine, &problem.gate.z_phases, &waveforms, control)?;
         let notes = [resolved.remarks(), plan.notes.clone(), mend_notes(&assembly.schedule)];
         verification.notes.splice(..0, notes.concat());
 
-        let Assembly { played, schedule, .. } = assembly;
+        let infidelity = verification.infidelity;
         let compiled = Compiled {
             problem: resolved.problem,
-            waveforms: played.waveforms,
             stages: vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }],
             unrounded: None,
             history: Vec::new(),
@@ -103,10 +129,31 @@ impl SequenceTask {
             unchanged: false,
             interrupted: false,
             models,
+            waveforms,
             verification,
             achieved,
         };
-        Compilation::of(&job, compiled, &schedule, control)
+        Ok((job, compiled, assembly))
+    }
+
+    /// Each bundle has settled its own approximation, but not which neighbours matter to the whole.
+    fn weigh_what_is_left_out(
+        &self,
+        job: &Job,
+        compiled: &mut Compiled,
+        control: &Control,
+    ) -> Result<(), Error> {
+        let Compiled { problem, models, achieved, waveforms, verification: verdict, .. } = compiled;
+        let subject =
+            Subject { problem, model: &models.fine, achieved, waveforms, step: verdict.step_ns };
+        let stated = Stated { modes: false, ..job.stated(subject.problem) };
+        let stated = if self.strict { Stated::default() } else { stated };
+        let lifted = job.device.simplifications(subject.problem, stated, &self.plan.limits);
+        subject.complete(verdict, lifted, control)?;
+        if self.strict {
+            verdict.be_strict();
+        }
+        Ok(())
     }
 
     fn models(&self, problem: &Problem, control: &Control) -> Result<Models, Error> {

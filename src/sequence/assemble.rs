@@ -3,7 +3,7 @@
 use super::circuit::Circuit;
 use super::play::Play;
 use super::predistortion::Predistortion;
-use super::timeline::{Overdrive, Played, wrapped};
+use super::timeline::{Played, wrapped};
 use super::{Part, Placed, Timeline};
 use crate::base::error::require;
 use crate::base::linalg::Matrix;
@@ -59,13 +59,15 @@ pub fn assemble(
         require_within(timeline.now(), longest, index)?;
     }
     let mut played = timeline.finish();
-    let left = predistortion.apply(channels, &mut played).map_err(|Overdrive { channel }| {
+    let left = predistortion.apply(channels, &mut played).map_err(|(channel, time)| {
+        let step =
+            schedule.iter().rfind(|placed: &&Placed| placed.start_ns <= time).map_or(0, |p| p.step);
         let message = format!(
-            "with the samples that cancel its tails, `{}` passes its limit: compile its gates with \
-             a lower `limit`",
+            "with the samples that cancel an earlier tail, `{}` passes its limit: compile the gate \
+             with a lower `limit`, or wait before it",
             channels[channel].name
         );
-        InputError::new("steps", message)
+        InputError::new(format!("steps[{step}].play"), message)
     })?;
     for (phase, turn) in played.z_phases.iter_mut().zip(left.phases(&whole.design.system, control)?)
     {

@@ -18,6 +18,8 @@ use crate::{Control, Error, InputError};
 
 /// The counter-rotating terms go as twice the drives' phase, so these show what they can cost.
 const PROBES: [f64; 3] = [FRAC_PI_4, 2.0 * FRAC_PI_4, 3.0 * FRAC_PI_4];
+/// An approximate rule that stays within so many goals is trusted until the whole fails.
+const TRUSTED_GOALS: f64 = 10.0;
 
 pub struct Part {
     /// As the sequence names it.
@@ -33,6 +35,8 @@ pub struct Part {
     frame_phases: Vec<f64>,
     /// The infidelity that a start may have, where the rule leaves that in doubt.
     allowed: Option<f64>,
+    /// No start is checked against that.
+    trusted: bool,
 }
 
 impl Part {
@@ -90,26 +94,44 @@ impl Part {
         let cut = cut.filter(|cut| gap(cut) < gap(&clip.tail));
         let (retuned, predistorted) = (moved.is_some(), cut.is_some());
         clip.tail = cut.map_or(clip.tail, Arc::new);
-        let mut part =
-            Self { name, models, clip, retuned, predistorted, frame_phases, allowed: None };
-        part.allowed = part.doubt(control)?;
+        let mut part = Self {
+            name,
+            models,
+            clip,
+            retuned,
+            predistorted,
+            frame_phases,
+            allowed: None,
+            trusted: false,
+        };
+        part.probe(control)?;
         Ok(part)
     }
 
-    /// None if the rule holds at any start.
-    fn doubt(&self, control: &Control) -> Result<Option<f64>, Error> {
+    /// Finds how far the rule can be relied on.
+    fn probe(&mut self, control: &Control) -> Result<(), Error> {
         let rule = &self.clip.rule;
         if rule.holds_anywhere() {
-            return Ok(None);
+            return Ok(());
         }
         let at = |angle| self.infidelity(&vec![angle; self.clip.modes.len()], control);
         let (goal, own) = (self.models.problem.goal.infidelity, at(0.0)?);
         let allowed = if own <= goal { goal } else { own + goal };
-        let mut holds = rule.aligned.is_empty();
-        for angle in PROBES {
-            holds = holds && at(angle)? <= allowed;
+        let worst = match rule.aligned.is_empty() {
+            true => {
+                PROBES.into_iter().try_fold(own, |worst, angle| at(angle).map(|x| x.max(worst)))?
+            }
+            false => f64::INFINITY,
+        };
+        if worst > allowed {
+            (self.allowed, self.trusted) = (Some(allowed), worst <= TRUSTED_GOALS * allowed);
         }
-        Ok((!holds).then_some(allowed))
+        Ok(())
+    }
+
+    /// Has every start checked from now on. Gives whether that is a change.
+    pub fn distrust(&mut self) -> bool {
+        std::mem::take(&mut self.trusted)
     }
 
     /// Whether the rule gives the gate at this start, within the channels' limits.
@@ -120,7 +142,7 @@ impl Part {
         if !turned.all(|(channel, samples)| fits(channel, &samples)) {
             return Ok(false);
         }
-        let Some(allowed) = self.allowed else { return Ok(true) };
+        let Some(allowed) = self.allowed.filter(|_| !self.trusted) else { return Ok(true) };
         Ok(self.infidelity(&angles, control)? <= allowed)
     }
 

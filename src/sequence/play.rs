@@ -43,10 +43,12 @@ impl Play<'_> {
         let clips = clips.iter().zip(&recompiled).map(|(own, new)| new.as_ref().unwrap_or(own));
         let clips: Vec<_> = clips.collect();
         timeline.play(&clips).map_err(|overdrive| {
-            self.refusal(format!(
-                "together these gates pass the limit of `{}`: play them one after the other",
-                self.whole.problem.hardware.channels[overdrive.channel].name
-            ))
+            let channel = &self.whole.problem.hardware.channels[overdrive.channel].name;
+            let on_it = clips.iter().filter(|clip| clip.channels.contains(&overdrive.channel));
+            self.refusal(match on_it.count() {
+                1 => format!("it passes the limit of `{channel}`: compile it again on this device"),
+                _ => format!("together these gates pass the limit of `{channel}`: play them apart"),
+            })
         })?;
         for (part, clip) in self.parts.iter().zip(clips) {
             part.follow_up((clip, start), timeline, predistortion, self.control)?;

@@ -8,7 +8,7 @@ use std::iter::successors;
 
 use num_complex::Complex64;
 
-use super::timeline::{Overdrive, Played, fits};
+use super::timeline::{Played, fits};
 use crate::physics::{Eigensystem, System};
 use crate::problem::{Channel, Problem};
 use crate::signal::{Rounding, Samples, quantise};
@@ -80,7 +80,12 @@ impl Predistortion {
     }
 
     /// Adds the cancelling samples, and gives the memory whose tail still follows the last of them.
-    pub fn apply(mut self, channels: &[Channel], played: &mut Played) -> Result<Memory, Overdrive> {
+    /// The error is a channel, and the time at which it would pass its limit.
+    pub fn apply(
+        mut self,
+        channels: &[Channel],
+        played: &mut Played,
+    ) -> Result<Memory, (usize, f64)> {
         self.ends.sort_by(|a, b| a.1.total_cmp(&b.1));
         let mut left = Vec::new();
         for (index, (channel, waveform)) in channels.iter().zip(&mut played.waveforms).enumerate() {
@@ -100,8 +105,8 @@ impl Predistortion {
                         follow(&mut memory, &decays, added);
                     }
                 }
-                if !fits(channel, waveform) {
-                    return Err(Overdrive { channel: index });
+                if let Some(k) = waveform.chunks(1).position(|sample| !fits(channel, sample)) {
+                    return Err((index, k as f64 / channel.awg.rate));
                 }
                 let rounded = quantise(channel, &waveform[..count], Rounding::Diffused);
                 waveform[..count].copy_from_slice(&rounded);

@@ -165,5 +165,6 @@ pub fn wrapped(angle: f64) -> f64 {
 }
 
 fn rounded_up(time: f64, grid: f64) -> f64 {
-    (time / grid - ON_GRID).ceil().max(0.0) * grid
+    // Adding zero turns −0 into 0.
+    (time / grid - ON_GRID).ceil() * grid + 0.0
 }

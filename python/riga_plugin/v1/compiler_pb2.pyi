@@ -123,7 +123,7 @@ class VerifyRequest(_message.Message):
     def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., strict: bool = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
 
 class SequenceRequest(_message.Message):
-    __slots__ = ("sequence", "sequence_yaml", "bundles", "device", "device_yaml")
+    __slots__ = ("sequence", "sequence_yaml", "bundles", "device", "device_yaml", "strict")
     class BundlesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -136,12 +136,14 @@ class SequenceRequest(_message.Message):
     BUNDLES_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
     DEVICE_YAML_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
     sequence: _sequence_pb2.GateSequence
     sequence_yaml: str
     bundles: _containers.MessageMap[str, Bundle]
     device: _calibration_pb2.Device
     device_yaml: str
-    def __init__(self, sequence: _Optional[_Union[_sequence_pb2.GateSequence, _Mapping]] = ..., sequence_yaml: _Optional[str] = ..., bundles: _Optional[_Mapping[str, Bundle]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
+    strict: bool
+    def __init__(self, sequence: _Optional[_Union[_sequence_pb2.GateSequence, _Mapping]] = ..., sequence_yaml: _Optional[str] = ..., bundles: _Optional[_Mapping[str, Bundle]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., strict: bool = ...) -> None: ...
 
 class Verification(_message.Message):
     __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band", "omitted", "outside_population", "channels")

@@ -22,8 +22,8 @@ pub(crate) struct Plan {
     /// The time in which the waveforms reach the limit on their samples.
     pub longest: f64,
     pub notes: Vec<String>,
+    pub limits: Limits,
     job: Job,
-    limits: Limits,
     source: Document,
 }
 
@@ -64,7 +64,7 @@ impl Plan {
             });
         }
         let job = job(file, &sources, &scope, device, duration, &mut notes)?;
-        let problem = job.outline(limits, control)?.problem;
+        let problem = job.outline(limits, control)?.fit_to_compile()?.problem;
         let (limits, source) = (*limits, sequence.source.clone());
         Ok(Self { sources, steps, problem, longest, notes, job, limits, source })
     }
@@ -82,7 +82,12 @@ impl Plan {
         let phases = self.problem.hardware.modes.iter().zip(&played.z_phases);
         job.gate.z_phases = phases.map(|(m, &phase)| (m.name.clone(), Angle::new(phase))).collect();
         let resolved = job.outline(&self.limits, control).map_err(|error| self.located(error))?;
-        Ok((job.completed(&resolved.problem), resolved))
+        let job = job.completed(&resolved.problem);
+        // With many qubits, the matrix could be too large for `verify` to read.
+        Document::parse(job.to_yaml().as_bytes(), None, &self.limits).map_err(|error| {
+            self.located(InputError::new("", format!("its job is {}", error.message)).into())
+        })?;
+        Ok((job, resolved))
     }
 
     pub fn located(&self, error: Error) -> Error {

@@ -113,7 +113,7 @@ fn answer(request: Request, limits: &Limits) -> Result<()> {
             let request = proto::SequenceRequest {
                 source: Some(Source::SequenceYaml(serde_json::to_string(&file)?)),
                 bundles: bundles.into_iter().map(|(name, bundle)| (name, bundle.into())).collect(),
-                calibration: None,
+                ..Default::default()
             };
             io::stdout().write_all(&request.encode_to_vec())?;
         }

@@ -28,6 +28,9 @@ pub struct Args {
     /// A device file or a device service's address, in place of the sequence's device
     #[arg(long)]
     device: Option<PathBuf>,
+    /// Fail on a warning about what the model leaves out
+    #[arg(long)]
+    strict: bool,
     /// The most threads to use; all cores by default
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
@@ -50,7 +53,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     sequence.require_elsewhere(&args.out)?;
 
     let threads = args.threads.or(Some(cores()));
-    let options = SequenceOptions { threads, limits, ..Default::default() };
+    let options = SequenceOptions { threads, limits, strict: args.strict, ..Default::default() };
     let whole = crate::sequence(&sequence, &options)?;
     Destination::new(&args.out, args.force)?.write(&whole.bundle)?;
     let headline = format!("{} in {:.2} s", args.out.display(), started.elapsed().as_secs_f64());

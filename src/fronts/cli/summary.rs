@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use super::{exit_code, remark, say};
+use crate::formats::text::number::rounded;
 use crate::formats::text::quantity::Time;
 use crate::{ChannelFigures, Compilation, Verification};
 
@@ -61,7 +62,7 @@ fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
     }
     let against = |figure: f64, goal: f64| {
         let relation = if figure <= goal { "within" } else { "OVER" };
-        format!("{figure:.2e}  {relation} the goal of {goal:e}")
+        format!("{figure:.2e}  {relation} the goal of {:e}", rounded(goal, 4))
     };
     let mut rows = vec![
         ("infidelity", against(v.infidelity, v.infidelity_goal)),

@@ -112,11 +112,8 @@ pub fn sequence_task(
         Ok((name.clone(), convert::bundle(bundle, &format!("bundles.{name}"))?))
     });
     let bundles = bundles.collect::<Result<_, Error>>()?;
-    SequenceTask::new(
-        &Sequence::from_document(source, device.transpose()?, bundles)?,
-        limits,
-        control,
-    )
+    let sequence = Sequence::from_document(source, device.transpose()?, bundles)?;
+    Ok(SequenceTask::new(&sequence, limits, control)?.strict(request.strict))
 }
 
 fn typed_device(device: &proto::Device, limits: &Limits) -> Result<crate::Device, Error> {

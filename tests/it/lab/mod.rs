@@ -4,6 +4,7 @@ mod batch;
 mod bench;
 mod export;
 mod mock;
+mod sequence;
 mod upload;
 
 use crate::common::Desk;

@@ -88,6 +88,19 @@ fn a_slow_flux_tail_is_cancelled_where_a_gap_would_take_microseconds() {
 }
 
 #[test]
+fn a_cancelled_tail_leaves_the_z_phases_right() {
+    let line = "line: {taps: [0.9, 0.12], exponentials: [{amplitude: -0.03, time: 375 ns}]}";
+    let lab = Lab::on(&SWAPPING.replace("name: z,", &format!("name: z, {line},")));
+    lab.compile("iswap", &swap("iswap"));
+    for steps in ["{play: iswap}, {wait: 30 ns}", "{play: iswap}, {wait: 7 ns}, {play: iswap}"] {
+        lab.infidelity(steps);
+        assert_eq!(lab.scheduled("mends")[0], json!(["predistorted"]));
+        assert_ne!(lab.samples("out", "z")[63], 0.0.into());
+    }
+    assert_eq!(lab.scheduled("start_ns"), json!([0.0, 67.0]));
+}
+
+#[test]
 fn a_start_between_samples_moves_to_the_next() {
     let lab = Lab::on(SPINS);
     lab.sx("a", "a");
@@ -141,4 +154,35 @@ channels: [{name: d, awg: awg, drives: [{mode: a, strength: 100 MHz}]}]",
     assert_eq!(sx["start"]["aligned"], json!([{"mode": "a", "reference": null}]));
     assert!(lab.infidelity("{play: sx}, {rz: {a: 33 deg}}, {play: sx}") < 4e-6);
     assert_ne!(lab.scheduled("mends")[1], json!([]));
+}
+
+#[test]
+fn without_the_rwa_a_start_that_the_rule_misses_is_compiled_again() {
+    let lab = Lab::on(
+        "modes: [{name: a, levels: 2, exact: true, frequency: 500 MHz}]
+awgs: [{name: awg, sample_rate: 1 GS/s, bits: 16}]
+channels: [{name: d, awg: awg, carrier: 500 MHz, drives: [{mode: a, strength: 100 MHz}]}]",
+    );
+    let job = "gate: {name: sx, modes: [a]}\nduration: 20 ns\nmodel: {approximation: none}";
+    let steps = "steps: [{rz: {a: 50 deg}}, {play: sx}]";
+    // The hold's image at twice the carrier makes the error depend on the phase.
+    assert_eq!(lab.compile("sx", job)["start"]["exact"], false);
+    lab.play(0, steps);
+    assert_eq!(lab.scheduled("mends"), json!([["compiled"]]));
+}
+
+#[test]
+fn a_rule_that_misses_by_little_serves_until_the_whole_fails() {
+    let lab = Lab::on(SPINS);
+    lab.compile(
+        "a",
+        "gate: {name: sx, modes: [a]}\nduration: 21 ns\nverify: {approximation: none}",
+    );
+    let steps = "steps: [{rz: {a: 90 deg}}, {wait: 28 ns}, {play: a}]";
+    let by_rule =
+        lab.play(0, &format!("goal: {{infidelity: 1.0e-4}}\n{steps}"))["infidelity"].take();
+    assert!(by_rule.as_f64().unwrap() > 1e-6, "{by_rule}");
+    assert_eq!(lab.scheduled("mends"), json!([[]]));
+    lab.play(0, steps);
+    assert_eq!(lab.scheduled("mends"), json!([["compiled"]]));
 }

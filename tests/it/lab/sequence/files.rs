@@ -56,6 +56,8 @@ fn a_mistake_names_its_file_line_and_step() {
         assert_mentions(&lab.0.expect(2, "check sequence.yaml").stderr, expected);
     }
     assert_mentions(&lab.refusal("steps: [{wait: 4 ns}]"), "steps: none plays a gate");
+    let fidelity = lab.refusal("goal: {infidelity: 0.999}\nsteps: [{play: a}]");
+    assert_mentions(&fidelity, "sequence.yaml:1: goal.infidelity: 0.999 looks like a fidelity");
     for (device, expected) in [
         (SPINS.replace("1 GS/s", "2 GS/s"), "steps[0].play: `a` has `da` at 1 GS/s"),
         (SPINS.replace("name: da", "name: xy"), "steps[0].play: the device has no channel"),

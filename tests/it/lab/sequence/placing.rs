@@ -67,6 +67,16 @@ fn idle_zz_counts_and_is_named() {
 }
 
 #[test]
+fn a_neighbour_that_no_step_names_is_weighed_over_the_whole() {
+    let zz = "couplings: [{kind: cross_kerr, modes: [a, b], strength: 20 kHz}]";
+    let lab = Lab::on(&format!("{SPINS}{zz}"));
+    lab.compile("a", "gate: {name: sx, modes: [a]}\nduration: 21 ns\ngoal: {infidelity: 1.0e-5}");
+    let verdict = lab.play(0, "steps: [{play: a}, {wait: 2 us}, {play: a}]");
+    assert!(verdict["omitted"]["neighbours"].as_f64().unwrap() > 1e-3, "{verdict}");
+    lab.0.expect(1, "sequence sequence.yaml --out strict --strict");
+}
+
+#[test]
 fn a_gate_that_has_gone_stale_is_named() {
     let lab = Lab::on(SPINS);
     lab.sx("a", "a");

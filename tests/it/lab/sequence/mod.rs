@@ -41,11 +41,13 @@ impl Lab {
         lab
     }
 
-    /// Gives the manifest. The goal is 1e-6, unless `job` has one.
+    /// Gives the manifest. Unless `job` says otherwise, the goal is 1e-6 under the RWA.
     #[track_caller]
     fn compile(&self, name: &str, job: &str) -> Value {
         let goal = if job.contains("goal:") { "" } else { "goal: {infidelity: 1.0e-6}\n" };
-        self.0.write("job.yaml", format!("device: device.yaml\n{goal}{job}"));
+        let is_stated = job.contains("verify:") || job.contains("approximation:");
+        let rwa = if is_stated { "" } else { "verify: {approximation: rwa}\n" };
+        self.0.write("job.yaml", format!("device: device.yaml\n{goal}{rwa}{job}"));
         self.0.expect(0, &format!("compile job.yaml --force --out {name}"));
         self.json(&format!("{name}/manifest.json"))
     }

@@ -97,9 +97,11 @@ impl<'a, 'j> Attempt<'a, 'j> {
         let samples = self.shape(&mut riga, &mut history, steps, |history| {
             history[history.len() - 1] < near || slow(history)
         })?;
+        // Phases that have wound far move with the amplitude, so a range of that starts without them.
+        let unsteady = problem.robust.iter().flat_map(|r| &r.amplitude).any(|&range| range > 0.0);
         let start = Start {
             guesses: &[samples],
-            origin: Origin::Random { loose: seed_index.is_multiple_of(2) },
+            origin: Origin::Random { loose: seed_index.is_multiple_of(2) != unsteady },
             playing: riga.playing.clone(),
             known: None,
         };

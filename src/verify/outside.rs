@@ -28,7 +28,8 @@ pub fn run(
     };
     let watcher = Watcher { count: MOMENTS, see: &mut see };
     let evolution = simulation.watch(&target.inputs, halvings, Some(watcher), control)?;
-    let peak = evolution.stable.then_some(peak.min(1.0));
+    let peak =
+        evolution.stable.then_some(if peak < f64::EPSILON.powi(2) { 0.0 } else { peak.min(1.0) });
     Ok((evolution, peak))
 }
 

@@ -23,14 +23,42 @@ pub fn growth(problem: &Problem) -> f64 {
     (GROWTH / (widest * problem.duration)).min(1.0)
 }
 
+/// Whether the range is so narrow that its corners stand for it.
+pub fn is_narrow(problem: &Problem) -> bool {
+    problem
+        .robust
+        .as_ref()
+        .is_none_or(|robust| cells(robust, problem.duration).all(|cells| cells <= 1))
+}
+
+/// The intervals that each error's range is cut into.
+fn cells(robust: &Robust, duration: f64) -> impl Iterator<Item = usize> {
+    let detunings = robust.detuning.iter().map(move |range| range * duration * DENSITY);
+    let widths = detunings.chain(robust.amplitude.iter().map(|range| range / AMPLITUDE_SPACING));
+    widths.map(|width| (2.0 * width).ceil() as usize)
+}
+
+/// Of each two opposite points only the first. To first order they have the same error.
+pub fn one_sided(points: Vec<Deviation>) -> Vec<Deviation> {
+    let opposite = |point: &Deviation| {
+        let negated = |errors: &[f64]| errors.iter().map(|error| -error).collect();
+        Deviation { detuning: negated(&point.detuning), amplitude: negated(&point.amplitude) }
+    };
+    let mut kept = Vec::new();
+    for point in points {
+        if !kept.contains(&opposite(&point)) {
+            kept.push(point);
+        }
+    }
+    kept
+}
+
 /// The points within `share` of the range, other than its centre, for a model of so many amplitudes.
 pub fn design_points(problem: &Problem, share: f64, amplitudes: usize) -> Vec<Deviation> {
     let Some(whole) = &problem.robust else { return Vec::new() };
     let scaled = |ranges: &[f64]| ranges.iter().map(|range| range * share).collect();
     let robust = Robust { detuning: scaled(&whole.detuning), amplitude: scaled(&whole.amplitude) };
-    let detunings = robust.detuning.iter().map(|range| range * problem.duration * DENSITY);
-    let widths = detunings.chain(robust.amplitude.iter().map(|range| range / AMPLITUDE_SPACING));
-    let cells: Vec<_> = widths.map(|width| (2.0 * width).ceil() as usize).collect();
+    let cells: Vec<_> = cells(&robust, problem.duration).collect();
     let mut corners = robust.design_points();
     if cells.iter().all(|&cells| cells <= 1) {
         return corners;

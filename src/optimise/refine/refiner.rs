@@ -104,13 +104,18 @@ impl<'a> Refiner<'a> {
             }
             easing = Easing { share: range::growth(problem), loose: winding.contains(&true) };
         }
-        let deviations = range::design_points(problem, easing.share, design.target.inputs.len());
+        let is_small = design.system.space().dimension() <= FEW_STATES;
+        let mut deviations =
+            range::design_points(problem, easing.share, design.target.inputs.len());
+        if !is_small && range::is_narrow(problem) {
+            deviations = range::one_sided(deviations);
+        }
         let mut objective =
             Objective::new(models, &deviations, Resolution::first(problem, design), control)?;
         objective.free_z_modes.iter_mut().zip(winding).for_each(|(free, winds)| *free |= winds);
         // Flux pulses have few samples and stiff errors, and least changes keep them smooth.
         let baseband = start.playing.iter().all(|&channel| is_baseband(&design.system, channel));
-        let eager = baseband || design.system.space().dimension() <= FEW_STATES;
+        let eager = baseband || is_small;
         let corrected = match start.known {
             Some(known) => correction::adopt(&mut objective, known, problem.goal, control)?,
             None => false,

@@ -1,7 +1,8 @@
 //! What refinement does when the fine model disagrees with the cheap one.
 
 use super::{MAX_SETBACKS, Objective, Played, Refiner, Resolution};
-use crate::physics::{Deviation, Truncation};
+use crate::optimise::refine::range;
+use crate::physics::{Deviation, Models, Truncation};
 use crate::problem::Goal;
 use crate::{Control, Error};
 
@@ -12,8 +13,15 @@ impl<'a> Refiner<'a> {
     /// Acts on a failed verification, whose worst robust point was `worst`.
     pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
         let believed = self.point.standing.infidelity;
-        if let Some(point) = worst.filter(|point| !self.deviations.contains(point)) {
-            self.deviations.push(point);
+        let (Models { problem, design, .. }, known) = (self.models, self.deviations.len());
+        for point in
+            range::design_points(problem, 1.0, design.target.inputs.len()).into_iter().chain(worst)
+        {
+            if !self.deviations.contains(&point) {
+                self.deviations.push(point);
+            }
+        }
+        if self.deviations.len() > known {
             self.landscape.objective =
                 self.rebuilt(self.landscape.objective.resolution.clone(), control)?;
             self.refresh(control)?;

@@ -30,6 +30,8 @@ const FREE_WORK: usize = 40_000_000;
 const MAX_EFFORT: usize = 300;
 /// A channel with less than this share of the energy is silenced.
 const IDLE: f64 = 1e-4;
+/// Beyond so many inputs the error from decoherence is too dear, as it is for verification.
+const DECAYING_INPUTS: usize = 32;
 /// Doubling the energy must save this share of the error from decoherence.
 const ENERGY_SHARE: f64 = 0.005;
 
@@ -43,7 +45,8 @@ impl Refiner<'_> {
             let price = Price { weights: variables.energy_weights(), dissipation: None };
             self.cheapen(price, report, control)?;
         }
-        if self.models.problem.pulse.minimise == Minimise::Decoherence {
+        let is_few = self.models.design.target.inputs.ncols() <= DECAYING_INPUTS;
+        if self.models.problem.pulse.minimise == Minimise::Decoherence && is_few {
             let dissipation = Dissipation::new(&self.landscape.objective.scenarios[0].model.system);
             self.landscape.recall(&self.point, control)?;
             let error = dissipation.error(&mut self.landscape.objective.scenarios[0], control)?;

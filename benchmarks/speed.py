@@ -1,6 +1,7 @@
 """Times the whole `compile` beside the peers' optimisation alone, or beside another binary.
 
-Each has one core, and they take turns seed by seed, since the machine's speed varies.
+Each has one core, and they take turns seed by seed, since the machine's speed varies. Like the
+peers, ours stops at the first pulse that passes; the time with the default `minimise` is given too.
 """
 
 import argparse
@@ -16,9 +17,24 @@ from timing import BINARY, EXAMPLES, OUT, ROOT, SEEDS, compile_job, duration, he
 CASES = {"cnot_ideal": "cnot", "cat": "cat"} | {f"chain{n}": f"chain{n}" for n in range(3, 7)}
 ALONE = ["bell", "cnot", "manila_ry90", "manila_cnot", "chain7", "chain8", "chain9", "chain10"]
 ALONE += ["transmon_line_x", "fluxonium_sx", "flux_line_cz", "coupler_cz", "rydberg_cz"]
+ALONE += ["chain6_exchange", "chain6_long"]
+ALONE += [f"manila_cnot_{kind}" for kind in ("precise", "robust", "spectators")]
 # By the name of its script, with the leading one first.
 PEERS = {"jax_split": "Expert's JAX", "jax": "Dense JAX", "qtrl": "qutip-qtrl"}
 CAP_SECONDS = 240
+
+
+def first_pass(name: str) -> Path:
+    """A copy of the example with `minimise: none`."""
+    text = (EXAMPLES / f"{name}.yaml").read_text()
+    text = text.replace("../calibrations", str(ROOT / "calibrations"))
+    if "pulse: {" in text:
+        text = text.replace("pulse: {", "pulse: {minimise: none, ")
+    else:
+        text += "pulse: {minimise: none}\n"
+    OUT.mkdir(parents=True, exist_ok=True)
+    (OUT / f"{name}.yaml").write_text(text)
+    return OUT / f"{name}.yaml"
 
 
 def peer_seconds(peer: str, problem: str, seed: int) -> float:
@@ -32,13 +48,15 @@ def peer_seconds(peer: str, problem: str, seed: int) -> float:
 def beside_peers(names: list[str], peers: list[str]) -> None:
     """The lead is over the fastest peer."""
     titles = [*(PEERS[peer] for peer in peers), "Lead"] if peers else []
-    header("Job", "`compile`", "Slowest seed", "Memory", "`verify`", *titles)
+    header("Job", "`compile`", "Slowest seed", "Least energy", "Memory", "`verify`", *titles)
     for name in names:
-        runs, checks = [], []
+        runs, checks, gentle = [], [], []
         theirs: dict[str, list[float]] = {peer: [] for peer in peers if name in CASES}
         for seed in SEEDS:
             bundle = OUT / f"{name}-{seed}"
-            runs.append(compile_job(EXAMPLES / f"{name}.yaml", bundle, "--seed", seed))
+            runs.append(compile_job(first_pass(name), bundle, "--seed", seed))
+            example = EXAMPLES / f"{name}.yaml"
+            gentle.append(compile_job(example, OUT / f"{name}-energy", "--seed", seed).seconds)
             checks.append(timed([BINARY, "verify", bundle]).seconds)
             for peer, times in theirs.items():
                 is_lost = times.count(math.inf) > len(SEEDS) / 2
@@ -48,20 +66,22 @@ def beside_peers(names: list[str], peers: list[str]) -> None:
         medians = [median(times) for times in theirs.values()]
         cells = [duration(t) if t < math.inf else f"over {CAP_SECONDS} s" for t in medians]
         cells = [*cells, f"{min(medians) / ours:.0f} ×"] if medians else [""] * len(titles)
-        row(
-            f"`{name}`", duration(ours), duration(slowest), memory, duration(median(checks)), *cells
-        )
+        own = map(duration, [ours, slowest, median(gentle)])
+        row(f"`{name}`", *own, memory, duration(median(checks)), *cells)
 
 
 def beside_binary(names: list[str], other: Path, rounds: int) -> None:
     """The ratio is the median of the pairs' own. Which of a pair goes first alternates."""
+    schema = timed([other, "schema", "job"]).stdout
     header("Job", "This binary", "The other", "Ratio", "Ratio of processor time")
     for name in names:
-        pairs = []
+        pairs, ours_job = [], first_pass(name)
+        # A release that has no `minimise` always stops at the first pass.
+        their_job = ours_job if '"minimise"' in schema else EXAMPLES / f"{name}.yaml"
         for turn, seed in enumerate([*SEEDS] * rounds):
             runs = {
                 side: compile_job(
-                    EXAMPLES / f"{name}.yaml",
+                    their_job if side == "other" else ours_job,
                     OUT / f"{name}-{side}",
                     *("--seed", seed),
                     binary=other if side == "other" else BINARY,

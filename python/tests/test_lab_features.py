@@ -121,3 +121,16 @@ def test_the_decoherence_error_is_that_of_mesolve(compiler, lossy):
     expected = Simulation(pulse.files).average_gate_error()
     assert expected > 1e-3
     assert pulse.verification.decoherence_error == pytest.approx(expected, rel=0.01)
+
+
+def test_the_least_decoherence_beats_the_least_energy_under_mesolve(compiler):
+    excite = job(LOSSY_TRANSMON, {"from": [{"q": 0}], "to": [{"q": 1}]}, 100)
+    excite |= {"goal": {"infidelity": 1e-5}}
+    pulses = [
+        compiler.compile(excite | {"pulse": {"minimise": m}}) for m in ("energy", "decoherence")
+    ]
+    gentle, quick = (Simulation(pulse.files).average_gate_error() for pulse in pulses)
+    assert quick < 0.6 * gentle
+    assert pulses[1].verification.decoherence_error == pytest.approx(quick, rel=0.02)
+    (first,), (second,) = (pulse.verification.channels for pulse in pulses)
+    assert first.name == "d" and first.energy_ns < second.energy_ns

@@ -65,3 +65,13 @@ fn yaml_is_bounded_in_size_nesting_and_aliases() {
         assert_says(&check("job.yaml", job, DEVICE), 2, &["job.yaml", words]);
     }
 }
+
+#[test]
+fn dense_steps_and_very_many_levels_count_as_work() {
+    let harmonic = |levels: usize| {
+        edited(&edited(DEVICE, "levels: 4", &format!("levels: {levels}")), "-300 MHz", "0 MHz")
+    };
+    let cayley = format!("{JOB}pulse: {{scheme: cayley_rk4}}");
+    assert_says(&check("job.yaml", JOB, harmonic(2000)), 0, &[]);
+    assert_says(&check("job.yaml", cayley, harmonic(2000)), 2, &["limit", "pulse.scheme"]);
+}

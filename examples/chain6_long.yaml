@@ -1,0 +1,30 @@
+# The chain of 6 over ten times the duration, to show how the cost grows with the length.
+format: riga-job/1
+device:
+  format: riga-device/1
+  name: chain-6
+  modes:
+    - {name: s0, levels: 2, exact: true, frequency: 5 GHz}
+    - {name: s1, levels: 2, exact: true, frequency: 5 GHz}
+    - {name: s2, levels: 2, exact: true, frequency: 5 GHz}
+    - {name: s3, levels: 2, exact: true, frequency: 5 GHz}
+    - {name: s4, levels: 2, exact: true, frequency: 5 GHz}
+    - {name: s5, levels: 2, exact: true, frequency: 5 GHz}
+  couplings:
+    - {kind: zz, modes: [s0, s1], strength: 100 MHz}
+    - {kind: zz, modes: [s1, s2], strength: 100 MHz}
+    - {kind: zz, modes: [s2, s3], strength: 100 MHz}
+    - {kind: zz, modes: [s3, s4], strength: 100 MHz}
+    - {kind: zz, modes: [s4, s5], strength: 100 MHz}
+  awgs:
+    - {name: awg, sample_rate: 10 GS/s, bits: 16}
+  channels:
+    - {name: d0, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s0, strength: 1 GHz}]}
+    - {name: d1, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s1, strength: 1 GHz}]}
+    - {name: d2, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s2, strength: 1 GHz}]}
+    - {name: d3, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s3, strength: 1 GHz}]}
+    - {name: d4, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s4, strength: 1 GHz}]}
+    - {name: d5, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s5, strength: 1 GHz}]}
+gate: {name: h, modes: [s0, s1, s2, s3, s4, s5], basis: bare}
+model: {approximation: rwa}
+duration: 120 ns

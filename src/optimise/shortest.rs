@@ -1,6 +1,7 @@
 //! The shortest duration that passes, on the grid that all channels share.
 
 use super::attempt::Candidate;
+use super::channels::gate_modes;
 use super::earlier::Earlier;
 use super::effort::{Effort, ProgressLog};
 use super::warm::Known;
@@ -12,6 +13,9 @@ use crate::{Error, problem};
 /// A failure counts only this near to a pulse that passes, as a share of its duration. From further
 /// away it may be the start's fault.
 const NEAR: f64 = 0.025;
+/// The further families that are tried, up to so many amplitudes × samples.
+const FAMILIES: u64 = 4;
+const CHEAP: usize = 20_000;
 /// The shares by which longer gates are tried for less decoherence, until two have been worse.
 const STRETCHES: [f64; 7] = [0.03, 0.07, 0.15, 0.3, 0.6, 1.2, 2.5];
 
@@ -43,6 +47,10 @@ pub fn search(
     };
     if best.1.verification.passed {
         search.shorten(&mut best)?;
+        search.try_other_families(&mut best, longest)?;
+        // What failed from a poor start says nothing about a gate that is longer than the result.
+        let shortest = search.at(best.0, Minimise::None).problem.duration;
+        search.tried.retain(|tried| tried.passed || tried.duration_ns < shortest);
         search.minimise(&mut best, longest)?;
         if search.log.control.is_interrupted() {
             let note = "the search was stopped early: a shorter gate may pass too";
@@ -74,6 +82,35 @@ impl Search<'_, '_> {
                 _ if candidate.verification.passed => *best = (point, candidate),
                 Effort::Probe => doubted = point,
                 _ => failed = point,
+            }
+        }
+        Ok(())
+    }
+
+    /// An entangling gate has several families of pulses, each with its own shortest. Where that is
+    /// cheap, further ones are started a little above the best duration and followed down.
+    fn try_other_families(&mut self, best: &mut Found, longest: usize) -> Result<(), Error> {
+        let Models { problem, design, .. } = &self.at(best.0, Minimise::None);
+        let is_cheap = design.target.inputs.len() * problem.most_samples() <= CHEAP;
+        let is_given = best.1.unrounded.is_none();
+        let families =
+            if is_cheap && !is_given && gate_modes(problem).len() > 1 { FAMILIES } else { 0 };
+        for family in 1..=families {
+            if best.0 == 1 || self.log.control.is_interrupted() {
+                break;
+            }
+            let above = |share: f64| ((best.0 as f64 * (1.0 + share)) as usize).min(longest);
+            let mut models = self.at(above(2.0 * NEAR), Minimise::None);
+            models.problem.pulse.seed = problem.pulse.seed.wrapping_add(family << 32);
+            let mut other = (above(2.0 * NEAR), self.attempt(&models, None, Effort::Close)?);
+            for point in [above(NEAR / 2.0), best.0 - 1] {
+                if other.1.verification.passed && point < other.0 {
+                    other = (point, self.continued(&other, point, Minimise::None, Effort::Nudge)?);
+                }
+            }
+            if other.1.verification.passed {
+                *best = other;
+                self.shorten(best)?;
             }
         }
         Ok(())

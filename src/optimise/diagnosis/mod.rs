@@ -69,7 +69,7 @@ fn from_the_stages(problem: &Problem, best: &Candidate) -> Option<String> {
     if !problem.pulse.refine && best.cut_short {
         let steps = best.stages.iter().map(|figure| figure.steps).max().unwrap_or(0);
         return Some(format!(
-            "`pulse.max_steps` ended the search after {steps} steps, before the infidelity had \
+            "`pulse.max_steps` ended the search at step {steps}, before the infidelity had \
              stopped falling. Raise it, or set `pulse.refine: true`"
         ));
     }
@@ -96,7 +96,7 @@ fn from_the_pulse(problem: &Problem, best: &Candidate, lengthen: &str) -> Option
     let forbidden = verdict.forbidden_population / goal.forbidden_population;
     if forbidden > 1.0 || (forbidden > 0.5 && verdict.infidelity > goal.infidelity) {
         return Some(format!(
-            "too few levels, or too short a gate: the pulse needs the levels that are forbidden. \
+            "the gate is too short, or has too few levels: the pulse needs those that are forbidden. \
              {lengthen}, raise the modes' `levels`, or loosen `goal.forbidden_population`"
         ));
     }

@@ -3,7 +3,7 @@
 //! The residual is far shorter than x, so a step is solved for in its space: δx = −Jᵀ(JJᵀ + ν)⁻¹ r.
 
 use super::objective::Objective;
-use super::scenario::{Allowance, Conditions};
+use super::scenario::{Allowance, Conditions, REMEMBERED};
 use super::shape::Workspace;
 use super::variables::Variables;
 use crate::base::linalg::{Rows, Symmetric, ZERO, dot};
@@ -49,6 +49,14 @@ impl Jacobian {
             let products = rows(probes) * rows(probes) * variables.len();
             let effort = 2 + probes / states + products / (PRODUCTS * objective.work());
             (Allowance { probes, stretches }, effort)
+        })
+    }
+
+    /// Whether there is a Jacobian, and its probes show most of the leakage.
+    pub fn is_thorough(objective: &Objective, variables: &Variables) -> bool {
+        let (dimension, states) = objective.scenarios[0].model.target.inputs.shape();
+        Self::allowance(objective, variables).is_some_and(|(Allowance { probes, .. }, _)| {
+            probes == dimension || 2 * probes.min((REMEMBERED + 1) * states) >= dimension
         })
     }
 

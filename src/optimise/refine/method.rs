@@ -20,6 +20,9 @@ const SPAN: usize = 8;
 const MARGIN: f64 = 0.7;
 /// The pace below which Gauss-Newton steps give way in any case.
 const SLOW: f64 = 0.002;
+/// The pace that quasi-Newton steps are taken to have where it is not known.
+const USUAL: f64 = 0.03;
+const LONG_WAIT: usize = 128;
 
 pub struct Method {
     newton: Newton,
@@ -40,6 +43,20 @@ impl Method {
         Self { newton, descent, eager, rival, pace: Pace::new(), wait: SPAN }
     }
 
+    /// Goes back to Gauss-Newton steps, with a damping that suits the present cost.
+    pub fn restart(&mut self) {
+        (self.newton, self.rival, self.pace) = (Newton::default(), Some((USUAL, 0)), Pace::new());
+    }
+
+    /// Leaves the field to quasi-Newton steps for long. False if they have had it already.
+    pub fn stand_back(&mut self) -> bool {
+        let was_near = self.wait < LONG_WAIT && (self.rival.is_some() || self.wait > SPAN);
+        if was_near {
+            (self.rival, self.pace, self.wait) = (None, Pace::new(), LONG_WAIT);
+        }
+        was_near
+    }
+
     pub fn is_second_order(&self) -> bool {
         self.rival.is_some()
     }
@@ -57,7 +74,7 @@ impl Method {
             self.rival = None;
             return self.descend(landscape, from, control);
         };
-        let near = self.eager || from.standing.cost < NEAR;
+        let near = self.eager || (from.standing.cost < NEAR && landscape.price.is_none());
         if self.rival.is_none() {
             let due = near && self.pace.effort() >= self.wait;
             let pace = self.pace.over(SPAN).unwrap_or(0.0);

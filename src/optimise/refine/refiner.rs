@@ -204,6 +204,11 @@ impl<'a> Refiner<'a> {
                 report(self.steps, self.point.standing.infidelity);
                 continue;
             }
+            // The pace may be that of Gauss-Newton steps that do not suit the problem.
+            if self.method.stand_back() {
+                self.pace = Pace::new();
+                continue;
+            }
             self.end_easing(control)?;
             return Ok(if self.pace.is_spent(self.patience) {
                 Outcome::Spent

@@ -2,7 +2,7 @@
 
 mod conditions;
 
-pub use conditions::{Allowance, Conditions};
+pub use conditions::{Allowance, Conditions, REMEMBERED};
 
 use std::mem::take;
 use std::sync::Arc;

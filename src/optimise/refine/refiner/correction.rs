@@ -1,6 +1,7 @@
 //! What refinement does when the fine model disagrees with the cheap one.
 
 use super::{MAX_SETBACKS, Objective, Played, Refiner, Resolution};
+use crate::optimise::refine::pace::Pace;
 use crate::optimise::refine::range;
 use crate::physics::{Deviation, Models, Truncation};
 use crate::problem::Goal;
@@ -13,6 +14,7 @@ impl<'a> Refiner<'a> {
     /// Acts on a failed verification, whose worst robust point was `worst`.
     pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
         let believed = self.point.standing.infidelity;
+        self.pace = Pace::new();
         let (Models { problem, design, .. }, known) = (self.models, self.deviations.len());
         for point in
             range::design_points(problem, 1.0, design.target.inputs.len()).into_iter().chain(worst)

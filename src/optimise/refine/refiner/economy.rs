@@ -6,6 +6,7 @@
 
 use super::{Outcome, Refiner, Report};
 use crate::optimise::refine::dissipation::Dissipation;
+use crate::optimise::refine::jacobian::Jacobian;
 use crate::optimise::refine::method::Method;
 use crate::optimise::refine::pace::Pace;
 use crate::optimise::refine::price::Price;
@@ -70,7 +71,8 @@ impl Refiner<'_> {
         };
         let mut pressure = SHORTFALL * idle;
         self.landscape.price = Some((price, 0.0));
-        self.method = Method::new(x.len(), true);
+        let thorough = Jacobian::is_thorough(&self.landscape.objective, &self.landscape.variables);
+        self.method = Method::new(x.len(), thorough);
         self.refresh(control)?;
 
         let mut spent = 0;
@@ -90,13 +92,16 @@ impl Refiner<'_> {
         self.silence_the_idle(control)?;
         self.anchor(control)?;
         // One step takes out the shortfall, also where the goal would allow it.
-        if self.method.is_second_order() && self.step(control)? {
+        if thorough {
+            self.method.restart();
+        }
+        if self.step(control)? {
             report(self.steps, self.point.standing.infidelity);
         }
         self.pace = Pace::new();
         if self.run(report, control)? != Outcome::Reached {
             self.landscape.variables.playing = playing;
-            self.method = Method::new(x.len(), true);
+            (self.method, self.pace) = (Method::new(x.len(), false), Pace::new());
             self.point = self.landscape.visit(x, control)?;
             self.anchor(control)?;
         }
@@ -142,7 +147,7 @@ impl Refiner<'_> {
         playing.retain(|&channel| needed(channel) || variables.shape(channel).has_base());
         if playing != variables.playing {
             self.point.x = variables.recast(&self.point.x, playing);
-            self.method = Method::new(self.point.x.len(), true);
+            self.method = Method::new(self.point.x.len(), false);
         }
         self.refresh(control)
     }

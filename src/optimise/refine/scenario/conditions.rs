@@ -15,7 +15,7 @@ use crate::propagate::{Penalty, Response, Source, Sweep, Term};
 use crate::{Control, Error};
 
 /// The errors that are kept to choose probes from, and what each keeps of its weight at each new one.
-const REMEMBERED: usize = 8;
+pub const REMEMBERED: usize = 8;
 const FADING: f64 = 0.7;
 /// A probe must hold this share of the largest candidate.
 const NEGLIGIBLE: f64 = 1e-4;

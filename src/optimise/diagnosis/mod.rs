@@ -32,7 +32,7 @@ pub fn obstacle(
             return Ok(cause);
         }
     }
-    let longer = trials.longer(best)?;
+    let longer = trials.longer()?;
     let lengthen = match longer {
         Some(duration) => format!("Lengthen `duration` ({} ns passed)", rounded(duration)),
         None => "Lengthen `duration`".into(),

@@ -89,7 +89,7 @@ impl<'a> Trials<'a> {
     }
 
     /// The first longer duration that passes.
-    pub fn longer(&self, _: &Candidate) -> Result<Option<f64>, Error> {
+    pub fn longer(&self) -> Result<Option<f64>, Error> {
         let problem = &self.models.problem;
         let channels = &problem.hardware.channels;
         let grid = crate::problem::sample_grid(channels).unwrap_or(problem.duration);

@@ -76,7 +76,9 @@ impl Method {
         };
         let near = self.eager || (from.standing.cost < NEAR && landscape.price.is_none());
         if self.rival.is_none() {
-            let due = near && self.pace.effort() >= self.wait;
+            let Landscape { objective, variables, .. } = &*landscape;
+            let suits = self.eager || Jacobian::is_thorough(objective, variables);
+            let due = near && suits && self.pace.effort() >= self.wait;
             let pace = self.pace.over(SPAN).unwrap_or(0.0);
             if !due || distance < WORTH * effort as f64 * pace {
                 let found = self.descend(landscape, from, control)?;

@@ -55,7 +55,7 @@ FILES = {
 MISTAKES = {
     "csv:3.*not a number": "0,0\n0,0\nx1,0\n",
     "csv:2.*`n/a`": "I,Q\nn/a,0.1\n0,0\n",
-    "csv:1.*`#DIV/0!`": "#DIV/0!,0.1\n0,0\n",
+    "(?i)csv:1.*`#DIV/0!`": "#DIV/0!,0.1\n0,0\n",
     "without brackets": "0.1,(0.1)\n",
     "Q is empty": "I,Q\n0.1,\n0.2,\n",
     "csv:2.*2 values": "0,0\n0\n",

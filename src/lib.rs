@@ -20,6 +20,8 @@ mod optimise;
 
 mod sequence;
 
+mod tune;
+
 mod formats;
 
 mod report;

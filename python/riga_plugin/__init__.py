@@ -23,6 +23,7 @@ from .errors import (
     UploadError,
     VerificationError,
 )
+from .experiment import Experiment
 from .job import (
     Cat,
     Coefficients,
@@ -41,7 +42,9 @@ from .job import (
 from .lab import LabDevice, MockDevice, Populations, connect_device, mock_device
 from .pulse import Export, Playback, Pulse
 from .sequence import Rz, Wait
+from .serving import Lab, ServedLab, serve_lab
 from .start import StartRule
+from .tuning import TunedGate, TuningError, TuningPlan, TuningResult, plan_tuning, tune
 from .verification import ChannelFigures, Omitted, RobustFigures, Verification
 
 try:
@@ -62,6 +65,7 @@ __all__ = [
     "Device",
     "Drive",
     "Echo",
+    "Experiment",
     "Exponential",
     "Export",
     "Gate",
@@ -69,6 +73,7 @@ __all__ = [
     "Harmonics",
     "InputError",
     "Job",
+    "Lab",
     "LabDevice",
     "Line",
     "MockDevice",
@@ -85,11 +90,16 @@ __all__ = [
     "Robust",
     "RobustFigures",
     "Rz",
+    "ServedLab",
     "ServiceError",
     "Shortest",
     "StartRule",
     "Term",
+    "TunedGate",
     "Tuning",
+    "TuningError",
+    "TuningPlan",
+    "TuningResult",
     "UploadError",
     "Verification",
     "VerificationError",
@@ -100,4 +110,7 @@ __all__ = [
     "connect_device",
     "import_calibration",
     "mock_device",
+    "plan_tuning",
+    "serve_lab",
+    "tune",
 ]

@@ -109,15 +109,20 @@ class Access:
         roots = self.authority.read_bytes() if self.authority else None
         return grpc.secure_channel(self.target, grpc.ssl_channel_credentials(roots), options)
 
-    def run(self, *arguments: str) -> _binary.Completed:
-        """Runs a command that connects here. Others can read a command line, so the token
-        goes through the environment."""
+    @property
+    def flags(self) -> list[str]:
+        """For a command that connects here."""
+        return _binary.flags(allow_insecure_remote_access=self.allow_insecure)
+
+    @property
+    def environment(self) -> _binary.Environment:
+        """For such a command too. Others can read a command line, so the token goes here."""
         authority = str(self.authority) if self.authority else None
-        return _binary.run(
-            *arguments,
-            *_binary.flags(allow_insecure_remote_access=self.allow_insecure),
-            env={TOKEN_VARIABLE: self.token, AUTHORITY_VARIABLE: authority},
-        )
+        return {TOKEN_VARIABLE: self.token, AUTHORITY_VARIABLE: authority}
+
+    def run(self, *arguments: str) -> _binary.Completed:
+        """Runs a command that connects here."""
+        return _binary.run(*arguments, *self.flags, env=self.environment)
 
     @contextlib.contextmanager
     def calling(self) -> Iterator[None]:

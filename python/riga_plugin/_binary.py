@@ -78,10 +78,15 @@ def run(*arguments: str, stdin: bytes = b"", env: Environment | None = None) -> 
     done = subprocess.run(
         command, input=stdin, capture_output=True, env=environment(env or {}), check=False
     )
+    return concluded(done, arguments[0])
+
+
+def concluded(done: Completed, command: str) -> Completed:
+    """Raises unless the command came to a verdict."""
     if done.returncode in (0, _NOT_PASSED):
         return done
     if done.returncode != _BAD_INPUT:
-        raise RigaError(f"{NAME} {arguments[0]} ended with status {done.returncode}: {said(done)}")
+        raise RigaError(f"{NAME} {command} ended with status {done.returncode}: {said(done)}")
     error = _described(done.stdout) or InputError(said(done))
     if " --" in str(error):
         # As `add_note` does, from Python 3.11 on. Earlier tracebacks do not show it.

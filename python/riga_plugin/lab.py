@@ -5,11 +5,10 @@ from __future__ import annotations
 import contextlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from . import _binary
@@ -20,6 +19,7 @@ from ._device_connection import DeviceConnection
 from ._record import json_file, plain
 from .device import Device
 from .errors import InputError
+from .experiment import Experiment, samples_of
 from .pulse import Pulse, as_pulse
 from .v1 import device_pb2, device_pb2_grpc
 from .verification import Verification
@@ -63,11 +63,12 @@ class LabDevice(DeviceConnection):
 
     def waveforms(self) -> dict[str, NDArray[Any]]:
         """The samples that the device holds, as in `Pulse.waveforms`."""
-        held = self._call("GetPulse", device_pb2.GetPulseRequest()).pulse.waveforms
-        return {
-            wave.channel: np.array(wave.i) + 1j * np.array(wave.q) if wave.q else np.array(wave.i)
-            for wave in held
-        }
+        return samples_of(self._call("GetPulse", device_pb2.GetPulseRequest()).pulse.waveforms)
+
+    def run(self, experiments: Iterable[Experiment]) -> list[dict[str, int]]:
+        """Plays the experiments and gives each one's counts. The pulse that it holds stays."""
+        request = device_pb2.RunRequest(experiments=[each.to_message() for each in experiments])
+        return [dict(sorted(each.counts.items())) for each in self._call("Run", request).counts]
 
     def measure(self, initial: Mapping[str, int] | None = None) -> Populations:
         """Prepares these levels, with other modes in level 0, plays the pulse and reads out."""
@@ -119,12 +120,32 @@ def connect_device(
     return LabDevice(Access.to(address, token, token_file, tls_ca, allow_insecure_remote_access))
 
 
-def mock_device(device: Device | Mapping[str, Any] | PathLike) -> MockDevice:
-    """Starts a mock of this device on loopback. It stops when closed, or with this process."""
+def mock_device(
+    device: Device | Mapping[str, Any] | PathLike,
+    *,
+    true_device: Device | Mapping[str, Any] | PathLike | None = None,
+    readout: Mapping[str, Mapping[str, Any]] | None = None,
+    seed: int | None = None,
+) -> MockDevice:
+    """Starts a mock of this device on loopback. It stops when closed, or with this process.
+
+    Args:
+        device: The calibration that it reports, or a whole lab file.
+        true_device: What it plays on, if that differs.
+        readout: By mode, its ``confusion`` and its ``coherence``.
+        seed: Of the shot noise.
+    """
+    if true_device is not None or readout is not None:
+        devices = {"calibration": device, "true_device": true_device}
+        device = {"readout": readout} | {
+            key: Device.load(given) if isinstance(given, str | os.PathLike) else given
+            for key, given in devices.items()
+        }
     if isinstance(device, str | os.PathLike):
-        return MockDevice(PrivateServer("mock-device", _binary.argument(device), with_token=False))
+        command = ["mock-device", _binary.argument(device), *_binary.flags(seed=seed)]
+        return MockDevice(PrivateServer(*command, with_token=False))
     with json_file(plain(device, "device")) as file:
-        return mock_device(file)
+        return mock_device(file, seed=seed)
 
 
 @contextlib.contextmanager

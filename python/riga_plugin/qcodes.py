@@ -23,6 +23,7 @@ from .client import Compiler, connect
 from .device import Device, with_values
 from .errors import InputError, VerificationError
 from .pulse import Pulse
+from .tuning import Gates, Target, TuningError, TuningResult, tune
 from .v1 import compiler_pb2
 from .verification import Verification
 
@@ -82,6 +83,8 @@ class PulseCompiler(Instrument):
         self.infidelity = self._figure("infidelity")
         self.forbidden_population = self._figure("forbidden_population")
         self.leakage = self._figure("leakage")
+        self.uncertainty = self._figure("uncertainty")
+        """None unless the infidelity is a measured one."""
 
     @property
     def compiler(self) -> Compiler:
@@ -118,6 +121,19 @@ class PulseCompiler(Instrument):
         self._record(verification, pulse, check)
         return verification
 
+    def tune(
+        self, gates: Gates, on: Target, out: PathLike, *, check: bool = True, **options: Any
+    ) -> TuningResult:
+        """As `riga_plugin.tune`. The figures become the measured ones of the worst gate."""
+        tuning = tune(gates, on, out, check=False, **{"seed": self.seed(), **options})
+        pulses = [gate.pulse for gate in tuning.gates.values()]
+        if pulses:
+            worst = max(pulses, key=lambda p: (not p.verification, p.verification.infidelity))
+            self._record(worst.verification, worst, check=False)
+        if check and not tuning.passed:
+            raise TuningError(tuning)
+        return tuning
+
     def close(self) -> None:
         # QCoDeS strips an instrument's attributes when it closes, and may close it twice.
         if self._compiler is not None:
@@ -129,7 +145,7 @@ class PulseCompiler(Instrument):
 
     def _record(self, verification: Verification, pulse: Pulse, check: bool) -> None:
         self._verification = verification
-        for name in _FIGURES:
+        for name in (*_FIGURES, "uncertainty"):
             self.parameters[name].get()
         if check and not verification.passed:
             raise VerificationError(verification, pulse)

@@ -79,6 +79,7 @@ class Verification:
         omitted: What each simplification of the model hides.
         decoherence_error: The average gate error under the Lindblad equation, with T1 and T2.
         out_of_band: The largest share of an envelope's energy outside ``pulse.bandwidth``.
+        uncertainty: Only for a tuned pulse, whose `infidelity` and `leakage` were measured.
         outside_population: The peak, over time and inputs, beyond the computational states.
         channels: Each channel's energy and peak.
     """
@@ -98,6 +99,7 @@ class Verification:
     robust: RobustFigures | None = None
     decoherence_error: float | None = None
     out_of_band: float | None = None
+    uncertainty: float | None = None
     outside_population: float | None = None
     channels: tuple[ChannelFigures, ...] = ()
 
@@ -133,6 +135,11 @@ class Verification:
             "out of band": (self.out_of_band, None),
             "peak outside": (self.outside_population, None),
         }
+        if self.uncertainty is not None:
+            figures = {
+                "measured infidelity": (self.infidelity, self.infidelity_goal),
+                "its uncertainty": (self.uncertainty, None),
+            }
         lines = ["PASSED" if self.passed else "FAILED"]
         for label, (figure, goal) in figures.items():
             if isinstance(figure, float) and not math.isnan(figure):

@@ -3,10 +3,12 @@
 pub(crate) mod batch;
 pub(crate) mod bundle;
 pub(crate) mod bytes;
+pub(crate) mod counts;
 pub(crate) mod device;
 pub(crate) mod export;
 pub(crate) mod import;
 pub(crate) mod job;
+pub(crate) mod lab;
 mod limits;
 mod load;
 mod resolve;

@@ -16,8 +16,7 @@ mod warm;
 
 pub use outcome::{Compiled, DurationTried, SmoothPulses, StageFigure, WarmStart};
 
-#[expect(unused_imports, reason = "for tuning")]
-pub use refine::{Steered, steer};
+pub use refine::steer;
 
 use crate::physics::Models;
 use crate::problem::Problem;

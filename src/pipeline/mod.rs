@@ -3,9 +3,12 @@
 pub(crate) mod batch;
 mod compile;
 pub(crate) mod export;
+mod measured;
 mod own_pulse;
 mod sequence;
 pub(crate) mod threads;
+pub(crate) mod tune;
+mod tuned_sequence;
 mod verify;
 
 pub(crate) use compile::CompileTask;

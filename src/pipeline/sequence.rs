@@ -6,8 +6,8 @@
 
 use std::num::NonZero;
 
-use super::Compilation;
 use super::threads::run_job;
+use super::{Compilation, tuned_sequence};
 use crate::formats::Size;
 use crate::formats::bundle::Contents;
 use crate::formats::sequence::Plan;
@@ -82,6 +82,9 @@ impl SequenceTask {
     pub fn assemble(self, control: &Control) -> Result<Compilation, Error> {
         let whole = self.models(&self.plan.problem, control)?;
         let mut parts = self.parts(&whole, control).map_err(|error| self.plan.located(error))?;
+        if self.plan.sources.iter().any(|source| source.contents.tuned.is_some()) {
+            return self.bounded(&whole, &parts, control);
+        }
         let (job, mut compiled, assembly) = loop {
             let (job, mut compiled, assembly) = self.judged(&whole, &parts, control)?;
             let (verdict, goal) = (&mut compiled.verification, whole.problem.goal.infidelity);
@@ -97,6 +100,30 @@ impl SequenceTask {
             self.weigh_what_is_left_out(&job, &mut compiled, control)?;
         }
         Compilation::of(&job, compiled, &assembly.schedule, control)
+    }
+
+    /// Places steps among which are tuned gates, and bounds their error by the gates' own figures.
+    fn bounded(
+        &self,
+        whole: &Models,
+        parts: &[Part],
+        control: &Control,
+    ) -> Result<Compilation, Error> {
+        let plan = &self.plan;
+        let assembly = assemble(whole, parts, &plan.steps, plan.longest, control)
+            .map_err(|error| plan.located(error))?;
+        let (job, resolved) = plan.job(&assembly, control)?;
+        let models = self.models(&resolved.problem, control)?;
+        let notes =
+            [resolved.remarks(), plan.notes.clone(), mend_notes(&assembly.schedule)].concat();
+        let tuned = tuned_sequence::bound(plan, whole, &assembly, control)?;
+        tuned_sequence::compilation(
+            (&job, resolved.problem, &models),
+            assembly,
+            tuned,
+            notes,
+            control,
+        )
     }
 
     /// Places the steps, and verifies them as one gate.
@@ -162,10 +189,17 @@ impl SequenceTask {
     }
 
     fn parts(&self, whole: &Models, control: &Control) -> Result<Vec<Part>, Error> {
-        let part = |name: &str, Contents { job, problem, waveforms, .. }: &Contents| {
+        let part = |name: &str, Contents { job, problem, waveforms, tuned, .. }: &Contents| {
             let (bare, design) = job.check_model(&job.device, problem, control)?;
             let models = Models::new(bare, design, control)?;
-            Part::new(name.into(), models, waveforms.clone(), &whole.fine.system, control)
+            Part::new(
+                name.into(),
+                models,
+                waveforms.clone(),
+                tuned.is_some(),
+                &whole.fine.system,
+                control,
+            )
         };
         let sources = self.plan.sources.iter();
         sources.map(|s| part(&s.name, &s.contents).map_err(|error| s.blamed(error))).collect()

@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 
+use super::measured;
 use super::threads::run_job;
 use crate::formats::Size;
 use crate::formats::bundle::{Contents, Findings};
@@ -56,6 +57,9 @@ impl VerifyTask {
         if let (Some(contents), Some(device)) = (&contents, device) {
             let resolved = contents.job.outline_on(&contents.problem, device, limits)?;
             findings.job_notes = resolved.remarks();
+            if let Some(why) = measured::outdated(contents, &resolved.problem, limits)? {
+                findings.fault(why);
+            }
             actual = Some((device.clone(), resolved.problem));
         }
         Ok(Self { contents, actual, findings, limits: *limits, strict: false })
@@ -83,7 +87,8 @@ impl VerifyTask {
 
     /// None without samples, or without a model to play them on.
     fn simulate(&mut self, control: &Control) -> Result<Option<Verification>, Error> {
-        let Some(Contents { job, problem, waveforms, stated_frames }) = &self.contents else {
+        let Some(Contents { job, problem, waveforms, stated_frames, tuned }) = &self.contents
+        else {
             return Ok(None);
         };
         let (compiled, design) = match job.check_model(&job.device, problem, control) {
@@ -97,6 +102,9 @@ impl VerifyTask {
         if !stated_frames.contradictions(problem, &design.system.frame).is_empty() {
             let faults = stated_frames.contradictions(problem, &frames(&compiled, control)?);
             faults.into_iter().for_each(|fault| self.findings.fault(fault));
+        }
+        if let Some(tuned) = tuned {
+            return measured::verdict(&compiled, waveforms, &tuned.tuning, control).map(Some);
         }
         let actual =
             self.actual.as_ref().map(|(newer, problem)| job.check_model(newer, problem, control));

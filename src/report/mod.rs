@@ -2,6 +2,7 @@
 
 mod analysis;
 pub(crate) mod page;
+pub(crate) mod tuning;
 
 use serde::Serialize;
 use serde_json::json;
@@ -53,9 +54,11 @@ pub fn files(
     );
     json.push(b'\n');
     let mut files = vec![("report.html".into(), page), ("report.json".into(), json)];
-    if !schedule.is_empty() {
-        let gates = json!({"format": SCHEDULE_FORMAT, "gates": schedule});
-        files.push(("sequence.json".into(), format!("{gates:#}\n").into_bytes()));
-    }
+    files.extend(schedule_file(schedule));
     Ok(files)
+}
+
+pub fn schedule_file(schedule: &[Placed]) -> Option<(String, Vec<u8>)> {
+    let gates = json!({"format": SCHEDULE_FORMAT, "gates": schedule});
+    (!schedule.is_empty()).then(|| ("sequence.json".into(), format!("{gates:#}\n").into_bytes()))
 }

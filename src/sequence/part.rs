@@ -8,6 +8,7 @@ use super::predistortion::{Memory, Predistortion, without_tails};
 use super::rule::angle_of;
 use super::timeline::{fits, turned, wrapped};
 use super::{Clip, StartRule, Tail, Timeline};
+use crate::base::error::require;
 use crate::optimise::{Compiled, WarmStart, find_pulse};
 use crate::physics::{Model, Models, System, Target};
 use crate::problem::{Bound, Frame, Problem};
@@ -31,6 +32,8 @@ pub struct Part {
     pub retuned: bool,
     /// Its flux tails are cancelled, where they would call for a gap.
     pub predistorted: bool,
+    /// It was tuned on the device: the model cannot judge its samples, and must not replace them.
+    is_tuned: bool,
     /// By own mode, the Z phase that takes the gate's frame to the sequence's.
     frame_phases: Vec<f64>,
     /// The infidelity that a start may have, where the rule leaves that in doubt.
@@ -46,6 +49,7 @@ impl Part {
         name: String,
         mut models: Models,
         mut waveforms: Vec<Samples>,
+        is_tuned: bool,
         whole: &System,
         control: &Control,
     ) -> Result<Self, Error> {
@@ -70,6 +74,11 @@ impl Part {
         if hardware != models.problem.hardware {
             models = changed(&models, Problem { hardware, ..models.problem.clone() });
             if let Some(channel) = moved {
+                let message = format_args!(
+                    "`{name}` was tuned on another carrier of `{channel}` than the sequence has: tune \
+                     all its gates in one command"
+                );
+                require(!is_tuned, "", message)?;
                 let compiled = compile(&models, &earlier, control)?.map_err(|why| {
                     let message = format!(
                         "`{name}` has another carrier on `{channel}` than the sequence, and on that \
@@ -91,7 +100,7 @@ impl Part {
         };
         let gap = |tail: &Tail| tail.gap_before(tail);
         let cut = without_tails(&models.problem).map(|problem| Tail::new(&problem, &waveforms));
-        let cut = cut.filter(|cut| gap(cut) < gap(&clip.tail));
+        let cut = cut.filter(|cut| !is_tuned && gap(cut) < gap(&clip.tail));
         let (retuned, predistorted) = (moved.is_some(), cut.is_some());
         clip.tail = cut.map_or(clip.tail, Arc::new);
         let mut part = Self {
@@ -100,6 +109,7 @@ impl Part {
             clip,
             retuned,
             predistorted,
+            is_tuned,
             frame_phases,
             allowed: None,
             trusted: false,
@@ -112,6 +122,11 @@ impl Part {
     fn probe(&mut self, control: &Control) -> Result<(), Error> {
         let rule = &self.clip.rule;
         if rule.holds_anywhere() {
+            return Ok(());
+        }
+        if self.is_tuned {
+            self.allowed =
+                (!rule.aligned.is_empty()).then_some(self.models.problem.goal.infidelity);
             return Ok(());
         }
         let at = |angle| self.infidelity(&vec![angle; self.clip.modes.len()], control);
@@ -143,6 +158,9 @@ impl Part {
             return Ok(false);
         }
         let Some(allowed) = self.allowed.filter(|_| !self.trusted) else { return Ok(true) };
+        if self.is_tuned {
+            return Ok(self.is_aligned(timeline, start));
+        }
         Ok(self.infidelity(&angles, control)? <= allowed)
     }
 
@@ -162,6 +180,9 @@ impl Part {
         start: f64,
         control: &Control,
     ) -> Result<Result<Clip, String>, Error> {
+        if self.is_tuned {
+            return Ok(Err("it would lose its tuning".into()));
+        }
         let (mut problem, waveforms) = self.at(&timeline.angles(&self.clip, start));
         problem.gate.virtual_z = true;
         // The carrier's phase at the start still turns the samples, which a circle allows.

@@ -2,6 +2,7 @@
 
 mod figures;
 mod lindblad;
+mod measured;
 mod omitted;
 mod outside;
 mod range;
@@ -14,6 +15,7 @@ mod z_phases;
 
 pub use figures::{Figures, Trial};
 pub use lindblad::collapse_operators;
+pub use measured::playable;
 pub use omitted::{Simplifications, Stated, Subject};
 pub use samples::OUT_OF_BAND_GOAL;
 pub use verdict::{ChannelFigures, Omitted, RobustFigures, Verification, as_share};

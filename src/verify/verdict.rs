@@ -40,6 +40,9 @@ pub struct Verification {
     /// The largest share of an envelope's energy outside `pulse.bandwidth`, if the job sets it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub out_of_band: Option<f64>,
+    /// Only for a tuned pulse, whose `infidelity` and `leakage` were measured and not simulated.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub uncertainty: Option<f64>,
     /// The peak, over time and inputs, of the population in bare states that have a mode above the
     /// gate's own levels, where the model has such states.
     #[serde(skip_serializing_if = "Option::is_none")]

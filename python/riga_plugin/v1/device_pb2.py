@@ -29,7 +29,7 @@ from riga_plugin.v1 import calibration_pb2 as riga_dot_v1_dot_calibration__pb2
 from riga_plugin.v1 import job_pb2 as riga_dot_v1_dot_job__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14riga/v1/device.proto\x12\x07riga.v1\x1a\x19riga/v1/calibration.proto\x1a\x11riga/v1/job.proto\"\x17\n\x15GetCalibrationRequest\"b\n\x0b\x43\x61libration\x12\n\n\x02id\x18\x01 \x01(\t\x12!\n\x06\x64\x65vice\x18\x02 \x01(\x0b\x32\x0f.riga.v1.DeviceH\x00\x12\x15\n\x0b\x64\x65vice_yaml\x18\x03 \x01(\tH\x00\x42\r\n\x0b\x63\x61libration\"M\n\rUploadRequest\x12\x16\n\x0e\x63\x61libration_id\x18\x01 \x01(\t\x12$\n\x05pulse\x18\x02 \x01(\x0b\x32\x15.riga.v1.SampledPulse\"\r\n\x0bUploadReply\"\xf7\x01\n\x0cSampledPulse\x12$\n\twaveforms\x18\x01 \x03(\x0b\x32\x11.riga.v1.Waveform\x12;\n\x0cz_phases_rad\x18\x02 \x03(\x0b\x32%.riga.v1.SampledPulse.ZPhasesRadEntry\x12\x1d\n\x05model\x18\x03 \x01(\x0b\x32\x0e.riga.v1.Model\x12\x13\n\x0b\x64uration_ns\x18\x04 \x01(\x01\x12\x1d\n\x05\x62\x61sis\x18\x05 \x01(\x0e\x32\x0e.riga.v1.Basis\x1a\x31\n\x0fZPhasesRadEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"q\n\x08Waveform\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\t\x12\x16\n\x0esample_rate_hz\x18\x02 \x01(\x01\x12\x17\n\ncarrier_hz\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\t\n\x01i\x18\x04 \x03(\x01\x12\t\n\x01q\x18\x05 \x03(\x01\x42\r\n\x0b_carrier_hz\"\x11\n\x0fGetPulseRequest\"5\n\rGetPulseReply\x12$\n\x05pulse\x18\x01 \x01(\x0b\x32\x15.riga.v1.SampledPulse\"\x84\x01\n\x0bPlayRequest\x12?\n\x0einitial_levels\x18\x01 \x03(\x0b\x32\'.riga.v1.PlayRequest.InitialLevelsEntry\x1a\x34\n\x12InitialLevelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\x0b\n\tPlayReply\"\x18\n\x16ReadPopulationsRequest\"F\n\x0bPopulations\x12\r\n\x05modes\x18\x01 \x03(\t\x12(\n\x06states\x18\x02 \x03(\x0b\x32\x18.riga.v1.StatePopulation\"5\n\x0fStatePopulation\x12\x0e\n\x06levels\x18\x01 \x03(\r\x12\x12\n\npopulation\x18\x02 \x01(\x01\"\x8c\x02\n\x0c\x44riftRequest\x12\x35\n\x08\x64\x65tuning\x18\x01 \x03(\x0b\x32#.riga.v1.DriftRequest.DetuningEntry\x12\x37\n\tamplitude\x18\x02 \x03(\x0b\x32$.riga.v1.DriftRequest.AmplitudeEntry\x12\x11\n\tunnoticed\x18\x03 \x01(\x08\x12\x16\n\x0e\x61t_next_upload\x18\x04 \x01(\x08\x1a/\n\rDetuningEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a\x30\n\x0e\x41mplitudeEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x0c\n\nDriftReply\"D\n\x12\x46\x61ilUploadsRequest\x12\x1b\n\x0e\x61\x66ter_channels\x18\x01 \x01(\rH\x00\x88\x01\x01\x42\x11\n\x0f_after_channels\"\x12\n\x10\x46\x61ilUploadsReply\"\x12\n\x10GetCountsRequest\"<\n\x06\x43ounts\x12\x18\n\x10uploads_received\x18\x01 \x01(\x04\x12\x18\n\x10uploads_accepted\x18\x02 \x01(\x04\x32\xc5\x02\n\tLabDevice\x12\x46\n\x0eGetCalibration\x12\x1e.riga.v1.GetCalibrationRequest\x1a\x14.riga.v1.Calibration\x12\x36\n\x06Upload\x12\x16.riga.v1.UploadRequest\x1a\x14.riga.v1.UploadReply\x12<\n\x08GetPulse\x12\x18.riga.v1.GetPulseRequest\x1a\x16.riga.v1.GetPulseReply\x12\x30\n\x04Play\x12\x14.riga.v1.PlayRequest\x1a\x12.riga.v1.PlayReply\x12H\n\x0fReadPopulations\x12\x1f.riga.v1.ReadPopulationsRequest\x1a\x14.riga.v1.Populations2\xc2\x01\n\x0bMockControl\x12\x33\n\x05\x44rift\x12\x15.riga.v1.DriftRequest\x1a\x13.riga.v1.DriftReply\x12\x45\n\x0b\x46\x61ilUploads\x12\x1b.riga.v1.FailUploadsRequest\x1a\x19.riga.v1.FailUploadsReply\x12\x37\n\tGetCounts\x12\x19.riga.v1.GetCountsRequest\x1a\x0f.riga.v1.Countsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14riga/v1/device.proto\x12\x07riga.v1\x1a\x19riga/v1/calibration.proto\x1a\x11riga/v1/job.proto\"\x17\n\x15GetCalibrationRequest\"b\n\x0b\x43\x61libration\x12\n\n\x02id\x18\x01 \x01(\t\x12!\n\x06\x64\x65vice\x18\x02 \x01(\x0b\x32\x0f.riga.v1.DeviceH\x00\x12\x15\n\x0b\x64\x65vice_yaml\x18\x03 \x01(\tH\x00\x42\r\n\x0b\x63\x61libration\"M\n\rUploadRequest\x12\x16\n\x0e\x63\x61libration_id\x18\x01 \x01(\t\x12$\n\x05pulse\x18\x02 \x01(\x0b\x32\x15.riga.v1.SampledPulse\"\r\n\x0bUploadReply\"\xf7\x01\n\x0cSampledPulse\x12$\n\twaveforms\x18\x01 \x03(\x0b\x32\x11.riga.v1.Waveform\x12;\n\x0cz_phases_rad\x18\x02 \x03(\x0b\x32%.riga.v1.SampledPulse.ZPhasesRadEntry\x12\x1d\n\x05model\x18\x03 \x01(\x0b\x32\x0e.riga.v1.Model\x12\x13\n\x0b\x64uration_ns\x18\x04 \x01(\x01\x12\x1d\n\x05\x62\x61sis\x18\x05 \x01(\x0e\x32\x0e.riga.v1.Basis\x1a\x31\n\x0fZPhasesRadEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"q\n\x08Waveform\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\t\x12\x16\n\x0esample_rate_hz\x18\x02 \x01(\x01\x12\x17\n\ncarrier_hz\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\t\n\x01i\x18\x04 \x03(\x01\x12\t\n\x01q\x18\x05 \x03(\x01\x42\r\n\x0b_carrier_hz\"\x11\n\x0fGetPulseRequest\"5\n\rGetPulseReply\x12$\n\x05pulse\x18\x01 \x01(\x0b\x32\x15.riga.v1.SampledPulse\"\x84\x01\n\x0bPlayRequest\x12?\n\x0einitial_levels\x18\x01 \x03(\x0b\x32\'.riga.v1.PlayRequest.InitialLevelsEntry\x1a\x34\n\x12InitialLevelsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\x0b\n\tPlayReply\"\x18\n\x16ReadPopulationsRequest\"F\n\x0bPopulations\x12\r\n\x05modes\x18\x01 \x03(\t\x12(\n\x06states\x18\x02 \x03(\x0b\x32\x18.riga.v1.StatePopulation\"5\n\x0fStatePopulation\x12\x0e\n\x06levels\x18\x01 \x03(\r\x12\x12\n\npopulation\x18\x02 \x01(\x01\"6\n\nRunRequest\x12(\n\x0b\x65xperiments\x18\x01 \x03(\x0b\x32\x13.riga.v1.Experiment\"R\n\nExperiment\x12$\n\twaveforms\x18\x01 \x03(\x0b\x32\x11.riga.v1.Waveform\x12\x0f\n\x07measure\x18\x02 \x03(\t\x12\r\n\x05shots\x18\x03 \x01(\x04\"5\n\x08RunReply\x12)\n\x06\x63ounts\x18\x01 \x03(\x0b\x32\x19.riga.v1.ExperimentCounts\"x\n\x10\x45xperimentCounts\x12\x35\n\x06\x63ounts\x18\x01 \x03(\x0b\x32%.riga.v1.ExperimentCounts.CountsEntry\x1a-\n\x0b\x43ountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x04:\x02\x38\x01\"\x8c\x02\n\x0c\x44riftRequest\x12\x35\n\x08\x64\x65tuning\x18\x01 \x03(\x0b\x32#.riga.v1.DriftRequest.DetuningEntry\x12\x37\n\tamplitude\x18\x02 \x03(\x0b\x32$.riga.v1.DriftRequest.AmplitudeEntry\x12\x11\n\tunnoticed\x18\x03 \x01(\x08\x12\x16\n\x0e\x61t_next_upload\x18\x04 \x01(\x08\x1a/\n\rDetuningEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a\x30\n\x0e\x41mplitudeEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x0c\n\nDriftReply\"D\n\x12\x46\x61ilUploadsRequest\x12\x1b\n\x0e\x61\x66ter_channels\x18\x01 \x01(\rH\x00\x88\x01\x01\x42\x11\n\x0f_after_channels\"\x12\n\x10\x46\x61ilUploadsReply\"\x12\n\x10GetCountsRequest\"<\n\x06\x43ounts\x12\x18\n\x10uploads_received\x18\x01 \x01(\x04\x12\x18\n\x10uploads_accepted\x18\x02 \x01(\x04\x32\xf4\x02\n\tLabDevice\x12\x46\n\x0eGetCalibration\x12\x1e.riga.v1.GetCalibrationRequest\x1a\x14.riga.v1.Calibration\x12\x36\n\x06Upload\x12\x16.riga.v1.UploadRequest\x1a\x14.riga.v1.UploadReply\x12<\n\x08GetPulse\x12\x18.riga.v1.GetPulseRequest\x1a\x16.riga.v1.GetPulseReply\x12\x30\n\x04Play\x12\x14.riga.v1.PlayRequest\x1a\x12.riga.v1.PlayReply\x12H\n\x0fReadPopulations\x12\x1f.riga.v1.ReadPopulationsRequest\x1a\x14.riga.v1.Populations\x12-\n\x03Run\x12\x13.riga.v1.RunRequest\x1a\x11.riga.v1.RunReply2\xc2\x01\n\x0bMockControl\x12\x33\n\x05\x44rift\x12\x15.riga.v1.DriftRequest\x1a\x13.riga.v1.DriftReply\x12\x45\n\x0b\x46\x61ilUploads\x12\x1b.riga.v1.FailUploadsRequest\x1a\x19.riga.v1.FailUploadsReply\x12\x37\n\tGetCounts\x12\x19.riga.v1.GetCountsRequest\x1a\x0f.riga.v1.Countsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,6 +40,8 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SAMPLEDPULSE_ZPHASESRADENTRY']._serialized_options = b'8\001'
   _globals['_PLAYREQUEST_INITIALLEVELSENTRY']._loaded_options = None
   _globals['_PLAYREQUEST_INITIALLEVELSENTRY']._serialized_options = b'8\001'
+  _globals['_EXPERIMENTCOUNTS_COUNTSENTRY']._loaded_options = None
+  _globals['_EXPERIMENTCOUNTS_COUNTSENTRY']._serialized_options = b'8\001'
   _globals['_DRIFTREQUEST_DETUNINGENTRY']._loaded_options = None
   _globals['_DRIFTREQUEST_DETUNINGENTRY']._serialized_options = b'8\001'
   _globals['_DRIFTREQUEST_AMPLITUDEENTRY']._loaded_options = None
@@ -74,24 +76,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_POPULATIONS']._serialized_end=981
   _globals['_STATEPOPULATION']._serialized_start=983
   _globals['_STATEPOPULATION']._serialized_end=1036
-  _globals['_DRIFTREQUEST']._serialized_start=1039
-  _globals['_DRIFTREQUEST']._serialized_end=1307
-  _globals['_DRIFTREQUEST_DETUNINGENTRY']._serialized_start=1210
-  _globals['_DRIFTREQUEST_DETUNINGENTRY']._serialized_end=1257
-  _globals['_DRIFTREQUEST_AMPLITUDEENTRY']._serialized_start=1259
-  _globals['_DRIFTREQUEST_AMPLITUDEENTRY']._serialized_end=1307
-  _globals['_DRIFTREPLY']._serialized_start=1309
-  _globals['_DRIFTREPLY']._serialized_end=1321
-  _globals['_FAILUPLOADSREQUEST']._serialized_start=1323
-  _globals['_FAILUPLOADSREQUEST']._serialized_end=1391
-  _globals['_FAILUPLOADSREPLY']._serialized_start=1393
-  _globals['_FAILUPLOADSREPLY']._serialized_end=1411
-  _globals['_GETCOUNTSREQUEST']._serialized_start=1413
-  _globals['_GETCOUNTSREQUEST']._serialized_end=1431
-  _globals['_COUNTS']._serialized_start=1433
-  _globals['_COUNTS']._serialized_end=1493
-  _globals['_LABDEVICE']._serialized_start=1496
-  _globals['_LABDEVICE']._serialized_end=1821
-  _globals['_MOCKCONTROL']._serialized_start=1824
-  _globals['_MOCKCONTROL']._serialized_end=2018
+  _globals['_RUNREQUEST']._serialized_start=1038
+  _globals['_RUNREQUEST']._serialized_end=1092
+  _globals['_EXPERIMENT']._serialized_start=1094
+  _globals['_EXPERIMENT']._serialized_end=1176
+  _globals['_RUNREPLY']._serialized_start=1178
+  _globals['_RUNREPLY']._serialized_end=1231
+  _globals['_EXPERIMENTCOUNTS']._serialized_start=1233
+  _globals['_EXPERIMENTCOUNTS']._serialized_end=1353
+  _globals['_EXPERIMENTCOUNTS_COUNTSENTRY']._serialized_start=1308
+  _globals['_EXPERIMENTCOUNTS_COUNTSENTRY']._serialized_end=1353
+  _globals['_DRIFTREQUEST']._serialized_start=1356
+  _globals['_DRIFTREQUEST']._serialized_end=1624
+  _globals['_DRIFTREQUEST_DETUNINGENTRY']._serialized_start=1527
+  _globals['_DRIFTREQUEST_DETUNINGENTRY']._serialized_end=1574
+  _globals['_DRIFTREQUEST_AMPLITUDEENTRY']._serialized_start=1576
+  _globals['_DRIFTREQUEST_AMPLITUDEENTRY']._serialized_end=1624
+  _globals['_DRIFTREPLY']._serialized_start=1626
+  _globals['_DRIFTREPLY']._serialized_end=1638
+  _globals['_FAILUPLOADSREQUEST']._serialized_start=1640
+  _globals['_FAILUPLOADSREQUEST']._serialized_end=1708
+  _globals['_FAILUPLOADSREPLY']._serialized_start=1710
+  _globals['_FAILUPLOADSREPLY']._serialized_end=1728
+  _globals['_GETCOUNTSREQUEST']._serialized_start=1730
+  _globals['_GETCOUNTSREQUEST']._serialized_end=1748
+  _globals['_COUNTS']._serialized_start=1750
+  _globals['_COUNTS']._serialized_end=1810
+  _globals['_LABDEVICE']._serialized_start=1813
+  _globals['_LABDEVICE']._serialized_end=2185
+  _globals['_MOCKCONTROL']._serialized_start=2188
+  _globals['_MOCKCONTROL']._serialized_end=2382
 # @@protoc_insertion_point(module_scope)

@@ -119,6 +119,41 @@ class StatePopulation(_message.Message):
     population: float
     def __init__(self, levels: _Optional[_Iterable[int]] = ..., population: _Optional[float] = ...) -> None: ...
 
+class RunRequest(_message.Message):
+    __slots__ = ("experiments",)
+    EXPERIMENTS_FIELD_NUMBER: _ClassVar[int]
+    experiments: _containers.RepeatedCompositeFieldContainer[Experiment]
+    def __init__(self, experiments: _Optional[_Iterable[_Union[Experiment, _Mapping]]] = ...) -> None: ...
+
+class Experiment(_message.Message):
+    __slots__ = ("waveforms", "measure", "shots")
+    WAVEFORMS_FIELD_NUMBER: _ClassVar[int]
+    MEASURE_FIELD_NUMBER: _ClassVar[int]
+    SHOTS_FIELD_NUMBER: _ClassVar[int]
+    waveforms: _containers.RepeatedCompositeFieldContainer[Waveform]
+    measure: _containers.RepeatedScalarFieldContainer[str]
+    shots: int
+    def __init__(self, waveforms: _Optional[_Iterable[_Union[Waveform, _Mapping]]] = ..., measure: _Optional[_Iterable[str]] = ..., shots: _Optional[int] = ...) -> None: ...
+
+class RunReply(_message.Message):
+    __slots__ = ("counts",)
+    COUNTS_FIELD_NUMBER: _ClassVar[int]
+    counts: _containers.RepeatedCompositeFieldContainer[ExperimentCounts]
+    def __init__(self, counts: _Optional[_Iterable[_Union[ExperimentCounts, _Mapping]]] = ...) -> None: ...
+
+class ExperimentCounts(_message.Message):
+    __slots__ = ("counts",)
+    class CountsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    COUNTS_FIELD_NUMBER: _ClassVar[int]
+    counts: _containers.ScalarMap[str, int]
+    def __init__(self, counts: _Optional[_Mapping[str, int]] = ...) -> None: ...
+
 class DriftRequest(_message.Message):
     __slots__ = ("detuning", "amplitude", "unnoticed", "at_next_upload")
     class DetuningEntry(_message.Message):

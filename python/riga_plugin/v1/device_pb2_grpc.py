@@ -63,6 +63,11 @@ class LabDeviceStub(object):
                 request_serializer=riga_dot_v1_dot_device__pb2.ReadPopulationsRequest.SerializeToString,
                 response_deserializer=riga_dot_v1_dot_device__pb2.Populations.FromString,
                 _registered_method=True)
+        self.Run = channel.unary_unary(
+                '/riga.v1.LabDevice/Run',
+                request_serializer=riga_dot_v1_dot_device__pb2.RunRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_device__pb2.RunReply.FromString,
+                _registered_method=True)
 
 
 class LabDeviceServicer(object):
@@ -109,6 +114,16 @@ class LabDeviceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Run(self, request, context):
+        """Plays experiments and gives their counts. It leaves the pulse that the device holds alone.
+
+        INVALID_ARGUMENT, RESOURCE_EXHAUSTED: as for Upload. Nothing was played.
+        ABORTED: an instrument, or the lab's code, failed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_LabDeviceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -136,6 +151,11 @@ def add_LabDeviceServicer_to_server(servicer, server):
                     servicer.ReadPopulations,
                     request_deserializer=riga_dot_v1_dot_device__pb2.ReadPopulationsRequest.FromString,
                     response_serializer=riga_dot_v1_dot_device__pb2.Populations.SerializeToString,
+            ),
+            'Run': grpc.unary_unary_rpc_method_handler(
+                    servicer.Run,
+                    request_deserializer=riga_dot_v1_dot_device__pb2.RunRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_device__pb2.RunReply.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -274,6 +294,33 @@ class LabDevice(object):
             '/riga.v1.LabDevice/ReadPopulations',
             riga_dot_v1_dot_device__pb2.ReadPopulationsRequest.SerializeToString,
             riga_dot_v1_dot_device__pb2.Populations.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Run(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/riga.v1.LabDevice/Run',
+            riga_dot_v1_dot_device__pb2.RunRequest.SerializeToString,
+            riga_dot_v1_dot_device__pb2.RunReply.FromString,
             options,
             channel_credentials,
             insecure,

@@ -4,7 +4,7 @@ use super::integrity::{Findings, missing};
 use super::manifest::{FORMAT, Listing, Unreadable};
 use super::playback::StatedFrames;
 use super::waveform::Binary;
-use super::{Bundle, integrity, paths, waveform};
+use super::{Bundle, Tuned, integrity, paths, waveform};
 use crate::formats::export;
 use crate::problem::{Channel, Problem};
 use crate::signal::Samples;
@@ -18,6 +18,7 @@ pub struct Contents {
     /// Per channel, as the CSV has them, padding included.
     pub waveforms: Vec<Samples>,
     pub stated_frames: StatedFrames,
+    pub tuned: Option<Tuned>,
 }
 
 impl Bundle {
@@ -56,8 +57,9 @@ impl Bundle {
         let waveforms: Vec<_> = problem.hardware.channels.iter().map(read).collect();
         let waveforms: Option<Vec<_>> = waveforms.into_iter().collect();
         let stated_frames = listing.as_ref().map(Listing::frames).unwrap_or_default();
+        let tuned = listing.as_ref().and_then(|listing| self.tuned(listing, limits, &mut findings));
         let contents =
-            waveforms.map(|waveforms| Contents { job, problem, waveforms, stated_frames });
+            waveforms.map(|waveforms| Contents { job, problem, waveforms, stated_frames, tuned });
         if let Some(Contents { job, problem, waveforms, .. }) = &contents {
             let (faults, notes) = export::check(&self.files, job, problem, waveforms);
             faults.into_iter().for_each(|fault| findings.fault(fault));

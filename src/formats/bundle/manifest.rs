@@ -6,19 +6,22 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::playback::{self, Playback, StatedFrames};
-use super::{Bundle, paths};
+use super::{Bundle, Tuning, paths};
 use crate::Verification;
 use crate::formats::bytes::{sha256, without_byte_order_mark};
 use crate::optimise::{Compiled, DurationTried, StageFigure};
 use crate::problem::Problem;
+use crate::signal::Samples;
 
 pub const FORMAT: &str = "riga-bundle/1";
 
 #[derive(Serialize)]
-struct Manifest<'a> {
+pub struct Manifest<'a> {
     format: &'static str,
     version: &'static str,
     verification: &'a Verification,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tuning: Option<&'a Tuning>,
     #[serde(flatten)]
     playback: Playback<'a>,
     seed: u64,
@@ -26,26 +29,49 @@ struct Manifest<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     durations_tried: &'a [DurationTried],
     interrupted: bool,
-    files: BTreeMap<&'a str, String>,
+    pub files: BTreeMap<&'a str, String>,
+}
+
+impl<'a> Manifest<'a> {
+    /// Of samples that no search gave. All the other files are in `bundle`.
+    pub fn new(
+        problem: &'a Problem,
+        frames: &[f64],
+        waveforms: &[Samples],
+        verification: &'a Verification,
+        bundle: &'a Bundle,
+    ) -> Self {
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION"),
+            verification,
+            tuning: None,
+            playback: Playback::new(problem, frames, waveforms),
+            seed: problem.pulse.seed,
+            stages: &[],
+            durations_tried: &[],
+            interrupted: false,
+            files: bundle.files().map(|(path, content)| (path, sha256(content))).collect(),
+        }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut file = serde_json::to_vec_pretty(self).expect("maps with text keys");
+        file.push(b'\n');
+        file
+    }
 }
 
 /// The manifest of `compiled`, whose other files are all in `bundle`.
 pub fn write(compiled: &Compiled, bundle: &Bundle) -> Vec<u8> {
-    let frames = &compiled.models.fine.system.frame;
+    let Compiled { problem, models, waveforms, verification, .. } = compiled;
     let manifest = Manifest {
-        format: FORMAT,
-        version: env!("CARGO_PKG_VERSION"),
-        verification: &compiled.verification,
-        playback: Playback::new(&compiled.problem, frames, &compiled.waveforms),
-        seed: compiled.problem.pulse.seed,
         stages: &compiled.stages,
         durations_tried: &compiled.durations,
         interrupted: compiled.interrupted,
-        files: bundle.files().map(|(path, content)| (path, sha256(content))).collect(),
+        ..Manifest::new(problem, &models.fine.system.frame, waveforms, verification, bundle)
     };
-    let mut file = serde_json::to_vec_pretty(&manifest).expect("maps with text keys");
-    file.push(b'\n');
-    file
+    manifest.to_bytes()
 }
 
 /// A manifest as it was found.
@@ -100,6 +126,10 @@ impl Listing {
     /// Where the manifest would have a lab play the samples otherwise than they are verified.
     pub fn contradictions(&self, problem: &Problem) -> Vec<String> {
         playback::contradictions(&self.rest, problem)
+    }
+
+    pub fn tuning(&self) -> Option<&Value> {
+        self.rest.get("tuning").filter(|tuning| !tuning.is_null())
     }
 
     pub fn frames(&self) -> StatedFrames {

@@ -8,6 +8,8 @@ mod manifest;
 mod paths;
 mod playback;
 mod store;
+mod tuned;
+mod tuning;
 mod waveform;
 
 use std::collections::BTreeMap;
@@ -19,6 +21,7 @@ pub(crate) use integrity::Findings;
 pub(crate) use paths::JOB;
 pub(crate) use playback::Playback;
 pub(crate) use store::Destination;
+pub(crate) use tuning::{Tuned, Tuning};
 
 use crate::{Error, InputError, Limits};
 

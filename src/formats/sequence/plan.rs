@@ -1,7 +1,9 @@
 //! From a sequence to its steps by index, and to the job that they are judged as.
 
 use super::Sequence;
-use super::sources::{self, Source, require_apart, require_playable, shared_device, take_carriers};
+use super::sources::{
+    self, Source, require_apart, require_playable, shared_device, take_carriers, tuned_frames,
+};
 use super::whole::{Scope, job};
 use crate::base::linalg::Matrix;
 use crate::formats::Resolved;
@@ -12,7 +14,7 @@ use crate::formats::text::quantity::{Angle, Time};
 use crate::physics::Model;
 use crate::problem::Problem;
 use crate::sequence::{Assembly, Step, require_within};
-use crate::{Control, Error, InputError, Job, Limits};
+use crate::{Control, Device, Error, InputError, Job, Limits};
 
 pub(crate) struct Plan {
     pub sources: Vec<Source>,
@@ -22,6 +24,8 @@ pub(crate) struct Plan {
     /// The time in which the waveforms reach the limit on their samples.
     pub longest: f64,
     pub notes: Vec<String>,
+    /// The one that the sequence names, if it does.
+    pub stated_device: Option<Device>,
     pub limits: Limits,
     job: Job,
     source: Document,
@@ -63,10 +67,15 @@ impl Plan {
                 _ => Step::Play(played),
             });
         }
-        let job = job(file, &sources, &scope, device, duration, &mut notes)?;
-        let problem = job.outline(limits, control)?.fit_to_compile()?.problem;
+        let mut job = job(file, &sources, &scope, device, duration, &mut notes)?;
+        let mut problem = job.outline(limits, control)?.fit_to_compile()?.problem;
+        if let Some(frame) = tuned_frames(&sources, &problem, control)? {
+            job.gate.frame = frame;
+            problem = job.outline(limits, control)?.problem;
+        }
         let (limits, source) = (*limits, sequence.source.clone());
-        Ok(Self { sources, steps, problem, longest, notes, job, limits, source })
+        let stated_device = file.device.clone();
+        Ok(Self { sources, steps, problem, longest, notes, stated_device, job, limits, source })
     }
 
     /// A problem of this plan's with bare frequencies, and its design model.

@@ -5,7 +5,10 @@ use indexmap::IndexMap;
 use super::Sequence;
 use crate::base::error::require;
 use crate::formats::bundle::Contents;
+use crate::formats::job::gate::Frame;
 use crate::formats::text::quantity::Frequency;
+use crate::problem::Problem;
+use crate::sequence::frames;
 use crate::{Control, Device, Error, InputError, Limits};
 
 /// A bundle that is played.
@@ -37,7 +40,12 @@ pub fn read(sequence: &Sequence, limits: &Limits, control: &Control) -> Result<V
     played.for_each(|name| *plays.entry(name).or_default() += 1);
     let source = |(name, field): (&str, String)| {
         control.check()?;
-        let contents = sequence.bundles[name].contents(limits).map_err(|e| blamed(&field, e))?;
+        let mut contents =
+            sequence.bundles[name].contents(limits).map_err(|e| blamed(&field, e))?;
+        // A tuned gate passes by the goal of its tuning.
+        if let Some(tuned) = &contents.tuned {
+            contents.problem.goal.infidelity = tuned.tuning.goal;
+        }
         let message = format_args!(
             "`{name}` lists its states under `from`: a sequence takes gates that are stated on \
              `modes`, whose product it can judge"
@@ -114,4 +122,25 @@ pub fn require_apart<'a>(
         }
     }
     Ok(())
+}
+
+/// The frames of `whole`, but with those that were measured for the tuned gates; None without any.
+pub fn tuned_frames(
+    sources: &[Source],
+    whole: &Problem,
+    control: &Control,
+) -> Result<Option<Frame>, Error> {
+    let mut tuned = sources.iter().filter(|source| source.contents.tuned.is_some()).peekable();
+    if tuned.peek().is_none() {
+        return Ok(None);
+    }
+    let by_name = |problem: &Problem| -> Result<IndexMap<_, _>, Error> {
+        let names = problem.hardware.modes.iter().map(|mode| mode.name.clone());
+        Ok(names.zip(frames(problem, control)?.into_iter().map(Frequency::new)).collect())
+    };
+    let mut all = by_name(whole)?;
+    for Contents { job, problem, .. } in tuned.map(|source| &source.contents) {
+        all.extend(by_name(problem)?.into_iter().filter(|(name, _)| job.gate.modes.contains(name)));
+    }
+    Ok(Some(Frame::Given(all)))
 }

@@ -7,12 +7,12 @@ use anyhow::{Context, Result};
 
 use super::limits::LimitArgs;
 use super::serve::HostArgs;
-use crate::Device;
+use crate::formats::lab::SimulatedLab;
 use crate::fronts::lab::{Change, Drift, Mock};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The device file
+    /// A device file, or a lab file with a `calibration`, a `true_device` and a `readout`
     device: PathBuf,
     /// The address to listen on. With port 0 the system chooses one
     #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:50052")]
@@ -26,6 +26,9 @@ pub struct Args {
     /// Fail every upload once this many channels are in
     #[arg(long, value_name = "N")]
     fail_after_channels: Option<u32>,
+    /// Of the shot noise
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
     #[command(flatten)]
     hosting: HostArgs,
     #[command(flatten)]
@@ -34,8 +37,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let limits = args.limits.limits();
-    let device = Device::load_with(&args.device, &limits)?;
+    let lab = SimulatedLab::load(&args.device, &limits)?;
     let drift = Drift { changes: args.drift, unnoticed: args.unnoticed };
-    let mock = Mock::new(device, &drift, args.fail_after_channels, limits).context("--drift")?;
+    let mock =
+        Mock::new(lab, args.seed, &drift, args.fail_after_channels, limits).context("--drift")?;
     args.hosting.serve(&args.listen, &Mock::NAMES, mock.routes(), async |_| {})
 }

@@ -19,6 +19,7 @@ mod sequence;
 mod serve;
 mod signals;
 mod summary;
+mod tune;
 mod upload;
 mod values;
 mod verify;
@@ -57,7 +58,9 @@ enum Command {
     Export(export::Args),
     /// Verify a bundle on a device's current calibration and, on a pass, upload it
     Upload(upload::Args),
-    /// Serve a simulated device to upload to and measure on
+    /// Tune gates on a device, from its counts
+    Tune(tune::Args),
+    /// Serve a simulated device to upload to, measure on and tune on
     MockDevice(mock_device::Args),
     /// Offer compile and verify over gRPC
     Serve(serve::Args),
@@ -83,6 +86,7 @@ pub fn main() -> ExitCode {
         Command::Sequence(args) => sequence::run(args),
         Command::Export(args) => export::run(args),
         Command::Upload(args) => upload::run(args),
+        Command::Tune(args) => tune::run(args),
         Command::MockDevice(args) => mock_device::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Check(args) => check::run(args),

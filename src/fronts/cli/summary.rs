@@ -64,6 +64,13 @@ fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
         let relation = if figure <= goal { "within" } else { "OVER" };
         format!("{figure:.2e}  {relation} the goal of {:e}", rounded(goal, 4))
     };
+    if let Some(uncertainty) = v.uncertainty {
+        return vec![
+            ("measured infidelity", against(v.infidelity, v.infidelity_goal)),
+            ("its uncertainty", format!("{uncertainty:.1e}")),
+            ("measured leakage", format!("{:.2e}", v.leakage)),
+        ];
+    }
     let mut rows = vec![
         ("infidelity", against(v.infidelity, v.infidelity_goal)),
         ("forbidden population", against(v.forbidden_population, v.forbidden_population_goal)),

@@ -142,6 +142,7 @@ impl From<Verification> for proto::Verification {
             decoherence_error: verification.decoherence_error,
             out_of_band: verification.out_of_band,
             omitted: Some(verification.omitted.into()),
+            uncertainty: verification.uncertainty,
             outside_population: verification.outside_population,
             channels: verification.channels.into_iter().map(Into::into).collect(),
         }

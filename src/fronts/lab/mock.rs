@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 use tokio::sync::Mutex;
 use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
-use super::{Drift, experiment, sequencer};
+use super::{Drift, counting, experiment, sequencer};
 use crate::formats::bytes::sha256;
+use crate::formats::lab::{Flaws, SimulatedLab};
 use crate::fronts::grpc::proto::lab_device_server::{LabDevice, LabDeviceServer};
 use crate::fronts::grpc::proto::mock_control_server::{MockControl, MockControlServer};
 use crate::fronts::grpc::proto::{calibration, lab_device_server, mock_control_server};
@@ -25,7 +28,12 @@ pub struct Mock {
 
 struct State {
     truth: Device,
+    flaws: Flaws,
+    /// What a calibration would find now.
+    calibrated: Device,
     reported: proto::Calibration,
+    /// Of the shot noise.
+    rng: ChaCha8Rng,
     /// The drifts that wait for the next upload.
     pending: Vec<Drift>,
     fail_after: Option<u32>,
@@ -40,14 +48,18 @@ impl Mock {
 
     /// With `fail_after`, every upload fails once that many channels are in.
     pub fn new(
-        device: Device,
+        SimulatedLab { calibration, truth, flaws }: SimulatedLab,
+        seed: u64,
         drift: &Drift,
         fail_after: Option<u32>,
         limits: Limits,
     ) -> Result<Self, InputError> {
         let mut state = State {
-            reported: calibration_of(&device),
-            truth: device,
+            reported: calibration_of(&calibration),
+            calibrated: calibration,
+            truth,
+            flaws,
+            rng: ChaCha8Rng::seed_from_u64(seed),
             pending: Vec::new(),
             fail_after,
             pulse: None,
@@ -93,9 +105,10 @@ impl Mock {
 
 impl State {
     fn drift(&mut self, drift: &Drift) -> Result<(), InputError> {
-        self.truth = drift.applied_to(&self.truth)?;
+        (self.truth, self.calibrated) =
+            (drift.applied_to(&self.truth)?, drift.applied_to(&self.calibrated)?);
         if !drift.unnoticed {
-            self.reported = calibration_of(&self.truth);
+            self.reported = calibration_of(&self.calibrated);
         }
         Ok(())
     }
@@ -111,7 +124,7 @@ impl State {
             ));
         }
         let pulse = request.pulse.unwrap_or_default();
-        sequencer::load(&self.truth, &pulse, self.fail_after)?;
+        sequencer::load(&self.truth, &pulse.waveforms, "pulse", self.fail_after)?;
         (self.pulse, self.populations) = (Some(pulse), None);
         self.counts.uploads_accepted += 1;
         Ok(())
@@ -171,6 +184,16 @@ impl LabDevice for Mock {
         self.answer("ReadPopulations", request, |state, _, _| {
             let absent = || Status::failed_precondition("nothing has been played: call Play first");
             state.populations.clone().ok_or_else(absent)
+        })
+        .await
+    }
+
+    async fn run(&self, request: Request<proto::RunRequest>) -> Reply<proto::RunReply> {
+        let limits = self.limits;
+        self.answer("Run", request, move |State { truth, flaws, rng, .. }, request, control| {
+            let counts =
+                counting::run((truth, flaws), &request.experiments, rng, &limits, control)?;
+            Ok(proto::RunReply { counts })
         })
         .await
     }

@@ -1,8 +1,10 @@
 //! The device service: its client, the guarded upload, and a mock that serves it.
 
+mod counting;
 mod drift;
 mod experiment;
 mod mock;
+mod player;
 mod remote;
 mod sequencer;
 mod upload;

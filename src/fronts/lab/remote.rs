@@ -10,11 +10,14 @@ use crate::fronts::grpc;
 use crate::fronts::grpc::proto::calibration;
 use crate::fronts::grpc::proto::lab_device_client::LabDeviceClient;
 use crate::fronts::grpc::{ClientAccess, ConnectError, Connection, proto};
-use crate::{Device, Error, InputError, Limits};
+use crate::{Control, Device, Error, InputError, Limits};
 
 const CALIBRATION_TIMEOUT: Duration = Duration::from_secs(60);
 /// A real AWG loads a long waveform slowly.
 const UPLOAD_TIMEOUT: Duration = Duration::from_secs(600);
+/// After an interrupt, counts that are nearly in are still waited for.
+const GRACE: Duration = Duration::from_secs(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 #[derive(Debug, thiserror::Error)]
 pub enum RemoteError {
@@ -72,6 +75,26 @@ impl Remote {
 
     pub fn upload(&mut self, request: proto::UploadRequest) -> Result<(), Status> {
         self.runtime.block_on(within(UPLOAD_TIMEOUT, self.client.upload(request))).map(drop)
+    }
+
+    /// A lab may take any time over this, so only an interrupt or a broken link ends the wait.
+    pub fn run(
+        &mut self,
+        request: proto::RunRequest,
+        control: &Control,
+    ) -> Result<proto::RunReply, Status> {
+        let given_up = async {
+            while !control.is_interrupted() {
+                tokio::time::sleep(POLL_INTERVAL).await;
+            }
+            tokio::time::sleep(GRACE).await;
+        };
+        self.runtime.block_on(async {
+            tokio::select! {
+                reply = self.client.run(request) => reply.map(Response::into_inner),
+                () = given_up => Err(Status::cancelled("interrupted")),
+            }
+        })
     }
 }
 

@@ -5,23 +5,32 @@ use tonic::Status;
 
 use crate::formats::device::{Bound, Channel};
 use crate::formats::text::quantity::Rate;
-use crate::fronts::grpc::proto::{SampledPulse, Waveform};
+use crate::fronts::grpc::proto::Waveform;
 use crate::{Device, Error, InputError};
 
 /// Relative, for a rate or a limit that went through another program's arithmetic.
 const TOLERANCE: f64 = 1e-9;
 
 /// Takes in one channel after another, and breaks down once it has `fail_after` of them.
-pub fn load(device: &Device, pulse: &SampledPulse, fail_after: Option<u32>) -> Result<(), Status> {
-    let total = pulse.waveforms.len();
+/// `parent` is the field that holds the waveforms.
+pub fn load(
+    device: &Device,
+    waveforms: &[Waveform],
+    parent: &str,
+    fail_after: Option<u32>,
+) -> Result<(), Status> {
+    let total = waveforms.len();
     if total == 0 {
-        return Err(refusal("pulse.waveforms", "empty: give one for each channel that plays"));
+        return Err(refusal(
+            &format!("{parent}.waveforms"),
+            "empty: give one for each channel that plays",
+        ));
     }
     let taken = fail_after.map_or(total, |count| total.min(count as usize));
-    for (index, waveform) in pulse.waveforms[..taken].iter().enumerate() {
-        let field = format!("pulse.waveforms[{index}]");
+    for (index, waveform) in waveforms[..taken].iter().enumerate() {
+        let field = format!("{parent}.waveforms[{index}]");
         let channel = device.find_channel(&waveform.channel, &field).map_err(Error::from)?;
-        if pulse.waveforms[..index].iter().any(|earlier| earlier.channel == waveform.channel) {
+        if waveforms[..index].iter().any(|earlier| earlier.channel == waveform.channel) {
             return Err(refusal(&field, format!("`{}` comes twice", waveform.channel)));
         }
         admit(device, &device.channels[channel], waveform, &field)?;

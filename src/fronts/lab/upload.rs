@@ -74,13 +74,6 @@ fn failure(status: &Status) -> String {
 }
 
 fn pulse(problem: &Problem, waveforms: &[Samples]) -> proto::SampledPulse {
-    let waveform = |(channel, samples): (&Channel, &Samples)| proto::Waveform {
-        channel: channel.name.clone(),
-        sample_rate_hz: times_ten_to(channel.awg.rate, 9),
-        carrier_hz: channel.carrier.map(|carrier| times_ten_to(carrier, 9)),
-        i: samples.iter().map(|sample| sample.re).collect(),
-        q: channel.carrier.iter().flat_map(|_| samples).map(|sample| sample.im).collect(),
-    };
     let names = problem.hardware.modes.iter().map(|mode| mode.name.clone());
     let levels = problem.hardware.modes.iter().map(|mode| mode.verify_levels as u32);
     let approximation = match problem.verify_approximation {
@@ -95,7 +88,13 @@ fn pulse(problem: &Problem, waveforms: &[Samples]) -> proto::SampledPulse {
     proto::SampledPulse {
         duration_ns: problem.duration,
         basis: basis.into(),
-        waveforms: problem.hardware.channels.iter().zip(waveforms).map(waveform).collect(),
+        waveforms: problem
+            .hardware
+            .channels
+            .iter()
+            .zip(waveforms)
+            .map(|(channel, samples)| waveform(channel, samples))
+            .collect(),
         z_phases_rad: phases.filter(|&(_, phase)| phase != 0.0).collect(),
         model: Some(proto::Model {
             modes: names.clone().collect(),
@@ -103,5 +102,15 @@ fn pulse(problem: &Problem, waveforms: &[Samples]) -> proto::SampledPulse {
             approximation: approximation.into(),
             ..proto::Model::default()
         }),
+    }
+}
+
+pub fn waveform(channel: &Channel, samples: &Samples) -> proto::Waveform {
+    proto::Waveform {
+        channel: channel.name.clone(),
+        sample_rate_hz: times_ten_to(channel.awg.rate, 9),
+        carrier_hz: channel.carrier.map(|carrier| times_ten_to(carrier, 9)),
+        i: samples.iter().map(|sample| sample.re).collect(),
+        q: channel.carrier.iter().flat_map(|_| samples).map(|sample| sample.im).collect(),
     }
 }

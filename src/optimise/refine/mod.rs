@@ -24,5 +24,5 @@ mod tests;
 mod variables;
 
 pub use refiner::{Outcome, Played, Refiner, Start};
-pub use steering::{Steered, steer};
+pub use steering::steer;
 pub use variables::Origin;

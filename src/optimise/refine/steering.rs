@@ -1,12 +1,12 @@
 //! The least change of a pulse that moves its final states as asked: for tuning on a device.
 
-use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use super::landscape::Landscape;
 use super::method::Method;
 use super::objective::{Objective, Resolution};
-use super::variables::{Origin, Variables};
+use super::price::Price;
+use super::variables::{Origin, Variables, Vector};
 use crate::base::linalg::{Matrix, ZERO};
 use crate::physics::Models;
 use crate::signal::Samples;
@@ -14,30 +14,26 @@ use crate::{Control, Error};
 
 /// The share of the wanted change, squared, that may be left.
 const LEFT: f64 = 1e-5;
+/// A Gauss-Newton step that leaves this share of the merit is the last.
+const SETTLED: f64 = 0.9;
 /// In gradients.
 const MAX_EFFORT: usize = 100;
 
-pub struct Steered {
-    /// Neither quantised nor padded.
-    pub samples: Vec<Samples>,
-    /// The further Z phases, by mode, after which the new samples give the wanted states.
-    pub z_phases: Vec<f64>,
-    /// ‖Y − wanted‖² / n̄, with those and the best global phase.
-    pub miss: f64,
-}
-
 /// Changes `samples` so that their final gate states Y become `wanted(Y)`, up to a global phase and
-/// the Z phases of the `free_z` modes. Y is at the design truncation, with the job's Z phases.
+/// the Z phases of the `free_z` modes. Y is at the design truncation, with the job's Z phases. The
+/// new samples are neither quantised nor padded.
 ///
 /// The change is smooth, follows the window, keeps the limits and leaves silent channels silent.
-/// Since only a change is asked for, the cheap model's own small error cancels.
+/// Since only a change is asked for, the cheap model's own small error cancels. `price` is the
+/// miss that a change of 1 rad is worth: what would take a far larger one is left as it is.
 pub fn steer(
     models: &Models,
     samples: &[Samples],
     wanted: impl FnOnce(&Matrix) -> Matrix,
     free_z: &[bool],
+    price: f64,
     control: &Control,
-) -> Result<Steered, Error> {
+) -> Result<Vec<Samples>, Error> {
     let Models { problem, design, .. } = models;
     let channels = problem.hardware.channels.iter().zip(samples);
     let played =
@@ -58,6 +54,8 @@ pub fn steer(
     let x = variables.start(models, &played, Origin::Near);
     let (mut method, mut spent) = (Method::new(x.len(), true), 0);
     let mut landscape = Landscape::new(objective, variables);
+    let weights = Vector::from_element(x.len(), 1.0);
+    landscape.price = Some((Price { weights, dissipation: None }, price));
     let mut point = landscape.visit(x, control)?;
     let enough = LEFT * point.merit;
     while spent < MAX_EFFORT && point.merit > enough && !point.x.is_empty() {
@@ -65,10 +63,11 @@ pub fn steer(
         let Some((next, effort)) = method.step(&mut landscape, &point, distance, control)? else {
             break;
         };
+        let has_settled = next.merit > SETTLED * point.merit && method.is_second_order();
         (point, spent) = (next, spent + effort);
+        if has_settled {
+            break;
+        }
     }
-    landscape.recall(&point, control)?;
-    let phases = landscape.objective.z_phases.iter().zip(&problem.gate.z_phases);
-    let z_phases = phases.map(|(now, before)| (now - before + PI).rem_euclid(TAU) - PI).collect();
-    Ok(Steered { samples: point.samples, z_phases, miss: point.merit })
+    Ok(point.samples)
 }

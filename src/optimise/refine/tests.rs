@@ -170,11 +170,11 @@ fn steering_turns_the_gate_as_asked_in_verifications_model() {
     let samples = vec![hann.iter().map(|w| Complex64::from(0.3 * w)).collect::<Samples>()];
     let (cos, sin) = (Complex64::from(0.05_f64.cos()), Complex64::from(0.05_f64.sin()));
     let turn = Matrix::from_row_slice(2, 2, &[cos, -sin, sin, cos]);
-    let steered = steer(&models, &samples, |y| y * &turn, &[false], &control).unwrap();
+    let steered = steer(&models, &samples, |y| y * &turn, &[false], 1e-5, &control).unwrap();
     let play = |samples: &[Samples]| {
         let simulation = Simulation::new(&models.fine.system, samples);
         simulation.run(&models.fine.target.inputs, 2, &control).unwrap().states
     };
-    let overlap = (play(&samples) * turn).dotc(&play(&steered.samples)) / 2.0;
-    assert!(1.0 - overlap.norm_sqr() < 1e-6 && steered.miss < 1e-7, "{overlap}");
+    let overlap = (play(&samples) * turn).dotc(&play(&steered)) / 2.0;
+    assert!(1.0 - overlap.norm_sqr() < 1e-6, "{overlap}");
 }

@@ -13,7 +13,7 @@ mod spectrum;
 
 pub use budget::{Budget, Rung};
 pub use convergence::Descent;
-pub use curve::Curve;
+pub use curve::{Curve, extremes};
 pub use gate::GateBlock;
 pub use populations::Populations;
 pub use sensitivity::Sensitivity;

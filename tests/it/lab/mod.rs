@@ -5,6 +5,7 @@ mod bench;
 mod export;
 mod mock;
 mod sequence;
+mod tune;
 mod upload;
 
 use crate::common::Desk;

@@ -1,0 +1,160 @@
+"""Serves a lab's own Python object as a ``riga.v1.LabDevice``."""
+
+from __future__ import annotations
+
+import hashlib
+import hmac
+import logging
+import os
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Protocol, TypeVar
+
+import grpc
+
+from ._access import Access
+from ._binary import PathLike
+from ._record import plain, to_json
+from .device import Device
+from .errors import InputError
+from .experiment import Counts, Experiment, counts_message
+from .v1 import device_pb2, device_pb2_grpc
+
+_T = TypeVar("_T")
+_OPTIONS = [
+    ("grpc.max_receive_message_length", -1),
+    ("grpc.max_send_message_length", -1),
+    # Two labs on one port would share the experiments between them.
+    ("grpc.so_reuseport", 0),
+    # A client pings for as long as the experiments take.
+    ("grpc.http2.max_ping_strikes", 0),
+]
+
+
+class Lab(Protocol):
+    """What `serve_lab` asks of a lab. Its methods are called one at a time, on one thread."""
+
+    def calibration(self) -> Device | Mapping[str, Any] | PathLike:
+        """The current calibration: a `Device`, a dict or the path of a device file."""
+
+    def run(self, experiments: list[Experiment]) -> Iterable[Counts]:
+        """Each experiment's counts, in their order, such as ``{"01": 412, "11": 88}``."""
+
+
+class ServedLab:
+    """A lab behind a device service. As a context manager, it stops serving at its end.
+
+    Attributes:
+        address: Where it listens.
+        pulse: What the last upload left, as an experiment with nothing to measure. The lab gets it
+            too, if it has a method ``upload(pulse)``.
+        error: The last exception in the lab's own code.
+    """
+
+    def __init__(self, lab: Lab, listen: str, token: str | None, allow_remote: bool) -> None:
+        host, _, port = listen.rpartition(":")
+        if not host or not port.isdecimal():
+            raise InputError("write host:port, with port 0 for any that is free", "listen")
+        if not (Access(host.strip("[]"), 0).is_loopback or allow_remote):
+            raise InputError(
+                "others could then play on the lab's instruments, over a link that is not "
+                "encrypted: listen on 127.0.0.1, or give allow_insecure_remote_access=True",
+                "listen",
+            )
+        for method in ("calibration", "run"):
+            if not callable(getattr(lab, method, None)):
+                raise InputError(f"a {type(lab).__name__} has no method `{method}`", "lab")
+        self.pulse: Experiment | None = None
+        self.error: BaseException | None = None
+        self._lab, self._token = lab, token
+        self._workers = ThreadPoolExecutor(1, "riga-lab")
+        self._server = grpc.server(self._workers, options=_OPTIONS)
+        device_pb2_grpc.add_LabDeviceServicer_to_server(_Service(self), self._server)
+        try:
+            self.address = f"{host}:{self._server.add_insecure_port(listen)}"
+        except RuntimeError:
+            raise InputError(f"cannot listen on {listen}: is it in use?", "listen") from None
+        self._server.start()
+
+    def wait(self) -> None:
+        """Serves until Ctrl-C, or until another thread closes it."""
+        self._server.wait_for_termination()
+
+    def close(self) -> None:
+        """Drops the calls in hand. The lab's own code is left to end by itself."""
+        self._server.stop(None)
+        self._workers.shutdown(wait=False)
+
+    def __enter__(self) -> ServedLab:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<ServedLab {type(self._lab).__name__} on {self.address}>"
+
+
+class _Service(device_pb2_grpc.LabDeviceServicer):
+    def __init__(self, served: ServedLab) -> None:
+        self._served, self._lab = served, served._lab
+        self._held = device_pb2.GetPulseReply()
+
+    def GetCalibration(self, request: object, context: Any) -> device_pb2.Calibration:
+        return self._answer("calibration", context, self._calibration)
+
+    def Run(self, request: device_pb2.RunRequest, context: Any) -> device_pb2.RunReply:
+        experiments = [Experiment.from_message(message) for message in request.experiments]
+        return self._answer("run", context, lambda: counts_message(self._lab.run(experiments)))
+
+    def Upload(self, request: device_pb2.UploadRequest, context: Any) -> device_pb2.UploadReply:
+        if self.GetCalibration(None, context).id != request.calibration_id:
+            why = "the calibration has changed since the pulse was verified"
+            context.abort(grpc.StatusCode.FAILED_PRECONDITION, why)
+        pulse = Experiment.from_message(device_pb2.Experiment(waveforms=request.pulse.waveforms))
+        if upload := getattr(self._lab, "upload", None):
+            self._answer("upload", context, lambda: upload(pulse))
+        self._served.pulse, self._held = pulse, device_pb2.GetPulseReply(pulse=request.pulse)
+        return device_pb2.UploadReply()
+
+    def GetPulse(self, request: object, context: Any) -> device_pb2.GetPulseReply:
+        return self._answer("upload", context, lambda: self._held)
+
+    def _calibration(self) -> device_pb2.Calibration:
+        given = self._lab.calibration()
+        device = Device.load(given) if isinstance(given, str | os.PathLike) else given
+        text = to_json(plain(device, "calibration"))
+        digest = hashlib.sha256(text.encode()).hexdigest()
+        return device_pb2.Calibration(id=digest, device_yaml=text)
+
+    def _answer(self, method: str, context: Any, work: Callable[[], _T]) -> _T:
+        if (token := self._served._token) is not None:
+            given = dict(context.invocation_metadata()).get("authorization", "")
+            if not hmac.compare_digest(given.encode(), f"Bearer {token}".encode()):
+                context.abort(grpc.StatusCode.UNAUTHENTICATED, "the token is missing or wrong")
+        try:
+            return work()
+        except BaseException as error:
+            # On this thread even SystemExit would reach nobody, and leave the call unanswered.
+            self._served.error = error
+            logging.getLogger("riga_plugin").exception("the lab's %s() failed", method)
+            kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+            context.abort(grpc.StatusCode.ABORTED, f"in its {method}(), {kind}{error}"[:600])
+            raise
+
+
+def serve_lab(
+    lab: Lab,
+    listen: str = "127.0.0.1:0",
+    *,
+    token: str | None = None,
+    allow_insecure_remote_access: bool = False,
+) -> ServedLab:
+    """Serves an object with ``calibration()`` and ``run(experiments)``, from this process.
+
+    Args:
+        listen: By default a free port on loopback.
+        token: What clients must give. By default none is asked for.
+        allow_insecure_remote_access: Listen beyond loopback, though nothing is encrypted.
+    """
+    return ServedLab(lab, listen, token, allow_insecure_remote_access)

@@ -1,0 +1,52 @@
+//! Short sequences that every round plays, whatever is believed: they show a readout that has
+//! died and a qubit that has jumped, and keep the fit from a frequency's aliases.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::recipe::Writer;
+use crate::tune::estimate::{Model, Sequence, Vector};
+
+/// The Ramsey sequences' waits, in ns.
+const WAITS: [f64; 2] = [0.0, 200.0];
+/// Those between levels 1 and 2. No wrong anharmonicity agrees with the right one at all of them.
+const UPPER_WAITS: [f64; 4] = [0.0, 15.0, 40.0, 110.0];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reference {
+    /// A qubit in a level, and any other in level 0.
+    Level {
+        qubit: usize,
+        level: usize,
+    },
+    Ramsey,
+}
+
+/// A `survey` has more for the anharmonicities, which may be off by a turn between two probes.
+pub fn references(model: &Model, x: &Vector, survey: bool) -> Vec<(Reference, Sequence)> {
+    let mut all = Vec::new();
+    for qubit in 0..model.qubits.len() {
+        let site = model.sites.iter().position(|site| site.holds(&[qubit])).unwrap_or(0);
+        let probes: Vec<_> = (0..2).map_while(|level| model.probe(qubit, level)).collect();
+        let mut own = Vec::new();
+        for level in 0..=probes.len() {
+            let mut writer = Writer::new(model, x, site);
+            writer.play(probes[..level].iter().flat_map(|&probe| [(probe, 0.0); 2]));
+            own.push((Reference::Level { qubit, level }, writer.finish()));
+        }
+        let waits = UPPER_WAITS.iter().step_by(if survey { 1 } else { 3 });
+        let upper = waits.filter(|_| probes.len() > 1).map(|&wait| (1, wait));
+        for (level, wait) in WAITS.map(|wait| (0, wait)).into_iter().chain(upper) {
+            // The last flip shows level 1 as 0, to a readout that cannot tell it from level 2.
+            let flip = vec![(probes[0], 0.0); 2 * level];
+            for phase in [0.0, FRAC_PI_2] {
+                let mut writer = Writer::new(model, x, site);
+                writer.play(flip.iter().copied().chain([(probes[level], 0.0)]));
+                writer.wait(wait);
+                writer.play([(probes[level], phase)].into_iter().chain(flip.iter().copied()));
+                own.push((Reference::Ramsey, writer.finish()));
+            }
+        }
+        all.extend(own.into_iter().filter(|(_, own)| own.duration <= model.sites[site].longest));
+    }
+    all
+}

@@ -1,0 +1,238 @@
+//! The most probable unknowns after a round of counts, by Levenberg-Marquardt.
+
+use super::belief::cholesky;
+use super::{Belief, Kind, Model, Real, Sequence, Snapshot, Vector};
+use crate::base::parallel;
+use crate::{Control, Error};
+
+/// A real qubit does not simply depolarise: probabilities may be off by this share of the decay.
+const DECAY_ERROR: f64 = 0.05;
+const MAX_STEPS: usize = 30;
+/// The points on either side in a scan over three standard deviations.
+const SCAN: i32 = 12;
+
+#[derive(Clone, Debug)]
+pub struct Observation {
+    pub sequence: Sequence,
+    pub shots: f64,
+    /// The share of the shots, by outcome.
+    pub shares: Vector,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fit {
+    pub belief: Belief,
+    /// χ² over its expected value.
+    pub dispersion: f64,
+    /// Whether χ² is beyond what shot noise gives.
+    pub is_strained: bool,
+    /// The root mean square of the probabilities' errors that shot noise does not explain.
+    pub misfit: f64,
+    /// −2 ln of the counts' probability under the prior, up to a constant.
+    pub surprise: f64,
+}
+
+/// Of the measured share of an outcome with this probability.
+pub fn variance(probability: f64, shots: f64, decay: f64) -> f64 {
+    (probability.max(0.0) + 0.5 / shots) / shots + (DECAY_ERROR * decay).powi(2)
+}
+
+/// With `search`, it also looks beyond the nearest minimum: short sequences first, with a scan of
+/// each phase and frequency.
+pub fn fit(
+    model: &Model,
+    prior: &Belief,
+    data: &[Observation],
+    search: bool,
+    control: &Control,
+) -> Result<Fit, Error> {
+    let root = cholesky(prior.covariance.clone());
+    let start = Snapshot::new(model, &prior.mean, false);
+    let decays: Vec<_> = data.iter().map(|seen| start.decay(&seen.sequence)).collect();
+    let weigh = |index: usize, probabilities: &Vector| {
+        probabilities.map(|p| variance(p, data[index].shots, decays[index]).sqrt().recip())
+    };
+    let weights = (0..data.len()).map(|index| weigh(index, &data[index].shares)).collect();
+    let precision = root.inverse();
+    let mut cost = Cost { model, prior, precision, data, weights, longest: f64::INFINITY, control };
+
+    let mut x = cost.descend(prior.mean.clone())?;
+    if search {
+        let mut other = prior.mean.clone();
+        let longest = data.iter().map(|seen| seen.sequence.duration).fold(0.0, f64::max);
+        for share in [1.0 / 16.0, 0.25, 0.5, 1.0] {
+            cost.longest = share * longest;
+            other = cost.descend(cost.scan(other)?)?;
+        }
+        other = cost.descend(cost.scan(other)?)?;
+        x = cost.lower(x, other);
+        // An anharmonicity's aliases are minima too, in which the probes' errors have followed it.
+        for unknown in model.of_qubit.iter().map(|own| own.anharmonicity) {
+            let spread = prior.covariance[(unknown, unknown)].sqrt();
+            for away in [-2.0, -1.0, 1.0, 2.0].into_iter().filter(|_| spread > 0.5) {
+                let mut other = x.clone();
+                other[unknown] = prior.mean[unknown] + away * spread;
+                x = cost.lower(x, cost.descend(other)?);
+            }
+        }
+    }
+    // Weights from the counts themselves would favour those that happened to be low.
+    let predict = |x: &Vector| -> Vec<_> {
+        let snapshot = Snapshot::new(model, x, false);
+        data.iter().map(|seen| snapshot.probabilities(&seen.sequence)).collect()
+    };
+    cost.weights = predict(&x).iter().enumerate().map(|(index, p)| weigh(index, p)).collect();
+    let x = cost.descend(x)?;
+
+    let (mut expected, mut excess) = (0.0, 0.0);
+    for ((seen, p), weights) in data.iter().zip(predict(&x)).zip(&cost.weights) {
+        let noise = p.map(|p| p * (1.0 - p) / seen.shots);
+        expected += noise.dot(&weights.component_mul(weights));
+        excess += (&seen.shares - p).norm_squared() - noise.sum();
+    }
+    let (total, curvature) = (cost.at(&x), cholesky(cost.linearised(&x).0));
+    let dispersion = total / expected;
+    Ok(Fit {
+        surprise: total + curvature.ln_determinant() + root.ln_determinant(),
+        is_strained: total > 1.2 * expected + 4.0 * (2.0 * expected).sqrt(),
+        misfit: (excess.max(0.0) / data.len() as f64).sqrt(),
+        belief: Belief { mean: x, covariance: curvature.inverse() * dispersion.max(1.0) },
+        dispersion,
+    })
+}
+
+/// χ² of the counts and of the prior.
+struct Cost<'a> {
+    model: &'a Model,
+    prior: &'a Belief,
+    precision: Real,
+    data: &'a [Observation],
+    /// By observation and outcome, 1/σ.
+    weights: Vec<Vector>,
+    /// Longer sequences are left out.
+    longest: f64,
+    control: &'a Control,
+}
+
+impl Cost<'_> {
+    fn included(&self) -> Vec<(&Observation, &Vector)> {
+        let all = self.data.iter().zip(&self.weights);
+        all.filter(|(seen, _)| seen.sequence.duration <= self.longest).collect()
+    }
+
+    fn at(&self, x: &Vector) -> f64 {
+        let (snapshot, moved) = (Snapshot::new(self.model, x, false), x - &self.prior.mean);
+        let term = |(seen, weights): (&Observation, &Vector)| {
+            let miss = &seen.shares - snapshot.probabilities(&seen.sequence);
+            miss.component_mul(weights).norm_squared()
+        };
+        self.included().into_iter().map(term).sum::<f64>() + moved.dot(&(&self.precision * &moved))
+    }
+
+    fn lower(&self, a: Vector, b: Vector) -> Vector {
+        if self.at(&b) < self.at(&a) { b } else { a }
+    }
+
+    /// Half the Gauss-Newton curvature, and half the downhill slope.
+    fn linearised(&self, x: &Vector) -> (Real, Vector) {
+        let snapshot = Snapshot::new(self.model, x, true);
+        let mut curvature = self.precision.clone();
+        let mut slope = &self.precision * (&self.prior.mean - x);
+        for (site, columns) in self.model.columns.iter().enumerate() {
+            let mut included = self.included();
+            included.retain(|(seen, _)| seen.sequence.site == site);
+            let parts = parallel::map(included.iter(), columns.len() > 100, |_, (seen, _)| {
+                snapshot.linearised(&seen.sequence)
+            });
+            let outcomes = self.model.sites[site].outcomes();
+            let mut stacked = Real::zeros(columns.len(), outcomes * parts.len());
+            let mut misses = Vector::zeros(stacked.ncols());
+            for (index, ((seen, weights), (p, jacobian))) in included.iter().zip(parts).enumerate()
+            {
+                for (outcome, weight) in weights.iter().enumerate() {
+                    let row = index * outcomes + outcome;
+                    stacked.set_column(row, &(jacobian.row(outcome).transpose() * *weight));
+                    misses[row] = (seen.shares[outcome] - p[outcome]) * weight;
+                }
+            }
+            let (square, pull) = (&stacked * stacked.transpose(), stacked * misses);
+            for (j, &column) in columns.iter().enumerate() {
+                slope[column] += pull[j];
+                for (i, &row) in columns.iter().enumerate() {
+                    curvature[(row, column)] += square[(i, j)];
+                }
+            }
+        }
+        (curvature, slope)
+    }
+
+    fn descend(&self, mut x: Vector) -> Result<Vector, Error> {
+        let (mut cost, mut damping) = (self.at(&x), 0.0_f64);
+        for _ in 0..MAX_STEPS {
+            self.control.check()?;
+            let (curvature, slope) = self.linearised(&x);
+            let before = cost;
+            // Damping by the prior holds back first what the counts say least about.
+            while damping < 1e9 {
+                let moved = &x + cholesky(&curvature + &self.precision * damping).solve(&slope);
+                let tried = self.at(&moved);
+                if tried <= cost {
+                    (x, cost, damping) = (moved, tried, damping / 5.0);
+                    break;
+                }
+                damping = (8.0 * damping).max(1.0);
+            }
+            if before - cost < 0.05 + 2e-4 * cost {
+                break;
+            }
+        }
+        Ok(x)
+    }
+
+    /// The best point on each line along which the cost oscillates, one line after another.
+    fn scan(&self, mut x: Vector) -> Result<Vector, Error> {
+        for line in self.oscillating_lines() {
+            self.control.check()?;
+            let reach = 3.0 / line.dot(&(&self.precision * &line)).sqrt();
+            let points =
+                (-SCAN..=SCAN).map(|k| &x + &line * (reach * f64::from(k) / f64::from(SCAN)));
+            let costs = parallel::map(points.collect::<Vec<_>>().into_iter(), true, |_, point| {
+                (self.at(&point), point)
+            });
+            x = costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(x, |(_, best)| best);
+        }
+        Ok(x)
+    }
+
+    /// Each qubit's frequencies, and each two-qubit gate's Z rotations and phases.
+    fn oscillating_lines(&self) -> Vec<Vector> {
+        let line = |entries: &mut dyn Iterator<Item = (usize, f64)>| {
+            let mut line = Vector::zeros(self.precision.nrows());
+            entries.for_each(|(unknown, value)| line[unknown] = value);
+            line
+        };
+        let mut singles: Vec<_> =
+            self.model.of_qubit.iter().flat_map(|own| [own.frequency, own.anharmonicity]).collect();
+        let mut lines = Vec::new();
+        let is_played = |pulse| {
+            self.included()
+                .iter()
+                .any(|(seen, _)| seen.sequence.steps.iter().any(|s| s.pulse == pulse))
+        };
+        for (pulse, action) in self.model.actions.iter().enumerate() {
+            if action.nominal.kind == Kind::Gate
+                && action.nominal.qubits.len() == 2
+                && is_played(pulse)
+            {
+                let phases = action.own.iter().filter(|e| e.row == e.column);
+                for position in 0..2 {
+                    let level = |state: usize| action.states[state][position] as f64;
+                    lines.push(line(&mut phases.clone().map(|e| (e.unknown, level(e.row)))));
+                }
+                singles.extend(phases.map(|e| e.unknown));
+            }
+        }
+        lines.extend(singles.into_iter().map(|unknown| line(&mut [(unknown, 1.0)].into_iter())));
+        lines
+    }
+}

@@ -8,6 +8,7 @@ gate:
     - {cavity: {cat: 1.7320508075688772, legs: 4, residue: 0}}
     - {cavity: {cat: 1.7320508075688772, legs: 4, residue: 2}}
   basis: bare
+model: {approximation: rwa}
 duration: 1.1 us
 verify: {extra_levels: {cavity: 5, transmon: 2}}
 pulse:

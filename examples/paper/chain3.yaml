@@ -17,6 +17,7 @@ device:
     - {name: d1, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s1, strength: 1 GHz}]}
     - {name: d2, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s2, strength: 1 GHz}]}
 gate: {name: h, modes: [s0, s1, s2], basis: bare}
+model: {approximation: rwa}
 duration: 6 ns
 pulse:
   refine: false

@@ -20,6 +20,7 @@ device:
     - {name: d2, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s2, strength: 1 GHz}]}
     - {name: d3, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s3, strength: 1 GHz}]}
 gate: {name: h, modes: [s0, s1, s2, s3], basis: bare}
+model: {approximation: rwa}
 duration: 8 ns
 pulse:
   refine: false

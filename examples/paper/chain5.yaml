@@ -23,6 +23,7 @@ device:
     - {name: d3, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s3, strength: 1 GHz}]}
     - {name: d4, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s4, strength: 1 GHz}]}
 gate: {name: h, modes: [s0, s1, s2, s3, s4], basis: bare}
+model: {approximation: rwa}
 duration: 10 ns
 pulse:
   refine: false

@@ -26,6 +26,7 @@ device:
     - {name: d4, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s4, strength: 1 GHz}]}
     - {name: d5, awg: awg, carrier: 5 GHz, bound: quadrature, drives: [{mode: s5, strength: 1 GHz}]}
 gate: {name: h, modes: [s0, s1, s2, s3, s4, s5], basis: bare}
+model: {approximation: rwa}
 duration: 12 ns
 pulse:
   refine: false

@@ -2,6 +2,7 @@
 format: riga-job/1
 device: ../../calibrations/manila.yaml
 gate: {name: x, modes: [q0]}
+model: {approximation: rwa}
 duration: 40 ns
 pulse:
   refine: false

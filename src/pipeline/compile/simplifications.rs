@@ -35,7 +35,8 @@ impl CompileTask {
             problem: compiled.models.problem.clone(),
             waveforms: compiled.waveforms.clone(),
         };
-        let mut mended = self.find_pulse_without_rwa(Some(&start), control)?;
+        let mut mended =
+            self.find_pulse_without_rwa(Some(&start).filter(|_| problem.pulse.refine), control)?;
         mended.follow(compiled);
         mended.verification.notes.push(format!(
             "compiled without the rotating-wave approximation, with which the infidelity would have been {exact:.1e}"
@@ -43,14 +44,18 @@ impl CompileTask {
         Ok(mended)
     }
 
-    /// The cheap model keeps the approximation for as long as its corrections serve.
+    /// The cheap model keeps the approximation for as long as its corrections serve. RIGA alone
+    /// has no corrections, and works without it from its seed on.
     fn find_pulse_without_rwa(
         &self,
         warm: Option<&WarmStart>,
         control: &Control,
     ) -> Result<Compiled, Error> {
-        let problem =
-            Problem { verify_approximation: Approximation::None, ..self.resolved.problem.clone() };
+        let mut problem = self.resolved.problem.clone();
+        problem.verify_approximation = Approximation::None;
+        if !problem.pulse.refine {
+            problem.approximation = Approximation::None;
+        }
         let (bare, design) = self.job.check_model(&self.job.device, &problem, control)?;
         let mut compiled =
             find_pulse(&problem, &Models::new(bare, design, control)?, warm, control)?;

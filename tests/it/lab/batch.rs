@@ -155,7 +155,7 @@ fn a_mistake_in_the_file_is_named_and_nothing_is_written() {
         ("{name: sx, qubits: [q0, q7]}", "gates[1].qubits[1]: the device has no mode `q7`"),
         ("{name: cz, pairs: [q0, q1]}", "gates[1].pairs[0]: write `coupled`"),
         ("{name: sx, qubits: all, duration: 20}", "gates[1].duration: `20` has no unit"),
-        ("{name: sqx, qubits: all}", "gates[1].gate.name: unknown value `sqx`"),
+        ("{name: sqx, qubits: all}", "gates[1].gate.name: unknown gate `sqx`"),
         ("{name: sx}", "gates[1]: say once what the gate acts on"),
         ("{name: X, qubits: all}", "gates[1].name: `X_q0` would also be the folder"),
     ];

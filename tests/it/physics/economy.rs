@@ -17,7 +17,7 @@ gate: {name: x, modes: [s]}
 ";
 
 fn compile(desk: &Desk, options: &str) -> Value {
-    desk.expect(0, &format!("compile job.yaml --out out --force --json {options}")).json()
+    desk.expect(0, format!("compile job.yaml --out out --force --json {options}").trim_end()).json()
 }
 
 fn of_channels(verdict: &Value, key: &str) -> impl Iterator<Item = f64> {

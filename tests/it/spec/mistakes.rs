@@ -92,7 +92,7 @@ fn mistakes_in_a_jobs_options_are_found() {
         ("robust: {amplitude: 0.02}", "robust.amplitude", "%"),
         ("pulse: {lyapunov: cayley}", "pulse.lyapunov", "`partial_trace`"),
         ("pulse: {seed:3}", "pulse.seed:3", "space after the colon"),
-        ("pulse: {window: }", "pulse.window", "`none`"),
+        ("pulse: {scheme: }", "pulse.scheme", "`smooth`"),
     ] {
         let run = check("job.yaml", format!("{JOB}{line}\n"), DEVICE);
         assert_says(&run, 2, &[&format!("job.yaml:5: {field}:"), mend]);

@@ -46,8 +46,8 @@ class Qubit(Instrument):
 def calibrate(qubit: Qubit, lab: riga.LabDevice) -> None:
     """A lab would run Ramsey and Rabi experiments here. The mock reports their outcome."""
 
-    def hertz(text: str) -> float:
-        number, unit = text.split()
+    def hertz(quantity: object) -> float:
+        number, unit = str(quantity).split()
         return float(number) * HERTZ[unit]
 
     found = lab.calibration()

@@ -119,7 +119,10 @@ fn a_failure_names_what_stands_in_the_way() {
 #[test]
 fn without_refinement_the_verdict_shows_what_playback_costs() {
     let desk = example("bell");
-    desk.write("job.yaml", desk.read("job.yaml") + "pulse: {refine: false}\n");
+    desk.write(
+        "job.yaml",
+        desk.read("job.yaml") + "pulse: {refine: false}\ngoal: {infidelity: 3.0e-4}\n",
+    );
     let verdict = desk.expect(1, "compile job.yaml --out out --json").json();
     assert!(stage(&desk, "riga").unwrap().1 <= 1e-3 && stage(&desk, "refine").is_none());
     assert_mentions(&verdict["reasons"].to_string(), "pulse.refine");

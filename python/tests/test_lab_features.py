@@ -62,7 +62,8 @@ def test_a_band_limit_holds_99_percent_of_the_energy(compiler):
     limited = compiler.compile(hadamard | {"pulse": {"bandwidth": "30 MHz"}})
     confirm(limited)
     share = share_within_30_mhz(limited)
-    assert share >= 0.99 > share_within_30_mhz(compiler.compile(hadamard))
+    plain = compiler.compile(hadamard | {"pulse": {"minimise": "none"}})
+    assert share >= 0.99 > share_within_30_mhz(plain)
     assert limited.verification.out_of_band == pytest.approx(1 - share, abs=1e-3)
 
 

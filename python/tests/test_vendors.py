@@ -24,7 +24,10 @@ def exported(compiler, tmp_path):
         flux["drives"][0]["operator"] = "number"
         awgs = [{"name": "awg", "model": model}]
         qubit = device([spin("q", 5)], [channel("xy", 5, q=100), flux], awgs=awgs)
-        pulse = compiler.compile(job(qubit, {"name": "h", "modes": ["q"]}, ns))
+        # A seed on both channels, since the flux line would otherwise stay silent.
+        seed = {"xy": {"a": ["0.1+0.1j"]}, "flux": {"a": [0.3]}}
+        settings = {"pulse": {"minimise": "none", "harmonics": {"coefficients": seed}}}
+        pulse = compiler.compile(job(qubit, {"name": "h", "modes": ["q"]}, ns) | settings)
         written = pulse.export(vendor, tmp_path / vendor)
         for file in written.directory.iterdir():
             assert pulse.files[f"{vendor}/{file.name}"] == file.read_bytes()

@@ -49,7 +49,7 @@ async fn tuned_bundles_are_bundles_while_the_calibration_lasts() {
         assert_mentions(&desk.expect(0, &format!("verify tuned/x_q0{device}")).stdout, "measured");
     }
     desk.expect(0, "export tuned/x_q0 --format qblox --out qblox");
-    desk.expect(0, "compile tuned/x_q0/job.yaml --warm-start tuned/x_q0 --out warm");
+    desk.expect(0, "compile tuned/x_q0/job.yaml --from tuned/x_q0 --out warm");
     assert!(manifest(&desk, "warm")["tuning"].is_null());
 
     // The mock's exact populations show what the counts could only estimate.

@@ -14,7 +14,8 @@ fn a_robust_pulse_holds_off_the_verifications_grid_where_a_plain_one_does_not() 
     desk.write("plain.yaml", plain);
     desk.expect(0, "compile plain.yaml --from out --out robust");
     desk.expect(0, "compile plain.yaml --out plain");
-    let moved = manila()
+    let moved = desk
+        .read("manila_transmons.yaml")
         .replace("frequency: 4.962356 GHz", "frequency: 4.962787 GHz")
         .replace("151.788", "149.1");
     desk.write("moved.yaml", moved);

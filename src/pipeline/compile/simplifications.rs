@@ -3,7 +3,7 @@
 use super::CompileTask;
 use crate::optimise::{Compiled, WarmStart, find_pulse};
 use crate::physics::Models;
-use crate::problem::{Approximation, Problem};
+use crate::problem::Approximation;
 use crate::verify::{Stated, Subject};
 use crate::{Control, Error};
 

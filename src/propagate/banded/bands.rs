@@ -1,5 +1,8 @@
 //! The Hamiltonian as the banded kernel reads it.
 
+// See `view`.
+#![allow(unsafe_code)]
+
 use num_complex::Complex64;
 
 use super::view::View;
@@ -26,9 +29,9 @@ struct Diagonal<L: Lanes> {
 pub struct Bands<L: Lanes, const C: usize> {
     pub lanes: L,
     /// The dimension, padded to whole vectors.
-    pub rows: usize,
+    rows: usize,
     /// The largest offset.
-    pub halo: usize,
+    halo: usize,
     pub step: f64,
     pub ports: usize,
     /// Those with real scalars come first.
@@ -83,6 +86,17 @@ impl<L: Lanes, const C: usize> Bands<L, C> {
         }
     }
 
+    /// The rows and the halo that its views need.
+    #[inline(always)]
+    pub fn extent(&self) -> (usize, usize) {
+        (self.rows, self.halo)
+    }
+
+    #[inline(always)]
+    pub fn checked<'a>(&self, view: View<'a, L, C>) -> View<'a, L, C> {
+        view.checked(self.rows, self.halo)
+    }
+
     /// Each vector's first row, with its values.
     #[inline(always)]
     pub fn vectors(&self) -> impl Iterator<Item = (usize, &[L::Vector])> {
@@ -116,8 +130,12 @@ impl<L: Lanes, const C: usize> Bands<L, C> {
     }
 
     /// One vector of rows of h·V(node)·y, where V is all of H but the drift's diagonal.
+    ///
+    /// # Safety
+    ///
+    /// `y` must be `checked`, and `row` one of `vectors`.
     #[inline(always)]
-    pub fn apply(
+    pub unsafe fn apply(
         &self,
         node: usize,
         y: View<L, C>,
@@ -130,14 +148,17 @@ impl<L: Lanes, const C: usize> Bands<L, C> {
         let (real_values, complex_values) = values.split_at(self.real_diagonals);
         for (diagonal, &values) in real.iter().zip(real_values) {
             let entry = l.mul(values, l.broadcast(diagonal.scalars[node][0]));
-            let y = y.shifted(row, diagonal.offset);
+            // SAFETY: by the caller's promise, and the halo covers every diagonal.
+            let y = unsafe { y.shifted(row, diagonal.offset) };
             for (column, sum) in sums.iter_mut().enumerate() {
                 let [re, im] = y.get(column);
                 *sum = [l.mul_add(entry, re, sum[0]), l.mul_add(entry, im, sum[1])];
             }
         }
         for (diagonal, &values) in complex.iter().zip(complex_values) {
-            let ([re, im], y) = (diagonal.scalars[node], y.shifted(row, diagonal.offset));
+            let [re, im] = diagonal.scalars[node];
+            // SAFETY: by the caller's promise, and the halo covers every diagonal.
+            let y = unsafe { y.shifted(row, diagonal.offset) };
             let entry = [l.mul(values, l.broadcast(re)), l.mul(values, l.broadcast(im))];
             for (column, sum) in sums.iter_mut().enumerate() {
                 *sum = l.times_add(entry, y.get(column), *sum);
@@ -159,39 +180,44 @@ impl<L: Lanes, const C: usize> Bands<L, C> {
         l.run(
             #[inline(always)]
             || {
-                for (index, diagonal) in self.diagonals.iter().enumerate() {
-                    let (Source::Port(port) | Source::ConjugatePort(port)) = diagonal.source else {
-                        continue;
-                    };
-                    let mut total = [l.splat(0.0); 2];
-                    if index < self.real_diagonals {
+                let (costate, state) = (self.checked(costate), self.checked(state));
+                // SAFETY: the views are checked, and the rows and offsets are these bands' own.
+                unsafe {
+                    for (index, diagonal) in self.diagonals.iter().enumerate() {
+                        let (Source::Port(port) | Source::ConjugatePort(port)) = diagonal.source
+                        else {
+                            continue;
+                        };
+                        let mut total = [l.splat(0.0); 2];
+                        if index < self.real_diagonals {
+                            for (row, values) in self.vectors() {
+                                let (a, b) = (costate.at(row), state.shifted(row, diagonal.offset));
+                                let mut im = l.splat(0.0);
+                                for c in 0..C {
+                                    let (a, b) = (a.get(c), b.get(c));
+                                    im = l.mul_sub(a[1], b[0], l.mul_add(a[0], b[1], im));
+                                }
+                                total[1] = l.mul_add(values[index], im, total[1]);
+                            }
+                            out[port].re += weight * l.sum(total[1]);
+                            continue;
+                        }
                         for (row, values) in self.vectors() {
                             let (a, b) = (costate.at(row), state.shifted(row, diagonal.offset));
-                            let mut im = l.splat(0.0);
+                            let mut dot = [l.splat(0.0); 2];
                             for c in 0..C {
-                                let (a, b) = (a.get(c), b.get(c));
-                                im = l.mul_sub(a[1], b[0], l.mul_add(a[0], b[1], im));
+                                dot = l.conj_times_add(a.get(c), b.get(c), dot);
                             }
-                            total[1] = l.mul_add(values[index], im, total[1]);
+                            let values = values[index];
+                            total = [
+                                l.mul_add(values, dot[0], total[0]),
+                                l.mul_add(values, dot[1], total[1]),
+                            ];
                         }
-                        out[port].re += weight * l.sum(total[1]);
-                        continue;
+                        let rate = -I * weight * Complex64::new(l.sum(total[0]), l.sum(total[1]));
+                        out[port] +=
+                            if diagonal.source == Source::Port(port) { rate.conj() } else { rate };
                     }
-                    for (row, values) in self.vectors() {
-                        let (a, b) = (costate.at(row), state.shifted(row, diagonal.offset));
-                        let mut dot = [l.splat(0.0); 2];
-                        for c in 0..C {
-                            dot = l.conj_times_add(a.get(c), b.get(c), dot);
-                        }
-                        let values = values[index];
-                        total = [
-                            l.mul_add(values, dot[0], total[0]),
-                            l.mul_add(values, dot[1], total[1]),
-                        ];
-                    }
-                    let rate = -I * weight * Complex64::new(l.sum(total[0]), l.sum(total[1]));
-                    out[port] +=
-                        if diagonal.source == Source::Port(port) { rate.conj() } else { rate };
                 }
             },
         );
@@ -202,19 +228,23 @@ impl<L: Lanes, const C: usize> Bands<L, C> {
         l.run(
             #[inline(always)]
             || {
-                let mut sums = [l.splat(0.0); C];
-                for (row, values) in self.vectors() {
-                    let (state, forbidden) = (state.at(row), values[self.diagonals.len()]);
-                    for (c, sum) in sums.iter_mut().enumerate() {
-                        let [re, im] = state.get(c);
-                        *sum = l.mul_add(forbidden, l.mul_add(re, re, l.mul(im, im)), *sum);
+                let state = self.checked(state);
+                // SAFETY: the views are checked, and the rows and offsets are these bands' own.
+                unsafe {
+                    let mut sums = [l.splat(0.0); C];
+                    for (row, values) in self.vectors() {
+                        let (state, forbidden) = (state.at(row), values[self.diagonals.len()]);
+                        for (c, sum) in sums.iter_mut().enumerate() {
+                            let [re, im] = state.get(c);
+                            *sum = l.mul_add(forbidden, l.mul_add(re, re, l.mul(im, im)), *sum);
+                        }
                     }
+                    let mut populations = [0.0; C];
+                    for (population, sum) in populations.iter_mut().zip(sums) {
+                        *population = l.sum(sum);
+                    }
+                    populations
                 }
-                let mut populations = [0.0; C];
-                for (population, sum) in populations.iter_mut().zip(sums) {
-                    *population = l.sum(sum);
-                }
-                populations
             },
         )
     }
@@ -225,13 +255,17 @@ impl<L: Lanes, const C: usize> Bands<L, C> {
         l.run(
             #[inline(always)]
             || {
-                for (c, factor) in factors.into_iter().enumerate().filter(|(_, f)| *f != 0.0) {
-                    for (row, values) in self.vectors() {
-                        let mask = l.mul(values[self.diagonals.len()], l.splat(factor));
-                        let (y, x) = (target.at(row).get(c), source.at(row).get(c));
-                        target
-                            .at(row)
-                            .set(c, [l.mul_add(mask, x[0], y[0]), l.mul_add(mask, x[1], y[1])]);
+                let (target, source) = (self.checked(target), self.checked(source));
+                // SAFETY: the views are checked, and the rows and offsets are these bands' own.
+                unsafe {
+                    for (c, factor) in factors.into_iter().enumerate().filter(|(_, f)| *f != 0.0) {
+                        for (row, values) in self.vectors() {
+                            let mask = l.mul(values[self.diagonals.len()], l.splat(factor));
+                            let (y, x) = (target.at(row).get(c), source.at(row).get(c));
+                            target
+                                .at(row)
+                                .set(c, [l.mul_add(mask, x[0], y[0]), l.mul_add(mask, x[1], y[1])]);
+                        }
                     }
                 }
             },

@@ -21,7 +21,7 @@ impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
         self.exposures.iter_mut().for_each(Vec::clear);
         let steps = drive.len() / (NODES.len() * bands.ports);
         if let Some(tape) = &mut self.tape {
-            let block = 2 * C * bands.rows;
+            let block = 2 * C * bands.extent().0;
             tape.reals_mut()[..block].copy_from_slice(&self.blocks.reals()[..block]);
         }
         let tape = self.tape.as_mut().map(|tape| Blocks::of(tape, bands));

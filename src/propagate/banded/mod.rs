@@ -41,7 +41,8 @@ struct Blocks<'a, L: Lanes, const C: usize> {
 
 impl<'a, L: Lanes, const C: usize> Blocks<'a, L, C> {
     #[inline(always)]
-    fn of(buffer: &'a mut Buffer<L::Real>, &Bands { rows, halo, .. }: &Bands<L, C>) -> Self {
+    fn of(buffer: &'a mut Buffer<L::Real>, bands: &Bands<L, C>) -> Self {
+        let (rows, halo) = bands.extent();
         Self { cells: Cell::from_mut(buffer.with_halo_mut()).as_slice_of_cells(), rows, halo }
     }
 
@@ -78,13 +79,14 @@ impl<L: Lanes, const C: usize> Banded<L, C> {
         tape_bytes: usize,
     ) -> Self {
         let bands = Bands::new(lanes, hamiltonian, step);
-        let block = 2 * C * bands.rows;
+        let (rows, halo) = bands.extent();
+        let block = 2 * C * rows;
         let fits = 2 * steps * block * size_of::<L::Real>() <= tape_bytes;
         Self {
             dimension: hamiltonian.energies.len(),
             exposures: std::array::from_fn(|_| Vec::new()),
-            blocks: Buffer::with_halo(BLOCKS * block, bands.halo),
-            tape: fits.then(|| Buffer::with_halo(2 * steps * block, bands.halo)),
+            blocks: Buffer::with_halo(BLOCKS * block, halo),
+            tape: fits.then(|| Buffer::with_halo(2 * steps * block, halo)),
             bands,
         }
     }
@@ -92,7 +94,7 @@ impl<L: Lanes, const C: usize> Banded<L, C> {
 
 impl<L: Lanes, const C: usize> Stepper for Banded<L, C> {
     fn load(&mut self, slot: Slot, columns: &[Complex64]) {
-        let (rows, block) = (self.bands.rows, 2 * C * self.bands.rows);
+        let (rows, block) = (self.bands.extent().0, 2 * C * self.bands.extent().0);
         let planes = &mut self.blocks.reals_mut()[slot as usize * block..][..block];
         planes.fill(L::real(0.0));
         for (column, planes) in columns.chunks(self.dimension).zip(planes.chunks_mut(2 * rows)) {
@@ -104,12 +106,14 @@ impl<L: Lanes, const C: usize> Stepper for Banded<L, C> {
     }
 
     fn read(&self, slot: Slot, columns: &mut [Complex64]) {
-        let planes = self.blocks.reals()[slot as usize * 2 * C * self.bands.rows..]
-            .chunks(2 * self.bands.rows);
+        let planes = self.blocks.reals()[slot as usize * 2 * C * self.bands.extent().0..]
+            .chunks(2 * self.bands.extent().0);
         for (column, planes) in columns.chunks_mut(self.dimension).zip(planes) {
             for (row, value) in column.iter_mut().enumerate() {
-                *value =
-                    Complex64::new(L::widen(planes[row]), L::widen(planes[self.bands.rows + row]));
+                *value = Complex64::new(
+                    L::widen(planes[row]),
+                    L::widen(planes[self.bands.extent().0 + row]),
+                );
             }
         }
     }

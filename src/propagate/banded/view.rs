@@ -1,6 +1,6 @@
-//! The banded kernel's shifted loads and stores, with one bounds check for all of a tile's columns.
+//! The banded kernel's shifted loads and stores, with one bounds check for a whole pass.
 
-// Shifted loads are the kernel's whole cost, and a check on each would double it.
+// Shifted loads are the kernel's whole cost, and a check on each costs half as much again.
 #![allow(unsafe_code)]
 
 use std::cell::Cell;
@@ -12,12 +12,11 @@ use crate::base::lanes::{Lanes, Pair};
 /// Views may overlap, as cells do.
 #[derive(Clone, Copy)]
 pub struct View<'a, L: Lanes, const C: usize> {
-    /// Holds at least `2 · (C · rows + halo)` reals.
-    reals: &'a [Cell<L::Real>],
+    /// Has `2 · C · rows + halo` cells from here on, and `halo` before.
+    first: *mut L::Real,
     rows: usize,
     halo: usize,
-    /// The last position from which a vector lies within `reals` in every plane.
-    last: usize,
+    cells: PhantomData<&'a [Cell<L::Real>]>,
 }
 
 /// One vector of rows, which lies within its view in every plane.
@@ -34,19 +33,31 @@ impl<'a, L: Lanes, const C: usize> View<'a, L, C> {
     pub fn new(blocks: &'a [Cell<L::Real>], index: usize, rows: usize, halo: usize) -> Self {
         assert!(C > 0 && (L::WIDTH..=blocks.len() / C).contains(&rows) && halo <= blocks.len());
         let reals = &blocks[index * 2 * C * rows..][..2 * (C * rows + halo)];
-        Self { reals, rows, halo, last: rows + 2 * halo - L::WIDTH }
+        let first = reals.as_ptr().wrapping_add(halo).cast::<L::Real>().cast_mut();
+        Self { first, rows, halo, cells: PhantomData }
     }
 
+    /// This view, or a panic unless it has these `rows` and at least this `halo`.
     #[inline(always)]
-    pub fn at(self, row: usize) -> Rows<'a, L, C> {
-        self.shifted(row, 0)
+    pub fn checked(self, rows: usize, halo: usize) -> Self {
+        assert!(self.rows == rows && self.halo >= halo);
+        Self { rows, ..self }
     }
 
+    /// # Safety
+    ///
+    /// A whole vector must lie between `row` and the view's rows.
     #[inline(always)]
-    pub fn shifted(self, row: usize, offset: isize) -> Rows<'a, L, C> {
-        let position = self.halo.wrapping_add(row).wrapping_add_signed(offset);
-        assert!(position <= self.last);
-        let first = self.reals.as_ptr().wrapping_add(position).cast::<L::Real>().cast_mut();
+    pub unsafe fn at(self, row: usize) -> Rows<'a, L, C> {
+        Rows { first: self.first.wrapping_add(row), plane: self.rows, view: PhantomData }
+    }
+
+    /// # Safety
+    ///
+    /// As for `at`, and `offset` must lie within the view's halo.
+    #[inline(always)]
+    pub unsafe fn shifted(self, row: usize, offset: isize) -> Rows<'a, L, C> {
+        let first = self.first.wrapping_add(row).wrapping_offset(offset);
         Rows { first, plane: self.rows, view: PhantomData }
     }
 }
@@ -62,7 +73,7 @@ impl<L: Lanes, const C: usize> Rows<'_, L, C> {
     #[inline(always)]
     pub fn get(self, column: usize) -> Pair<L> {
         let [re, im] = self.places(column);
-        // SAFETY: `shifted` and `places` have checked that both vectors lie within the view's cells,
+        // SAFETY: by the contract of `at` and `shifted`, both vectors lie within the view's cells,
         // which are borrowed for as long as this lives. Any bits are a vector.
         unsafe { [re.read_unaligned(), im.read_unaligned()] }
     }
@@ -89,16 +100,13 @@ mod tests {
     fn a_view_reaches_its_halos_and_no_further() {
         let cells: Vec<_> = (0..14).map(|k| Cell::new(f64::from(k))).collect();
         let view = Plain::new(&cells, 0, 3, 1);
-        assert_eq!(
-            (view.shifted(0, -1).get(0), view.shifted(2, 1).get(1)),
-            ([0.0, 3.0], [10.0, 13.0])
-        );
-        let faults: [&dyn Fn(); 4] = [
-            &|| _ = view.shifted(0, -2),
-            &|| _ = view.shifted(2, 2),
-            &|| _ = view.at(0).get(2),
-            &|| _ = Plain::new(&cells, 1, 3, 1),
-        ];
+        // SAFETY: the rows are under 3, and the offsets at most 1.
+        let (first, last) = unsafe { (view.shifted(0, -1), view.shifted(2, 1)) };
+        assert_eq!((first.get(0), last.get(1)), ([0.0, 3.0], [10.0, 13.0]));
+        let faults: [&dyn Fn(); 4] =
+            [&|| _ = view.checked(4, 1), &|| _ = view.checked(3, 2), &|| _ = first.get(2), &|| {
+                _ = Plain::new(&cells, 1, 3, 1)
+            }];
         for fault in faults {
             assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(fault)).is_err());
         }

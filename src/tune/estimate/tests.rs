@@ -164,7 +164,9 @@ fn a_few_rounds_find_a_gates_error_within_the_stated_uncertainty() {
         }
         let [found, actual] =
             [&belief, &truth].map(|b| Assessment::new(&model, b, vec![sx()]).readings()[0].figure);
-        assert!(found.uncertainty < 0.2 * actual.infidelity + 5e-6, "{found:?} {actual:?}");
+        // Leakage is known to a count or two among all the shots.
+        let floor = 2.0 / (5.0 * 30.0 * 300.0);
+        assert!(found.uncertainty < 0.2 * actual.infidelity + floor, "{found:?} {actual:?}");
         squares += ((found.infidelity - actual.infidelity) / found.uncertainty).powi(2);
     }
     assert!((0.1..3.0).contains(&(squares / 8.0)), "{squares}");

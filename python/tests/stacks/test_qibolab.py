@@ -3,6 +3,7 @@
 import circuit
 import pytest
 import qibolab
+import qutip
 from devices import awg, channel, device, sx, transmon
 from qibolab.instruments.emulator import DriveEmulatorConfig, EmulatorController, HamiltonianConfig
 
@@ -13,6 +14,17 @@ from riga_plugin.stacks.qibolab import sequence
 pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
 
 qibolab.ConfigKinds.extend([DriveEmulatorConfig, HamiltonianConfig])
+
+
+@pytest.fixture(autouse=True)
+def _accurate_solver(monkeypatch):
+    """QuTiP's default tolerances cost 3 % of population over 450 ns in the lab frame."""
+    solve, tight = qutip.mesolve, {"atol": 1e-12, "rtol": 1e-10, "nsteps": 10**9}
+
+    def accurate(*args, options, **keys):
+        return solve(*args, options=options | tight, **keys)
+
+    monkeypatch.setattr(qutip, "mesolve", accurate)
 
 
 def emulator(frequencies, rabi, levels, rate=1, exchange=None):
@@ -99,7 +111,7 @@ def test_a_cnot_amid_hadamards_is_reversed():
         return excited(platform, played)
 
     # The gates were compiled under the rotating-wave approximation. The emulator makes none.
-    assert run(0) == pytest.approx([1, 1], abs=2e-2)
+    assert run(0) == pytest.approx([1, 1], abs=1e-3)
     assert min(run(2)) < 0.8, "a start that is misstated by 2 ns must show"
 
 

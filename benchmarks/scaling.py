@@ -20,6 +20,7 @@ from timing import (
     SEEDS,
     compile_job,
     duration,
+    edited,
     header,
     row,
     stages,
@@ -28,15 +29,6 @@ from timing import (
 
 # Short runs are repeated, since the machine's speed varies.
 ROUNDS = 5
-
-
-def edited(source: Path, name: str, *changes: tuple[str, str]) -> Path:
-    text = source.read_text().replace("../calibrations", str(ROOT / "calibrations"))
-    for old, new in changes:
-        assert old in text, old
-        text = text.replace(old, new)
-    (OUT / name).write_text(text)
-    return OUT / name
 
 
 def over_grpc() -> None:

@@ -11,7 +11,19 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from timing import BINARY, EXAMPLES, OUT, ROOT, SEEDS, compile_job, duration, header, row, timed
+from timing import (
+    BINARY,
+    EXAMPLES,
+    OUT,
+    ROOT,
+    SEEDS,
+    compile_job,
+    duration,
+    edited,
+    header,
+    row,
+    timed,
+)
 
 # Each example, with the peers' name for the same problem.
 CASES = {"cnot_ideal": "cnot", "cat": "cat"} | {f"chain{n}": f"chain{n}" for n in range(3, 7)}
@@ -26,15 +38,10 @@ CAP_SECONDS = 240
 
 def first_pass(name: str) -> Path:
     """A copy of the example with `minimise: none`."""
-    text = (EXAMPLES / f"{name}.yaml").read_text()
-    text = text.replace("../calibrations", str(ROOT / "calibrations"))
-    if "pulse: {" in text:
-        text = text.replace("pulse: {", "pulse: {minimise: none, ")
-    else:
-        text += "pulse: {minimise: none}\n"
-    OUT.mkdir(parents=True, exist_ok=True)
-    (OUT / f"{name}.yaml").write_text(text)
-    return OUT / f"{name}.yaml"
+    example = EXAMPLES / f"{name}.yaml"
+    if "pulse: {" in example.read_text():
+        return edited(example, example.name, ("pulse: {", "pulse: {minimise: none, "))
+    return edited(example, example.name, ("\ngate:", "\npulse: {minimise: none}\ngate:"))
 
 
 def peer_seconds(peer: str, problem: str, seed: int) -> float:

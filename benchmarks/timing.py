@@ -61,6 +61,17 @@ def compile_job(
     return timed([binary, "compile", job, "--out", out, *flags], cores, must_pass)
 
 
+def edited(source: Path, name: str, *changes: tuple[str, str]) -> Path:
+    """A copy of a job or device in `OUT`, with each change of text made."""
+    text = source.read_text().replace("../calibrations", str(ROOT / "calibrations"))
+    for old, new in changes:
+        assert old in text, old
+        text = text.replace(old, new)
+    OUT.mkdir(parents=True, exist_ok=True)
+    (OUT / name).write_text(text)
+    return OUT / name
+
+
 def manifest(bundle: Path) -> Any:
     return json.loads((bundle / "manifest.json").read_text())
 

@@ -6,10 +6,9 @@ use std::f64::consts::FRAC_PI_2;
 use super::recipe::Writer;
 use crate::tune::estimate::{Model, Sequence, Vector};
 
-/// The Ramsey sequences' waits, in ns.
-const WAITS: [f64; 2] = [0.0, 200.0];
-/// Those between levels 1 and 2. No wrong anharmonicity agrees with the right one at all of them.
-const UPPER_WAITS: [f64; 4] = [0.0, 15.0, 40.0, 110.0];
+/// The Ramsey sequences' waits in ns, between levels 0 and 1 and between 1 and 2. No wrong frequency
+/// agrees with the right one at all of them.
+const WAITS: [&[f64]; 2] = [&[0.0, 70.0, 200.0], &[0.0, 15.0, 40.0, 110.0]];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reference {
@@ -21,7 +20,8 @@ pub enum Reference {
     Ramsey,
 }
 
-/// A `survey` has more for the anharmonicities, which may be off by a turn between two probes.
+/// A `survey` has every wait, since its frequencies may be off by a turn between two probes. Later
+/// rounds have the shortest and the longest.
 pub fn references(model: &Model, x: &Vector, survey: bool) -> Vec<(Reference, Sequence)> {
     let mut all = Vec::new();
     for qubit in 0..model.qubits.len() {
@@ -33,9 +33,11 @@ pub fn references(model: &Model, x: &Vector, survey: bool) -> Vec<(Reference, Se
             writer.play(probes[..level].iter().flat_map(|&probe| [(probe, 0.0); 2]));
             own.push((Reference::Level { qubit, level }, writer.finish()));
         }
-        let waits = UPPER_WAITS.iter().step_by(if survey { 1 } else { 3 });
-        let upper = waits.filter(|_| probes.len() > 1).map(|&wait| (1, wait));
-        for (level, wait) in WAITS.map(|wait| (0, wait)).into_iter().chain(upper) {
+        let waits = |level: usize| {
+            let stride = if survey { 1 } else { WAITS[level].len() - 1 };
+            WAITS[level].iter().step_by(stride).map(move |&wait| (level, wait))
+        };
+        for (level, wait) in (0..probes.len()).flat_map(waits) {
             // The last flip shows level 1 as 0, to a readout that cannot tell it from level 2.
             let flip = vec![(probes[0], 0.0); 2 * level];
             for phase in [0.0, FRAC_PI_2] {

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use super::*;
 use crate::Control;
 use crate::base::linalg::{I, Matrix};
-use crate::tune::design::{Brief, Interest, Recipe};
+use crate::tune::design::{Brief, Interest, Recipe, references};
 
 /// A quarter turn about X from `level` to the next.
 fn quarter(level: usize) -> Matrix {
@@ -106,6 +106,20 @@ fn two_probes_and_a_wait_give_ramsey_fringes() {
         let state =
             snapshot.state(&Sequence { site: 0, steps: steps.into(), duration: wait + 20.0 });
         assert!((state[1].norm_sqr() - (TAU * 1e-3 * wait / 2.0).cos().powi(2)).abs() < 1e-9);
+    }
+}
+
+/// A phase that both probes gain alike is the probes' own error, and tells nothing of the frequency.
+#[test]
+fn no_wrong_frequency_turns_all_of_a_surveys_fringes_alike() {
+    let model = model(1);
+    let sequences = references(&model, &Vector::zeros(model.unknowns.count()), true);
+    let ramseys = sequences.iter().map(|(_, sequence)| &sequence.steps[..]);
+    let waits: Vec<_> = ramseys.filter(|s| s.len() == 2).map(|s| s[1].start - s[0].start).collect();
+    for megahertz in (20..=120).map(|tenths| f64::from(tenths) / 10.0) {
+        let turns = |wait: &f64| 1e-3 * megahertz * (wait - waits[0]);
+        let apart = waits.iter().map(turns).map(|turns| (turns - turns.round()).abs());
+        assert!(apart.fold(0.0, f64::max) > 0.1, "{megahertz} MHz");
     }
 }
 

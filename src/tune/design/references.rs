@@ -20,9 +20,9 @@ pub enum Reference {
     Ramsey,
 }
 
-/// A `survey` has every wait, since its frequencies may be off by a turn between two probes. Later
-/// rounds have the shortest and the longest.
-pub fn references(model: &Model, x: &Vector, survey: bool) -> Vec<(Reference, Sequence)> {
+/// The survey, `round` 0, has every wait, since its frequencies may be off by a turn between two
+/// probes. Later rounds have the shortest, and each other in turn.
+pub fn references(model: &Model, x: &Vector, round: usize) -> Vec<(Reference, Sequence)> {
     let mut all = Vec::new();
     for qubit in 0..model.qubits.len() {
         let site = model.sites.iter().position(|site| site.holds(&[qubit])).unwrap_or(0);
@@ -34,8 +34,9 @@ pub fn references(model: &Model, x: &Vector, survey: bool) -> Vec<(Reference, Se
             own.push((Reference::Level { qubit, level }, writer.finish()));
         }
         let waits = |level: usize| {
-            let stride = if survey { 1 } else { WAITS[level].len() - 1 };
-            WAITS[level].iter().step_by(stride).map(move |&wait| (level, wait))
+            let own = WAITS[level].len() - 1 - round.saturating_sub(1) % (WAITS[level].len() - 1);
+            let plays = move |&index: &usize| round == 0 || index == 0 || index == own;
+            (0..WAITS[level].len()).filter(plays).map(move |index| (level, WAITS[level][index]))
         };
         for (level, wait) in (0..probes.len()).flat_map(waits) {
             // The last flip shows level 1 as 0, to a readout that cannot tell it from level 2.

@@ -10,6 +10,9 @@ const DECAY_ERROR: f64 = 0.05;
 const MAX_STEPS: usize = 30;
 /// The points on either side in a scan over three standard deviations.
 const SCAN: i32 = 12;
+/// The same for an anharmonicity's aliases, and how many of them are tried.
+const FINE_SCAN: i32 = 36;
+const ALIASES: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Observation {
@@ -66,13 +69,9 @@ pub fn fit(
         }
         other = cost.descend(cost.scan(other)?)?;
         x = cost.lower(x, other);
-        // An anharmonicity's aliases are minima too, in which the probes' errors have followed it.
-        for unknown in model.of_qubit.iter().map(|own| own.anharmonicity) {
-            let spread = prior.covariance[(unknown, unknown)].sqrt();
-            for away in [-2.0, -1.0, 1.0, 2.0].into_iter().filter(|_| spread > 0.5) {
-                let mut other = x.clone();
-                other[unknown] = prior.mean[unknown] + away * spread;
-                x = cost.lower(x, cost.descend(other)?);
+        for qubit in 0..model.qubits.len() {
+            for start in cost.aliases(&x, qubit) {
+                x = cost.lower(x, cost.descend(start)?);
             }
         }
     }
@@ -193,27 +192,58 @@ impl Cost<'_> {
     fn scan(&self, mut x: Vector) -> Result<Vector, Error> {
         for line in self.oscillating_lines() {
             self.control.check()?;
-            let reach = 3.0 / line.dot(&(&self.precision * &line)).sqrt();
-            let points =
-                (-SCAN..=SCAN).map(|k| &x + &line * (reach * f64::from(k) / f64::from(SCAN)));
-            let costs = parallel::map(points.collect::<Vec<_>>().into_iter(), true, |_, point| {
-                (self.at(&point), point)
-            });
+            let costs = self.along(&x, &line, SCAN);
             x = costs.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(x, |(_, best)| best);
         }
         Ok(x)
     }
 
-    /// Each qubit's frequencies, and each two-qubit gate's Z rotations and phases.
+    /// The costs and the points over three standard deviations on either side of `x`.
+    fn along(&self, x: &Vector, line: &Vector, count: i32) -> Vec<(f64, Vector)> {
+        let stride = 3.0 / line.dot(&(&self.precision * line)).sqrt() / f64::from(count);
+        parallel::map(-count..count + 1, true, |_, k| {
+            let point = x + line * (stride * f64::from(k));
+            (self.at(&point), point)
+        })
+    }
+
+    /// The deepest minima along a qubit's anharmonicity, if that is hardly known. At an alias the
+    /// probes' errors have followed it, so they start afresh.
+    fn aliases(&self, x: &Vector, qubit: usize) -> Vec<Vector> {
+        let unknown = self.model.of_qubit[qubit].anharmonicity;
+        if self.prior.covariance[(unknown, unknown)] < 0.25 {
+            return Vec::new();
+        }
+        let probes = (0..2).filter_map(|level| self.model.probe(qubit, level));
+        let errors = probes.flat_map(|probe| &self.model.actions[probe].own);
+        let mut start = x.clone();
+        for unknown in errors.map(|error| error.unknown).chain([unknown]) {
+            start[unknown] = 0.0;
+        }
+        let line = Vector::from_fn(x.len(), |k, _| f64::from(k == unknown));
+        let costs = self.along(&start, &line, FINE_SCAN);
+        let dips = costs.windows(3).filter(|w| w[1].0 < w[0].0.min(w[2].0));
+        let mut dips: Vec<_> = dips.map(|w| &w[1]).collect();
+        dips.sort_by(|a, b| a.0.total_cmp(&b.0));
+        dips.into_iter().take(ALIASES).map(|(_, point)| point.clone()).collect()
+    }
+
+    /// Each qubit's transitions, and each two-qubit gate's Z rotations and phases.
     fn oscillating_lines(&self) -> Vec<Vector> {
         let line = |entries: &mut dyn Iterator<Item = (usize, f64)>| {
             let mut line = Vector::zeros(self.precision.nrows());
             entries.for_each(|(unknown, value)| line[unknown] = value);
             line
         };
-        let mut singles: Vec<_> =
-            self.model.of_qubit.iter().flat_map(|own| [own.frequency, own.anharmonicity]).collect();
-        let mut lines = Vec::new();
+        let (mut lines, mut singles) = (Vec::new(), Vec::new());
+        for own in &self.model.of_qubit {
+            // One transition at a time, or a wrong upper one would pull the lower from its place.
+            let [frequency, anharmonicity] = [own.frequency, own.anharmonicity];
+            let ratio =
+                self.model.unknowns.scale(frequency) / self.model.unknowns.scale(anharmonicity);
+            lines.push(line(&mut [(frequency, 1.0), (anharmonicity, -ratio)].into_iter()));
+            singles.extend([anharmonicity, frequency]);
+        }
         let is_played = |pulse| {
             self.included()
                 .iter()

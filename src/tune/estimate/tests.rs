@@ -66,6 +66,15 @@ fn certain(mean: Vector) -> Belief {
     Belief { covariance: Real::zeros(mean.len(), mean.len()), mean }
 }
 
+/// 300 shots of one qubit.
+fn observe(lab: &Snapshot, sequence: Sequence, rng: &mut ChaCha8Rng) -> Observation {
+    let (p, mut shares) = (lab.probabilities(&sequence), Vector::zeros(3));
+    for drawn in (0..300).map(|_| rng.random::<f64>()) {
+        shares[usize::from(drawn > p[0]) + usize::from(drawn > p[0] + p[1])] += 1.0 / 300.0;
+    }
+    Observation { sequence, shots: 300.0, shares }
+}
+
 #[test]
 fn derivatives_are_those_of_finite_differences() {
     let (model, mut rng) = (model(2), ChaCha8Rng::seed_from_u64(1));
@@ -113,13 +122,34 @@ fn two_probes_and_a_wait_give_ramsey_fringes() {
 #[test]
 fn no_wrong_frequency_turns_all_of_a_surveys_fringes_alike() {
     let model = model(1);
-    let sequences = references(&model, &Vector::zeros(model.unknowns.count()), true);
+    let sequences = references(&model, &Vector::zeros(model.unknowns.count()), 0);
     let ramseys = sequences.iter().map(|(_, sequence)| &sequence.steps[..]);
     let waits: Vec<_> = ramseys.filter(|s| s.len() == 2).map(|s| s[1].start - s[0].start).collect();
     for megahertz in (20..=120).map(|tenths| f64::from(tenths) / 10.0) {
         let turns = |wait: &f64| 1e-3 * megahertz * (wait - waits[0]);
         let apart = waits.iter().map(turns).map(|turns| (turns - turns.round()).abs());
         assert!(apart.fold(0.0, f64::max) > 0.1, "{megahertz} MHz");
+    }
+}
+
+#[test]
+fn a_survey_finds_both_transitions_far_from_their_calibration() {
+    let (model, control) = (model(1), Control::default());
+    let (prior, own) = (Belief::new(&model), &model.of_qubit[0]);
+    for seed in 0..40 {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let mut truth = errors(&model, 1.0, &mut rng);
+        for unknown in [own.frequency, own.anharmonicity] {
+            truth[unknown] *= 2.3;
+        }
+        let lab = Snapshot::new(&model, &truth, false);
+        let sequences = references(&model, &prior.mean, 0).into_iter();
+        let data: Vec<_> = sequences.map(|(_, own)| observe(&lab, own, &mut rng)).collect();
+        let found = fit(&model, &prior, &data, true, &control).unwrap().belief;
+        for unknown in [own.frequency, own.anharmonicity] {
+            let miss = (found.mean[unknown] - truth[unknown]) * model.unknowns.scale(unknown);
+            assert!(miss.abs() < 5e-4, "seed {seed}: {miss:e} GHz");
+        }
     }
 }
 
@@ -165,14 +195,7 @@ fn a_few_rounds_find_a_gates_error_within_the_stated_uncertainty() {
                 shots: 300.0,
             };
             let chosen = brief.choose(&[], &mut rng, &control).unwrap();
-            let observe = |(_, sequence): (Recipe, Sequence)| {
-                let (p, mut shares) = (lab.probabilities(&sequence), Vector::zeros(3));
-                for drawn in (0..300).map(|_| rng.random::<f64>()) {
-                    shares[usize::from(drawn > p[0]) + usize::from(drawn > p[0] + p[1])] +=
-                        1.0 / 300.0;
-                }
-                Observation { sequence, shots: 300.0, shares }
-            };
+            let observe = |(_, sequence): (Recipe, Sequence)| observe(&lab, sequence, &mut rng);
             let data: Vec<_> = chosen.into_iter().map(observe).collect();
             belief = fit(&model, &belief, &data, round == 0, &control).unwrap().belief;
         }

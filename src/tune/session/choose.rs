@@ -21,7 +21,7 @@ impl Session<'_> {
         let (purpose, shots) =
             (schedule.rounds[round].0, schedule.shots_of(round, self.outcome.shots));
         let (references, fixed): (Vec<_>, Vec<_>) =
-            references(model, &self.belief.mean, purpose == Purpose::Survey).into_iter().unzip();
+            references(model, &self.belief.mean, round).into_iter().unzip();
         let share = if purpose == Purpose::Survey { SURVEY_REFERENCES } else { REFERENCES.0 };
         let each = ((share * shots as f64) as u64 / fixed.len() as u64).max(REFERENCES.1);
         let left = shots.saturating_sub(each * fixed.len() as u64);

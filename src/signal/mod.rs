@@ -14,7 +14,7 @@ pub use playback::Playback;
 pub use predistortion::Predistortion;
 pub use quantise::{Rounding, quantise};
 pub use spectrum::Band;
-pub use spline::{hold, resample};
+pub use spline::{hold, resample, stretch};
 
 use num_complex::Complex64;
 

@@ -12,15 +12,23 @@ pub fn resample(values: &[Complex64], count: usize, vanishing: bool) -> Samples 
     if count == values.len() {
         return values.to_vec();
     }
-    let part = |part: fn(&Complex64) -> f64| {
-        spline(&values.iter().map(part).collect::<Vec<_>>(), if vanishing { -1.0 } else { 1.0 })
-    };
+    let places = (0..count).map(|k| (k as f64 + 0.5) * values.len() as f64 / count as f64 - 0.5);
+    interpolate(values, places, if vanishing { -1.0 } else { 1.0 })
+}
+
+/// The signal made `factor` times as long about its middle, on the same grid.
+pub fn stretch(values: &[Complex64], factor: f64) -> Samples {
+    let middle = (values.len() as f64 - 1.0) / 2.0;
+    interpolate(values, (0..values.len()).map(|k| middle + (k as f64 - middle) / factor), 1.0)
+}
+
+/// At `places`, counted in samples. Over one sample outside, it is zero.
+fn interpolate(values: &[Complex64], places: impl Iterator<Item = f64>, parity: f64) -> Samples {
+    let part =
+        |part: fn(&Complex64) -> f64| spline(&values.iter().map(part).collect::<Vec<_>>(), parity);
     let (re, im) = (part(|value| value.re), part(|value| value.im));
-    let at = |k: usize| {
-        let x = (k as f64 + 0.5) * values.len() as f64 / count as f64 - 0.5;
-        Complex64::new(re.sample(x).unwrap_or(0.0), im.sample(x).unwrap_or(0.0))
-    };
-    (0..count).map(at).collect()
+    let at = |x| Complex64::new(re.sample(x).unwrap_or(0.0), im.sample(x).unwrap_or(0.0));
+    places.map(at).collect()
 }
 
 /// The means of the piecewise-constant signal `values` over `count` equal intervals of its span.

@@ -32,6 +32,15 @@ fn the_spline_converges_at_fourth_order_up_to_the_ends() {
 }
 
 #[test]
+fn a_stretched_gaussian_is_a_wider_one() {
+    let gaussian = |width: f64| centres(80, |x| (-((x - 0.5) / width).powi(2)).exp().into());
+    for factor in [0.9, 1.0, 1.07] {
+        let pairs = stretch(&gaussian(0.1), factor).into_iter().zip(gaussian(0.1 * factor));
+        assert!(pairs.map(|(a, b)| (a - b).norm()).fold(0.0, f64::max) < 1e-4);
+    }
+}
+
+#[test]
 fn a_single_value_can_be_resampled() {
     assert!(resample(&[Complex64::ONE], 3, false).iter().all(|value| (value - 1.0).norm() < 1e-15));
 }

@@ -17,7 +17,6 @@ mod range;
 mod refiner;
 mod scenario;
 mod shape;
-#[allow(dead_code, reason = "for tuning")]
 mod steering;
 #[cfg(test)]
 mod tests;

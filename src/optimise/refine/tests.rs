@@ -9,7 +9,7 @@ use super::steer;
 use super::variables::{Origin, Variables, Vector};
 use crate::Control;
 use crate::base::linalg::{Matrix, dot};
-use crate::physics::{Models, Truncation};
+use crate::physics::{Model, Models, Truncation};
 use crate::problem::Problem;
 use crate::signal::Samples;
 use crate::simulate::Simulation;
@@ -177,4 +177,32 @@ fn steering_turns_the_gate_as_asked_in_verifications_model() {
     };
     let overlap = (play(&samples) * turn).dotc(&play(&steered)) / 2.0;
     assert!(1.0 - overlap.norm_sqr() < 1e-6, "{overlap}");
+}
+
+#[test]
+fn steering_lengthens_a_flat_top_whose_coupling_is_weaker() {
+    let device = "
+  modes:
+    - {name: a, levels: 4, frequency: 4.9 GHz, anharmonicity: -230 MHz}
+    - {name: b, levels: 4, frequency: 5.5 GHz, anharmonicity: -220 MHz, tuning: {bias: 0}}
+  couplings: [{kind: exchange, modes: [a, b], strength: 11 MHz}]
+  awgs: [{name: awg, sample_rate: 1 GS/s, bits: 16, bandwidth: 400 MHz}]
+  channels: [{name: z, awg: awg, drives: [{mode: b, operator: flux, strength: 0.25}]}]";
+    let job = "gate: {name: cz, modes: [a, b], virtual_z: true}\nduration: 44 ns\n\
+               goal: {infidelity: 1.0e-4}";
+    let text = format!("format: riga-job/1\ndevice:\n  format: riga-device/1{device}\n{job}\n");
+    let compiled =
+        crate::compile(&crate::Job::parse(text.as_bytes()).unwrap(), &Default::default());
+    let flat_top = compiled.unwrap().bundle.contents(&Default::default()).unwrap().waveforms;
+
+    let weaker = models(&problem(&device.replace("11 MHz", "10.4 MHz"), job));
+    let (Model { system, target }, control) = (&weaker.fine, Control::default());
+    let leakage = |samples: &[Samples]| {
+        let run = Simulation::new(system, samples).run(&target.inputs, 1, &control);
+        target.leakage(&run.unwrap().states)
+    };
+    let cz = |_: &Matrix| (*weaker.design.target.outputs).clone();
+    let steered = steer(&weaker, &flat_top, cz, &[true; 2], 1e-5, &control).unwrap();
+    let (before, after) = (leakage(&flat_top), leakage(&steered));
+    assert!(before > 5e-3 && after < 1e-4, "{before:e} {after:e}");
 }

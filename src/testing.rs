@@ -43,6 +43,34 @@ pub const DIRECT: &str = "
     - {name: da, awg: awg, drives: [{mode: a, strength: 100 MHz}]}
     - {name: db, awg: awg, drives: [{mode: b, strength: 100 MHz}, {mode: b, operator: number, strength: 60 MHz}]}";
 
+/// Three transmons in a line. The last has no drive.
+pub const LINE: &str = "
+  modes:
+    - {name: a, levels: 6, frequency: 5 GHz, anharmonicity: -300 MHz}
+    - {name: b, levels: 5, frequency: 5.15 GHz, anharmonicity: -250 MHz}
+    - {name: c, levels: 3, frequency: 4.95 GHz, anharmonicity: -280 MHz}
+  couplings:
+    - {kind: exchange, modes: [a, b], strength: 8 MHz}
+    - {kind: exchange, modes: [b, c], strength: 5 MHz}
+  awgs:
+    - {name: awg, sample_rate: 4 GS/s, bits: 16}
+  channels:
+    - {name: da, awg: awg, carrier: 5 GHz, drives: [{mode: a, strength: 120 MHz}]}
+    - {name: db, awg: awg, carrier: 5 GHz, drives: [{mode: b, strength: 90 MHz}]}";
+
+/// A long ladder, whose frequency depends on a qubit's state.
+pub const CAVITY: &str = "
+  modes:
+    - {name: a, levels: 11, frequency: 5 GHz, anharmonicity: -4 kHz}
+    - {name: b, levels: 2, exact: true, frequency: 5.1 GHz}
+  couplings:
+    - {kind: cross_kerr, modes: [a, b], strength: -3 MHz}
+  awgs:
+    - {name: awg, sample_rate: 1 GS/s, bits: 16}
+  channels:
+    - {name: da, awg: awg, carrier: 5 GHz, drives: [{mode: a, strength: 40 MHz}]}
+    - {name: db, awg: awg, carrier: 5.1 GHz, drives: [{mode: b, strength: 40 MHz}]}";
+
 /// A ZZ chain of spins s0, s1, …, each a little off its carrier.
 pub fn chain(spins: usize) -> String {
     let lines = |count: usize, line: &dyn Fn(usize) -> String| -> String {

@@ -2,6 +2,7 @@
 
 pub mod control;
 pub mod error;
+pub mod interleaved;
 pub mod lanes;
 pub mod linalg;
 pub mod parallel;

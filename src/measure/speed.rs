@@ -10,7 +10,9 @@ use pulp::{Arch, Simd, WithSimd};
 use super::example;
 use crate::base::lanes::{Lanes, Packed, instruction_sets};
 use crate::physics::{Hamiltonian, Model, PortKind, Truncation};
-use crate::propagate::{Grid, Kernel, NODES, Penalty, Precision, Propagator, Slot, longest_step};
+use crate::propagate::{
+    Grid, Kernel, Kind, NODES, Penalty, Precision, Propagator, SHORT_LADDER, Slot, longest_step,
+};
 use crate::simulate::Simulation;
 use crate::{Control, Error};
 
@@ -41,13 +43,12 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
         let steps = (problem.duration / longest_step(&model.system, columns)).ceil() as usize;
         let grid = Grid::new(problem.duration, steps);
         let drive = vec![Complex64::new(0.01, 0.0); steps * NODES.len() * hamiltonian.ports.len()];
-        let (splits, rows) =
-            (Kernel::splits(hamiltonian, columns), hamiltonian.energies.len() as f64);
+        let (kind, rows) = (Kind::of(hamiltonian, columns), hamiltonian.energies.len() as f64);
         let rotations = rows * (4.0 * hamiltonian.ports.len() as f64 + 4.0);
-        let (kernel_name, fmas) = if splits {
-            ("spins, f32", rotations)
-        } else {
-            ("banded, f32", 4.0 * application(hamiltonian) + 30.0 * rows)
+        let (kernel_name, fmas) = match kind {
+            Kind::Spins => ("spins, f32", rotations),
+            Kind::Kronecker => ("Kronecker, f32", product(hamiltonian)),
+            Kind::Banded => ("banded, f32", 4.0 * application(hamiltonian) + 30.0 * rows),
         };
         for &(set, arch) in sets.iter().skip(usize::from(sets.len() > 1)) {
             let kernel = Kernel { arch, precision: Precision::Single, tape_bytes: 0 };
@@ -76,7 +77,9 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
         let inputs = fine.target.inputs.columns(0, columns).into();
         let seconds = fastest(|| simulation.run(&inputs, 0, &control));
         let (kernel_name, fmas) = match simulation.stages() {
-            stages if splits => ("verification's splitting, f64", stages as f64 * rotations),
+            stages if kind == Kind::Spins => {
+                ("verification's splitting, f64", stages as f64 * rotations)
+            }
             stages => (
                 "Dormand-Prince, f64",
                 stages as f64 * application(&fine.system.hamiltonian)
@@ -104,6 +107,16 @@ fn application(hamiltonian: &Hamiltonian) -> f64 {
         entries * if port.kind == PortKind::Rotating { 4 } else { 2 }
     });
     (2 * hamiltonian.coupling.entries().count() + drives.sum::<usize>()) as f64
+}
+
+/// The multiply-adds in a Kronecker step of one column, without those that prepare its factors.
+fn product(hamiltonian: &Hamiltonian) -> f64 {
+    let (levels, rows) = (hamiltonian.space.levels(), hamiltonian.energies.len());
+    let factors = hamiltonian.ports.iter().map(|port| match levels[port.mode] {
+        short @ ..=SHORT_LADDER => 4 * short,
+        _ => 9,
+    });
+    (rows * (8 + factors.sum::<usize>()) + 16 * hamiltonian.bonds().len()) as f64
 }
 
 /// The shortest of 30 runs, in seconds.

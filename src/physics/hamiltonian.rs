@@ -87,6 +87,47 @@ impl Hamiltonian {
                 .all(|k| self.ports[..k].iter().all(|port| port.mode != self.ports[k].mode))
     }
 
+    /// Whether there are several modes, and every port acts on one of them, linearly in its lines.
+    pub fn has_local_ports(&self) -> bool {
+        let is_local = |port: &Port| port.is_linear() && port.kind != PortKind::Constant;
+        self.space.levels().len() > 1 && !self.ports.is_empty() && self.ports.iter().all(is_local)
+    }
+
+    /// Each entry of a port between neighbouring levels, and its frequency while all other modes
+    /// are in level 0.
+    pub fn transitions(&self, port: &Port) -> Vec<(f64, f64)> {
+        let (stride, levels) = (self.space.stride(port.mode), self.space.levels()[port.mode]);
+        let values = port.forward.diagonals().find(|&(offset, _)| offset == stride as isize);
+        let entry = |row: usize| {
+            (
+                values.map_or(0.0, |(_, values)| values[row]),
+                self.energies[row + stride] - self.energies[row],
+            )
+        };
+        (0..levels - 1).map(|level| entry(level * stride)).collect()
+    }
+
+    /// The entries of `coupling` above the diagonal, in runs that share no row.
+    pub fn bonds(&self) -> Vec<(usize, usize, f64)> {
+        let mut bonds: Vec<_> = self.coupling.entries().filter(|(i, j, _)| i < j).collect();
+        bonds.sort_by_key(|&(i, j, _)| (j - i, i / (j - i) % 2));
+        bonds
+    }
+
+    /// The most that the other modes' levels move a driven transition, in rad/ns.
+    pub fn largest_cross_shift(&self) -> f64 {
+        let shifts = self.ports.iter().flat_map(|port| {
+            let alone = |row| self.space.level(row, port.mode) * self.space.stride(port.mode);
+            let beside = move |row| self.energies[row] - self.energies[alone(row)];
+            let allowed = port
+                .forward
+                .entries()
+                .filter(|&(i, j, _)| !self.forbidden[i] && !self.forbidden[j]);
+            allowed.map(move |(i, j, _)| (beside(j) - beside(i)).abs())
+        });
+        shifts.fold(0.0, f64::max)
+    }
+
     /// The largest entry of `coupling`.
     pub fn strongest_coupling(&self) -> f64 {
         self.coupling.entries().map(|(.., value)| value.abs()).fold(0.0, f64::max)
@@ -95,6 +136,15 @@ impl Hamiltonian {
     /// The fastest oscillation, in rad/ns, that is left in the picture of the diagonal: among the
     /// transitions between allowed states, among those that start from one, and among all.
     pub fn fastest_rates(&self, channels: &[Channel]) -> [f64; 3] {
+        self.fastest_rates_with(&self.ports, channels)
+    }
+
+    /// The same for `coupling` alone.
+    pub fn fastest_coupling_rates(&self) -> [f64; 3] {
+        self.fastest_rates_with(&[], &[])
+    }
+
+    fn fastest_rates_with(&self, ports: &[Port], channels: &[Channel]) -> [f64; 3] {
         let mut rates = [0.0_f64; 3];
         let mut note = |row: usize, column: usize, rate: f64| {
             let forbidden_ends =
@@ -106,7 +156,7 @@ impl Hamiltonian {
         for (row, column, _) in self.coupling.entries() {
             note(row, column, self.energies[column] - self.energies[row]);
         }
-        for port in &self.ports {
+        for port in ports {
             for (row, column, _) in port.forward.entries() {
                 let gap = self.energies[column] - self.energies[row];
                 if port.kind == PortKind::Constant {
@@ -140,14 +190,16 @@ impl Hamiltonian {
 
     /// A bound on the norm of all but the diagonal, with every channel at its limit.
     pub fn interaction_bound(&self, channels: &[Channel]) -> f64 {
-        let drives = self.ports.iter().map(|port| {
-            // ‖a + a†‖ is 1 for two levels and tends to 2‖a‖ for many.
-            let spread = 2.0 - 2.0 / self.space.levels()[port.mode] as f64;
-            let norm =
-                port.forward.norm_bound() * if port.backward.is_zero() { 1.0 } else { spread };
-            Self::largest_coefficient(port, channels) * norm
-        });
+        let drives = self.ports.iter().map(|port| self.drive_bound(port, channels));
         self.coupling.norm_bound() + drives.sum::<f64>()
+    }
+
+    /// The same for one port's term.
+    pub fn drive_bound(&self, port: &Port, channels: &[Channel]) -> f64 {
+        // ‖a + a†‖ is 1 for two levels and tends to 2‖a‖ for many.
+        let spread = 2.0 - 2.0 / self.space.levels()[port.mode] as f64;
+        let norm = port.forward.norm_bound() * if port.backward.is_zero() { 1.0 } else { spread };
+        port.largest_coefficient(channels) * norm
     }
 }
 

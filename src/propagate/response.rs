@@ -6,6 +6,7 @@
 use num_complex::{Complex32, Complex64};
 use pulp::{Simd, WithSimd};
 
+use super::quadrature::from_edges;
 use super::{Grid, Kernel, NODES, Nodes, Precision, Propagator, Slot, Wiring};
 use crate::base::lanes::{Buffer, Lanes, Packed, Pair};
 use crate::base::linalg::{I, Matrix, ZERO};
@@ -80,20 +81,12 @@ impl Response {
         self.rates.len() / (self.channels * (self.grid.steps + 1)).max(1)
     }
 
-    /// A row's derivative by the envelope of the sweep's `channel`th channel: Simpson's rule, with
-    /// a cubic through four edges for each centre.
+    /// A row's derivative by the envelope of the sweep's `channel`th channel.
     pub fn by_envelope(&self, row: usize, channel: usize, nodes: &mut [Nodes]) {
         let Grid { step, steps, .. } = self.grid;
         let rates = &self.rates[(row * self.channels + channel) * (steps + 1)..][..=steps];
         let at = |edge: usize| Complex64::new(rates[edge].re.into(), rates[edge].im.into()) * step;
-        let (mut start, mut end) = (at(0), at(1));
-        let mut before = 2.0 * start - end;
-        for (index, nodes) in nodes.iter_mut().enumerate() {
-            let after = if index + 2 <= steps { at(index + 2) } else { 2.0 * end - start };
-            let centre = (start + end) * (3.0 / 8.0) - (before + after) * (1.0 / 24.0);
-            *nodes = [start * (1.0 / 6.0), centre, end * (1.0 / 6.0)];
-            (before, start, end) = (start, end, after);
-        }
+        nodes.iter_mut().zip(from_edges(steps, at, None)).for_each(|(nodes, own)| *nodes = own);
     }
 }
 

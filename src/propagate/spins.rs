@@ -7,13 +7,11 @@
 use num_complex::Complex64;
 
 use super::bonds::Bonds;
-use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, Slot, Stepper};
+use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, SIMPSON, Slot, Stepper};
 use crate::base::lanes::{Buffer, Lanes, Pair};
 use crate::base::linalg::{I, ZERO};
 use crate::physics::Hamiltonian;
 use crate::{Control, Error};
-
-const SIMPSON: [f64; 3] = [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0];
 
 /// The rows of two blocks that fit the first cache. Spins within them are taken piece by piece.
 const CACHED_ROWS: usize = 64;

@@ -6,6 +6,8 @@ use crate::{Control, Error};
 
 /// The times of a step at which the ports' coefficients are given, as fractions of it.
 pub const NODES: [f64; 3] = [0.0, 0.5, 1.0];
+/// Their weights in an integral over the step.
+pub const SIMPSON: [f64; 3] = [1.0 / 6.0, 2.0 / 3.0, 1.0 / 6.0];
 
 /// The two blocks of states that a stepper holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -45,6 +45,14 @@ fn transmons() -> Case {
     Case::new(&problem(TRANSMONS, "gate: {name: cz, modes: [a, b]}\nduration: 10 ns"), 5.05)
 }
 
+fn line() -> Case {
+    Case::new(&problem(LINE, "gate: {name: cz, modes: [a, b]}\nmodel: {spectators: [c]}\nduration: 10 ns"), 5.05)
+}
+
+fn cavity() -> Case {
+    Case::new(&problem(CAVITY, "gate: {name: cz, modes: [a, b]}\nduration: 10 ns"), 5.02)
+}
+
 fn direct() -> Case {
     let job = "gate: {name: cz, modes: [a, b]}\nduration: 10 ns\nmodel: {approximation: none}";
     Case::new(&problem(DIRECT, job), 0.0)
@@ -68,10 +76,45 @@ fn exchanging_spins() -> Case {
 }
 
 #[test]
+fn the_cases_reach_every_kernel() {
+    let kinds = [
+        (transmons(), 1, Kind::Banded),
+        (direct(), 4, Kind::Banded),
+        (transmons(), 2, Kind::Kronecker),
+        (line(), 2, Kind::Kronecker),
+        (cavity(), 2, Kind::Kronecker),
+        (spins(4), 2, Kind::Kronecker),
+        (spins(4), 4, Kind::Spins),
+        (exchanging_spins(), 4, Kind::Spins),
+    ];
+    for (case, columns, kind) in kinds {
+        assert_eq!(Kind::of(&case.hamiltonian, columns), kind);
+    }
+}
+
+#[test]
+fn the_kronecker_kernel_is_of_second_order() {
+    for case in [transmons(), line(), cavity()] {
+        let start = random_states(case.hamiltonian.energies.len(), 3, 2);
+        let errors = [40, 80, 160].map(|steps| {
+            let (grid, kernel) = (Grid::new(4.0, steps), Kernel::new(Precision::Double, 0));
+            let mut propagator = Propagator::new(&case.hamiltonian, &grid, 3, kernel);
+            propagator.load(Slot::State, &start);
+            propagator.sweep(&case.drive(&grid), NO_PENALTY, &Control::default()).unwrap();
+            distance(&propagator.read(Slot::State), &case.exact(4.0, &start))
+        });
+        assert!(errors.windows(2).all(|pair| pair[0] > 3.7 * pair[1]), "{errors:?}");
+    }
+}
+
+#[test]
 fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
     let grid = Grid::new(1.0, 200);
     let cases = [
-        (transmons(), [1, 2, 5], 1e-8),
+        (transmons(), [1, 1, 1], 1e-8),
+        (transmons(), [2, 3, 9], 2e-6),
+        (line(), [2, 4, 9], 2e-6),
+        (cavity(), [2, 3, 9], 2e-6),
         (direct(), [1, 3, 4], 1e-7),
         (spins(4), [2, 4, 16], 1e-5),
         (spins(8), [3, 5, 19], 2e-5),
@@ -105,9 +148,9 @@ fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
 fn gradients_match_finite_differences_with_and_without_a_tape() {
     let (grid, control) = (Grid::new(2.0, 200), Control::default());
     let penalty = Penalty { weight: 0.01, free: 0.05 };
-    for (case, columns) in
-        [(transmons(), 3), (direct(), 2), (spins(3), 8), (spins(7), 5), (exchanging_spins(), 4)]
-    {
+    let ladders = [(transmons(), 1), (transmons(), 3), (line(), 5), (cavity(), 2), (direct(), 2)];
+    let spins = [(spins(3), 8), (spins(7), 5), (exchanging_spins(), 4)];
+    for (case, columns) in ladders.into_iter().chain(spins) {
         let rows = case.hamiltonian.energies.len();
         let (start, costate) = (random_states(rows, columns, 3), random_states(rows, columns, 4));
         // Each coefficient turns in its complex plane, or grows if it is real.
@@ -210,7 +253,7 @@ fn the_cayley_scheme_is_unitary_and_of_fourth_order() {
 #[test]
 fn a_backward_step_is_the_adjoint_of_a_forward_one() {
     let grid = Grid::new(2.0, 7);
-    for case in [transmons(), direct(), spins(3), exchanging_spins()] {
+    for case in [transmons(), line(), cavity(), direct(), spins(3), exchanging_spins()] {
         let rows = case.hamiltonian.energies.len();
         let (state, reference) = (random_states(rows, 4, 5), random_states(rows, 4, 6));
         let mut propagator =

@@ -3,6 +3,7 @@
 use pulp::{Arch, Simd, WithSimd};
 
 use super::dormand_prince::DormandPrince;
+use super::factorised::{self, Factorised};
 use super::integrator::Integrator;
 use super::splitting::Splitting;
 use crate::base::lanes::Packed;
@@ -23,6 +24,7 @@ pub fn for_hamiltonian(
             let lanes = Packed::<S, f64>::new(simd);
             match self.1 {
                 _ if self.0.is_spin_register() => Box::new(Splitting::new(lanes, self.0)),
+                2.. if factorised::suits(self.0) => Box::new(Factorised::new(lanes, self.0)),
                 1 => Box::new(DormandPrince::<_, 1>::new(lanes, self.0)),
                 _ => Box::new(DormandPrince::<_, 2>::new(lanes, self.0)),
             }

@@ -3,9 +3,12 @@
 //! A [`Simulation`] has integrators of its own, and so shares none of the optimiser's errors. A
 //! [`Preview`] runs on the optimiser's kernels: it is tens of times faster, and good for estimates.
 
+mod columns;
 mod dispatch;
 mod dormand_prince;
+mod factorised;
 mod integrator;
+mod local;
 mod peak;
 mod preview;
 mod schedule;

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 
+use super::columns;
 use super::integrator::Integrator;
 use crate::base::lanes::{Buffer, Lanes, Pair};
 use crate::base::linalg::{I, ZERO};
@@ -178,21 +179,11 @@ impl<L: Lanes<Real = f64>> Integrator for Splitting<L> {
     }
 
     fn tile(&self, columns: &[Complex64]) -> Buffer<f64> {
-        let mut tile = Buffer::new(2 * L::WIDTH * self.energies.len());
-        for (lane, column) in columns.chunks(self.energies.len()).enumerate() {
-            for (row, value) in tile.reals_mut().chunks_mut(2 * L::WIDTH).zip(column) {
-                (row[lane], row[L::WIDTH + lane]) = (value.re, value.im);
-            }
-        }
-        tile
+        columns::across_lanes::<L>(columns, self.energies.len(), 0)
     }
 
     fn read(&self, tile: &Buffer<f64>, columns: &mut [Complex64]) {
-        for (lane, column) in columns.chunks_mut(self.energies.len()).enumerate() {
-            for (row, value) in tile.reals().chunks(2 * L::WIDTH).zip(column) {
-                *value = Complex64::new(row[lane], row[L::WIDTH + lane]);
-            }
-        }
+        columns::from_lanes::<L>(tile, self.energies.len(), columns);
     }
 
     fn step(

@@ -14,12 +14,16 @@ fn square(value: Complex64) -> Vec<Samples> {
 }
 
 #[test]
-fn both_integrators_match_dense_exponentials_on_every_instruction_set() {
+fn the_integrators_match_dense_exponentials_on_every_instruction_set() {
     let direct = "gate: {name: cz, modes: [a, b]}\nduration: 1 ns\nmodel: {approximation: none}";
     let spins = |count| (hadamards(count, "duration: 0.4 ns"), 5.0);
-    for ((problem, frame), tolerance) in
-        [((problem(DIRECT, direct), 0.0), 1e-8), (spins(4), 1e-8), (spins(8), 2e-5)]
-    {
+    let line = problem(LINE, "gate: {name: cz, modes: [a, b]}\nmodel: {spectators: [c]}\nduration: 2 ns");
+    for ((problem, frame), tolerance) in [
+        ((problem(DIRECT, direct), 0.0), 1e-8),
+        ((line, 5.0), 1e-7),
+        (spins(4), 1e-8),
+        (spins(8), 2e-5),
+    ] {
         let (model, mut rng, control) = (design(&problem), rng(0), Control::default());
         let count = problem.most_samples();
         let mut draw = |channel: &crate::problem::Channel| {

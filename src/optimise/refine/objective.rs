@@ -8,7 +8,7 @@ use crate::base::parallel::try_map;
 use crate::optimise::riga::channel_strengths;
 use crate::physics::{Deviation, Model, Models, Truncation, best_z_phases};
 use crate::problem::Problem;
-use crate::propagate::{Grid, Kernel, Penalty, Precision, longest_step};
+use crate::propagate::{Grid, Kernel, Kind, Penalty, Precision, longest_step};
 use crate::propagate::{Nodes, Sampling};
 use crate::signal::{Band, Playback, Samples};
 use crate::verify::OUT_OF_BAND_GOAL;
@@ -39,7 +39,8 @@ impl Resolution {
         let drives = channel_strengths(problem, model).into_iter().zip(&problem.hardware.channels);
         let drive = drives.map(|(strength, channel)| strength * channel.limit).fold(0.0, f64::max);
         let drift = TAU * problem.robust.iter().flat_map(|r| &r.detuning).sum::<f64>();
-        let splits = Kernel::splits(&model.system.hamiltonian, model.target.inputs.ncols());
+        let splits =
+            Kind::of(&model.system.hamiltonian, model.target.inputs.ncols()) == Kind::Spins;
         let longest = longest.min(STEP_ANGLE / (drift + if splits { 0.0 } else { drive }));
         let needed = (problem.duration / longest).ceil() as usize;
         let samples = problem.most_samples();

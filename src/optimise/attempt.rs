@@ -21,7 +21,7 @@ const COMFORT: f64 = 0.975;
 /// RIGA hands over at this infidelity, or once so many steps have cut it by less than this share.
 const HANDOVER: f64 = 0.03;
 const HANDOVER_STEPS: usize = 4;
-const HANDOVER_FALL: f64 = 0.12;
+const HANDOVER_FALL: f64 = 0.4;
 const RIGA_STEPS: usize = 5000;
 /// The highest γ·T that RIGA is raised to, and the steps that it then takes before the next verdict.
 const MAX_PENALTY: f64 = 100.0;

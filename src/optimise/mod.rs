@@ -4,6 +4,7 @@ mod attempt;
 mod channels;
 mod diagnosis;
 mod earlier;
+mod echo;
 mod effort;
 mod flux;
 mod guess;

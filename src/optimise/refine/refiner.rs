@@ -25,9 +25,10 @@ const AIM: f64 = 0.9;
 const NEAR_AIM: f64 = 0.95;
 /// The factor by which a later guess must be the better.
 const CLEARLY: f64 = 3.0;
-/// The cheap model is corrected each time the infidelity has fallen by this factor, from `NEAR` down,
-/// and at the latest after so much effort.
+/// The cheap model is corrected each time the infidelity has fallen by this factor, from
+/// `FIRST_ANCHOR` down; and below `NEAR`, at the latest after so much effort.
 const ANCHOR_FALL: f64 = 8.0;
+const FIRST_ANCHOR: f64 = 0.01;
 const ANCHOR_AGE: usize = 50;
 const NEAR: f64 = 0.03;
 /// The corrections that may undo progress before the cheap model is made finer.
@@ -138,7 +139,10 @@ impl<'a> Refiner<'a> {
             steps: 0,
             pace: Pace::new(),
             aim: if corrected { NEAR_AIM } else { AIM },
-            anchored: (if corrected { point.standing.infidelity } else { NEAR * ANCHOR_FALL }, 0),
+            anchored: (
+                if corrected { point.standing.infidelity } else { FIRST_ANCHOR * ANCHOR_FALL },
+                0,
+            ),
             setbacks: 0,
             halvings: 0,
             settling: 0,
@@ -190,7 +194,9 @@ impl<'a> Refiner<'a> {
                     self.harden(control)?;
                     continue;
                 }
-            } else if fell && (!reached || self.method.is_second_order()) {
+            } else if (reached && self.complete_range(None, control)?)
+                || (fell && (!reached || self.method.is_second_order()))
+            {
                 self.anchor(control)?;
                 continue;
             } else if reached {

@@ -12,6 +12,7 @@ use super::timeline::Timeline;
 use super::{seed, tuning};
 use crate::base::linalg::{Matrix, ZERO, norm_squared};
 use crate::optimise::channels::needed;
+use crate::optimise::echo::needs_echo;
 use crate::physics::Model;
 use crate::problem::{Feedback, Lyapunov, Problem, Window};
 use crate::propagate::{Direction, Kernel, Precision, Propagator, Slot, Stepper, Wiring};
@@ -63,7 +64,8 @@ impl<'a> Riga<'a> {
         let timeline = tuning::timeline(problem, model);
         let (grid, positions) = (timeline.grid, timeline.positions());
         let strengths = tuning::channel_strengths(problem, model);
-        let mut seed = seed::seed(problem, &strengths, &positions, attempt);
+        let echo = problem.pulse.refine && needs_echo(problem, model, control)?;
+        let mut seed = seed::seed(problem, &strengths, &positions, attempt, echo);
         let mut gains = tuning::gains(problem, model, &strengths, &timeline);
         let all = 0..gains.len();
         let playing =

@@ -14,6 +14,8 @@ const HARMONICS: usize = 4;
 /// The angle, in rad, by which each of up to two channels turns the states, attempt by attempt. Large seeds
 /// end in rough pulses, and small ones start on a plateau.
 const ANGLES: [f64; 8] = [1.3, 0.5, 2.5, 1.0, 0.25, 4.0, 0.7, 2.0];
+/// The same for a gate that needs an echo: several turns, with a gentle seed now and then.
+const ECHO_ANGLES: [f64; 8] = [14.0, 20.0, 1.3, 10.0, 28.0, 2.5, 0.5, 6.0];
 /// The first angle for a gate on one mode, where a seed could send it the long way round.
 const GENTLE: f64 = 0.1;
 /// The share of the limit that a seed of our own choosing may use.
@@ -25,6 +27,7 @@ pub fn seed(
     strengths: &[f64],
     positions: &[f64],
     attempt: usize,
+    echo: bool,
 ) -> Vec<Samples> {
     let (harmonics, duration) = (&problem.pulse.harmonics, problem.duration);
     let mut rng = ChaCha8Rng::seed_from_u64(problem.pulse.seed);
@@ -33,7 +36,8 @@ pub fn seed(
     let period = harmonics.period.unwrap_or(2.0 * duration);
     let pulse = &problem.pulse;
     let frugal = pulse.refine && pulse.minimise != Minimise::None && gate_modes(problem).len() == 1;
-    let angle = if frugal && attempt == 0 { GENTLE } else { ANGLES[attempt % ANGLES.len()] };
+    let angles = if echo { ECHO_ANGLES } else { ANGLES };
+    let angle = if frugal && attempt == 0 { GENTLE } else { angles[attempt % angles.len()] };
     let angle = angle * (2.0 / problem.hardware.channels.len() as f64).sqrt().min(1.0);
 
     let channels = problem.hardware.channels.iter().zip(strengths).enumerate();

@@ -9,26 +9,16 @@ use crate::{Control, Error};
 
 /// A defect that is too large to correct: the cheap model's gradients are then wrong as well.
 const LARGE_DEFECT: f64 = 0.02;
+/// A dearer model must cut the flaw to this share; and none is tried after one that cuts it to that.
+const BETTER: f64 = 0.7;
+const ENOUGH: f64 = 0.1;
 
 impl<'a> Refiner<'a> {
     /// Acts on a failed verification, whose worst robust point was `worst`.
     pub fn learn(&mut self, worst: Option<Deviation>, control: &Control) -> Result<(), Error> {
         let believed = self.point.standing.infidelity;
         self.pace = Pace::new();
-        let (Models { problem, design, .. }, known) = (self.models, self.deviations.len());
-        for point in
-            range::design_points(problem, 1.0, design.target.inputs.len()).into_iter().chain(worst)
-        {
-            if !self.deviations.contains(&point) {
-                self.deviations.push(point);
-            }
-        }
-        if self.deviations.len() > known {
-            self.landscape.objective =
-                self.rebuilt(self.landscape.objective.resolution.clone(), control)?;
-            self.refresh(control)?;
-        }
-
+        self.complete_range(worst, control)?;
         self.anchor(control)?;
         let goal = self.models.problem.goal;
         if self.point.standing.infidelity <= self.aim * goal.infidelity
@@ -43,6 +33,28 @@ impl<'a> Refiner<'a> {
             self.aim *= (believed / self.point.standing.infidelity).sqrt().clamp(0.9, 1.0);
         }
         Ok(())
+    }
+
+    /// Takes in all the design points of the robust range, and `more`. False if it had them already.
+    pub(super) fn complete_range(
+        &mut self,
+        more: Option<Deviation>,
+        control: &Control,
+    ) -> Result<bool, Error> {
+        let (Models { problem, design, .. }, known) = (self.models, self.deviations.len());
+        let points = range::design_points(problem, 1.0, design.target.inputs.len());
+        for point in points.into_iter().chain(more) {
+            if !self.deviations.contains(&point) {
+                self.deviations.push(point);
+            }
+        }
+        if self.deviations.len() > known {
+            self.landscape.objective =
+                self.rebuilt(self.landscape.objective.resolution.clone(), control)?;
+            self.pace = Pace::new();
+            self.refresh(control)?;
+        }
+        Ok(self.deviations.len() > known)
     }
 
     /// Corrects the cheap model at the current samples. Where that no longer serves, it first makes
@@ -64,13 +76,18 @@ impl<'a> Refiner<'a> {
             let flaw = |objective: &Objective, defect: f64| {
                 defect / LARGE_DEFECT + 5.0 * objective.escaped() / goal.max(before)
             };
-            let mut best = 0.7 * flaw(&self.landscape.objective, defect);
+            let now = flaw(&self.landscape.objective, defect);
+            let mut best = BETTER * now;
             for resolution in self.finer_resolutions(control)? {
                 let mut objective = self.rebuilt(resolution, control)?;
                 objective.evaluate(&self.point.samples, control)?;
                 let defect = objective.anchor(&truths);
                 if flaw(&objective, defect) < best {
-                    (best, self.landscape.objective) = (flaw(&objective, defect), objective);
+                    (best, self.landscape.objective) =
+                        (BETTER * flaw(&objective, defect), objective);
+                }
+                if best < ENOUGH * now {
+                    break;
                 }
             }
             self.refresh(control)?;
@@ -79,21 +96,33 @@ impl<'a> Refiner<'a> {
         Ok(())
     }
 
+    /// The cheapest first.
     fn finer_resolutions(&self, control: &Control) -> Result<Vec<Resolution>, Error> {
         let Resolution { truncation, steps } = self.landscape.objective.resolution.clone();
         let finest = &self.models.fine.system.truncation;
-        let levels =
-            truncation.levels.iter().zip(&finest.levels).map(|(now, most)| (now + 1).min(*most));
-        let wider = Truncation { levels: levels.collect(), ..truncation };
+        let wider = |grows: &dyn Fn(usize) -> bool| {
+            let levels = truncation.levels.iter().zip(&finest.levels).enumerate();
+            let levels =
+                levels.map(|(mode, (now, most))| (now + usize::from(grows(mode))).min(*most));
+            Truncation { levels: levels.collect(), ..truncation.clone() }
+        };
+        let channels = &self.models.problem.hardware.channels;
+        let playing = || self.landscape.variables.playing.iter().map(|&channel| &channels[channel]);
+        let is_driven =
+            |mode| playing().flat_map(|own| &own.drives).any(|drive| drive.mode == mode);
         let exact = Truncation { approximation: finest.approximation, ..truncation.clone() };
-        let others = [wider, exact].into_iter().filter(|other| *other != truncation);
+        // A resonance of many photons can skip a level.
+        let widest = Truncation { levels: finest.levels.clone(), ..truncation.clone() };
+        let mut others = vec![wider(&is_driven), wider(&|_| true), widest, exact];
+        others.dedup();
+        others.retain(|other| *other != truncation);
         let mut resolutions = Vec::new();
         for truncation in others {
             let model = self.models.at(&truncation, control)?;
             let needed = Resolution::first(&self.models.problem, &model).steps;
             resolutions.push(Resolution { truncation, steps: steps.max(needed) });
         }
-        resolutions.push(Resolution { truncation, steps: 2 * steps });
+        resolutions.insert(resolutions.len().min(1), Resolution { truncation, steps: 2 * steps });
         Ok(resolutions)
     }
 

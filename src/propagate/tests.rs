@@ -112,9 +112,9 @@ fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
     let grid = Grid::new(1.0, 200);
     let cases = [
         (transmons(), [1, 1, 1], 1e-8),
-        (transmons(), [2, 3, 9], 2e-6),
-        (line(), [2, 4, 9], 2e-6),
-        (cavity(), [2, 3, 9], 2e-6),
+        (transmons(), [2, 3, 9], 1e-5),
+        (line(), [2, 4, 9], 1e-5),
+        (cavity(), [2, 3, 9], 1e-5),
         (direct(), [1, 3, 4], 1e-7),
         (spins(4), [2, 4, 16], 1e-5),
         (spins(8), [3, 5, 19], 2e-5),

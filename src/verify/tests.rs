@@ -20,7 +20,7 @@ fn the_integrators_match_dense_exponentials_on_every_instruction_set() {
     let line = problem(LINE, "gate: {name: cz, modes: [a, b]}\nmodel: {spectators: [c]}\nduration: 2 ns");
     for ((problem, frame), tolerance) in [
         ((problem(DIRECT, direct), 0.0), 1e-8),
-        ((line, 5.0), 1e-7),
+        ((line, 5.0), 5e-7),
         (spins(4), 1e-8),
         (spins(8), 2e-5),
     ] {

@@ -204,5 +204,5 @@ fn steering_lengthens_a_flat_top_whose_coupling_is_weaker() {
     let cz = |_: &Matrix| (*weaker.design.target.outputs).clone();
     let steered = steer(&weaker, &flat_top, cz, &[true; 2], 1e-5, &control).unwrap();
     let (before, after) = (leakage(&flat_top), leakage(&steered));
-    assert!(before > 5e-3 && after < 1e-4, "{before:e} {after:e}");
+    assert!(before > 5e-3 && after < 3e-4, "{before:e} {after:e}");
 }

@@ -18,10 +18,11 @@ const ROUNDS: usize = 10;
 /// A pass is taken at once only under this share of the goals, so that a simulation with errors of
 /// its own agrees.
 const COMFORT: f64 = 0.975;
-/// RIGA hands over at this infidelity, or once so many steps have cut it by less than this share.
+/// RIGA hands over at this infidelity, or once so many steps have cut it by less than this share:
+/// soon in the first attempt, and late in a job that has proved hard.
 const HANDOVER: f64 = 0.03;
 const HANDOVER_STEPS: usize = 4;
-const HANDOVER_FALL: f64 = 0.4;
+const HANDOVER_FALLS: [f64; 2] = [0.4, 0.12];
 const RIGA_STEPS: usize = 5000;
 /// The highest γ·T that RIGA is raised to, and the steps that it then takes before the next verdict.
 const MAX_PENALTY: f64 = 100.0;
@@ -92,7 +93,8 @@ impl<'a, 'j> Attempt<'a, 'j> {
         }
         // Refinement takes over once RIGA has found the valley: from there it is the faster.
         let near = HANDOVER.max(problem.goal.infidelity);
-        let slow = |history: &[f64]| fall(history, HANDOVER_STEPS) < HANDOVER_FALL;
+        let least = HANDOVER_FALLS[seed_index.min(1)];
+        let slow = |history: &[f64]| fall(history, HANDOVER_STEPS) < least;
         let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
         let samples = self.shape(&mut riga, &mut history, steps, |history| {
             history[history.len() - 1] < near || slow(history)

@@ -46,7 +46,13 @@ fn transmons() -> Case {
 }
 
 fn line() -> Case {
-    Case::new(&problem(LINE, "gate: {name: cz, modes: [a, b]}\nmodel: {spectators: [c]}\nduration: 10 ns"), 5.05)
+    Case::new(
+        &problem(
+            LINE,
+            "gate: {name: cz, modes: [a, b]}\nmodel: {spectators: [c]}\nduration: 10 ns",
+        ),
+        5.05,
+    )
 }
 
 fn cavity() -> Case {

@@ -17,7 +17,8 @@ fn square(value: Complex64) -> Vec<Samples> {
 fn the_integrators_match_dense_exponentials_on_every_instruction_set() {
     let direct = "gate: {name: cz, modes: [a, b]}\nduration: 1 ns\nmodel: {approximation: none}";
     let spins = |count| (hadamards(count, "duration: 0.4 ns"), 5.0);
-    let line = problem(LINE, "gate: {name: cz, modes: [a, b]}\nmodel: {spectators: [c]}\nduration: 2 ns");
+    let line =
+        problem(LINE, "gate: {name: cz, modes: [a, b]}\nmodel: {spectators: [c]}\nduration: 2 ns");
     for ((problem, frame), tolerance) in [
         ((problem(DIRECT, direct), 0.0), 1e-8),
         ((line, 5.0), 5e-7),

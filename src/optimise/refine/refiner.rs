@@ -33,6 +33,10 @@ const ANCHOR_AGE: usize = 50;
 const NEAR: f64 = 0.03;
 /// The corrections that may undo progress before the cheap model is made finer.
 const MAX_SETBACKS: usize = 2;
+/// So many sweeps a quasi-Newton step, in a mean that keeps this share of its past, show that the
+/// gradient is too coarse.
+const GROPING: f64 = 3.3;
+const KEPT: f64 = 0.93;
 /// The effort between changes of the penalties' or the scenarios' weights.
 const SETTLING: usize = 10;
 /// Up to so many states, a Jacobian costs little more than a gradient.
@@ -87,6 +91,8 @@ pub struct Refiner<'a> {
     anchored: (f64, usize),
     /// The corrections that have undone much of the progress before them.
     setbacks: usize,
+    /// The sweeps that recent quasi-Newton steps took; none once the cheap model's step is halved for it.
+    sweeps: Option<f64>,
     /// How often the fine model's step is halved.
     halvings: u32,
     /// The effort since the weights last changed.
@@ -144,6 +150,7 @@ impl<'a> Refiner<'a> {
                 0,
             ),
             setbacks: 0,
+            sweeps: Some(1.0),
             halvings: 0,
             settling: 0,
             patience: 1.0,
@@ -201,6 +208,10 @@ impl<'a> Refiner<'a> {
                 continue;
             } else if reached {
                 return Ok(Outcome::Reached);
+            } else if standing.infidelity < NEAR
+                && self.sweeps.take_if(|sweeps| *sweeps > GROPING).is_some()
+            {
+                self.halve_step(control)?;
             } else if blind || (standing.infidelity < NEAR && age >= ANCHOR_AGE) {
                 self.anchor(control)?;
             } else if self.settling >= SETTLING {
@@ -234,10 +245,13 @@ impl<'a> Refiner<'a> {
 
     /// False if no step lowers the merit.
     fn step(&mut self, control: &Control) -> Result<bool, Error> {
-        let distance = self.distance();
+        let (distance, visits) = (self.distance(), self.landscape.visits);
         let found = self.method.step(&mut self.landscape, &self.point, distance, control)?;
         let Some((next, effort)) = found else { return Ok(false) };
         self.pace.record((self.point.merit / next.merit).ln(), effort);
+        if let Some(sweeps) = self.sweeps.as_mut().filter(|_| !self.method.is_second_order()) {
+            *sweeps = KEPT * *sweeps + (1.0 - KEPT) * (self.landscape.visits - visits) as f64;
+        }
         self.effort += effort;
         self.point = next;
         self.steps += 1;

@@ -96,6 +96,15 @@ impl<'a> Refiner<'a> {
         Ok(())
     }
 
+    pub(super) fn halve_step(&mut self, control: &Control) -> Result<(), Error> {
+        let mut resolution = self.landscape.objective.resolution.clone();
+        resolution.steps *= 2;
+        self.landscape.objective = self.rebuilt(resolution, control)?;
+        self.pace = Pace::new();
+        self.refresh(control)?;
+        self.anchor(control)
+    }
+
     /// The cheapest first.
     fn finer_resolutions(&self, control: &Control) -> Result<Vec<Resolution>, Error> {
         let Resolution { truncation, steps } = self.landscape.objective.resolution.clone();

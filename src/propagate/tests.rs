@@ -99,6 +99,28 @@ fn the_cases_reach_every_kernel() {
 }
 
 #[test]
+fn an_undriven_transition_does_not_shorten_the_step() {
+    let atoms = "
+  modes:
+    - &atom
+      name: a
+      kind: custom
+      levels: 3
+      exact: true
+      energies: [0 GHz, 7 GHz, 1007 GHz]
+      operators: {laser: [[0, 0, 0], [0, 0, 1], [0, 1, 0]]}
+    - {<<: *atom, name: b}
+  awgs: [{name: awg, sample_rate: 1 GS/s, bits: 14}]
+  channels:
+    - name: laser
+      awg: awg
+      carrier: 1000 GHz
+      drives: [{mode: a, operator: laser, strength: 5 MHz}, {mode: b, operator: laser, strength: 5 MHz}]";
+    let job = "gate: {name: cz, modes: [a, b]}\nmodel: {approximation: rwa}\nduration: 160 ns";
+    assert!(longest_step(&design(&problem(atoms, job)).system, 4) >= 1.0);
+}
+
+#[test]
 fn the_kronecker_kernel_is_of_second_order() {
     for case in [transmons(), line(), cavity()] {
         let start = random_states(case.hamiltonian.energies.len(), 3, 2);

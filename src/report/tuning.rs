@@ -169,10 +169,14 @@ fn waveforms(row: &Row, TunedGate { given, tuned, .. }: &TunedGate) -> Markup {
                     " " small { "carrier " (parts::frequency(new, 10)) ", moved by " (parts::frequency(new - old, 4)) }
                 }
             }
-            (parts::columns(
-                samples("Samples", channel, &[(" before", "faint", before), (" after", "thin", after)]),
-                samples("Change", channel, &[("", "thin", &change)]),
-            ))
+            @if before.iter().chain(after).all(|&sample| sample == Complex64::ZERO) {
+                p { "Silent." }
+            } @else {
+                (parts::columns(
+                    samples("Samples", channel, &[(" before", "faint", before), (" after", "thin", after)]),
+                    samples("Change", channel, &[("", "thin", &change)]),
+                ))
+            }
         }
     }
 }

@@ -24,6 +24,8 @@ const BATCH: usize = 512;
 const PARALLEL_WORK: usize = 1 << 15;
 pub const MAX_HALVINGS: u32 = 7;
 const NORM_DRIFT: f64 = 0.01;
+/// A smaller population is only the floor that keeps amplitudes from becoming subnormal.
+const EMPTY: f64 = 1e-100;
 
 pub struct Simulation<'a> {
     pub system: &'a System,
@@ -218,6 +220,7 @@ impl<'a> Simulation<'a> {
             }
         }
         read(&tiles, states);
-        Ok(tiles.iter().map(|(_, peak)| peak.highest).fold(0.0, f64::max))
+        let peaks = tiles.iter().map(|(_, peak)| peak.highest);
+        Ok(peaks.filter(|&peak| peak > EMPTY).fold(0.0, f64::max))
     }
 }

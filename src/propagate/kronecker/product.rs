@@ -32,7 +32,9 @@ pub fn suits(hamiltonian: &Hamiltonian) -> bool {
                 let all = hamiltonian.transitions(port);
                 let is_near =
                     |(_, gap): &(f64, f64)| (gap - all[0].1).abs() <= HARMONIC * gap.abs();
-                all.len() < SHORT_LADDER || all.iter().all(is_near)
+                // Steps follow the lowest transition, which a ladder with a missing rung may not drive.
+                all.iter().all(|&(entry, _)| entry != 0.0)
+                    && (all.len() < SHORT_LADDER || all.iter().all(is_near))
             }
         })
 }

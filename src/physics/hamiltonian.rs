@@ -174,11 +174,6 @@ impl Hamiltonian {
         rates
     }
 
-    /// The largest |w| that the channels' limits allow on `port`.
-    pub fn largest_coefficient(port: &Port, channels: &[Channel]) -> f64 {
-        port.largest_coefficient(channels)
-    }
-
     /// The fastest that flux can turn a doubly excited state, in rad/ns.
     pub fn fastest_detuning(&self, channels: &[Channel]) -> f64 {
         let ports =

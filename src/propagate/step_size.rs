@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::Kind;
-use crate::physics::{Hamiltonian, System};
+use crate::physics::System;
 
 /// In rad a step, at most: a spin's rotation at the limit, and its precession from the couplings.
 const SPIN_ANGLE: f64 = 0.9;
@@ -44,8 +44,7 @@ pub fn longest_step(system: &System, columns: usize) -> f64 {
 }
 
 fn kronecker_step(system: &System) -> f64 {
-    let (hamiltonian, channels): (&Hamiltonian, _) =
-        (&system.hamiltonian, &system.hardware.channels);
+    let (hamiltonian, channels) = (&system.hamiltonian, &system.hardware.channels);
     let [within, _, any] = hamiltonian.fastest_coupling_rates();
     let mut step = (KICK_PHASES[0] / within)
         .min(KICK_PHASES[1] / any)

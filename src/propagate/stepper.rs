@@ -50,6 +50,15 @@ pub struct Exposure {
     pub peak: f64,
 }
 
+impl Exposure {
+    /// Takes in one column's forbidden population after a step.
+    #[inline]
+    pub fn see(&mut self, population: f64, penalty: Penalty) {
+        self.cost += penalty.at(population).0;
+        self.peak = self.peak.max(population);
+    }
+}
+
 /// A *step's drive* is the coefficient w of each port at each node, node by node; a sweep's drive is
 /// one step's after another. Derivatives have the same layout, as ∂/∂Re w + i ∂/∂Im w.
 pub trait Stepper: Send + Sync {

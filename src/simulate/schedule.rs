@@ -1,6 +1,6 @@
 //! A simulation's steps, which end wherever a signal jumps.
 
-use crate::physics::{Hamiltonian, System};
+use crate::physics::System;
 use crate::signal::{Playback, Samples};
 
 /// Times closer than this share of the gate are the same.
@@ -83,8 +83,7 @@ fn base_step(system: &System, waveforms: &[Samples], playbacks: &[Playback]) -> 
     }
     let [within, leaving, _] = hamiltonian.fastest_rates(&driven);
     let strength = if hamiltonian.is_spin_register() {
-        let angles =
-            hamiltonian.ports.iter().map(|port| Hamiltonian::largest_coefficient(port, &driven));
+        let angles = hamiltonian.ports.iter().map(|port| port.largest_coefficient(&driven));
         2.0 * angles.fold(2.0 * hamiltonian.strongest_coupling(), f64::max)
     } else {
         hamiltonian.interaction_bound(&driven)

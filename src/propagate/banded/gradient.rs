@@ -37,8 +37,7 @@ impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
                 bands.forbidden_populations(to).into_iter().zip(&mut self.exposures)
             {
                 kept.push(population);
-                exposure.cost += penalty.at(population).0;
-                exposure.peak = exposure.peak.max(population);
+                exposure.see(population, penalty);
             }
         }
         Ok(exposure)

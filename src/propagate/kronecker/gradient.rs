@@ -33,8 +33,7 @@ impl<L: Complexes> Differentiable for Kronecker<L> {
             product.take(Direction::Forward, drive, operators, state);
             product.forbidden_populations(state, |column, population| {
                 self.exposures[column].push(population);
-                exposure.cost += penalty.at(population).0;
-                exposure.peak = exposure.peak.max(population);
+                exposure.see(population, penalty);
             });
         }
         Ok(exposure)

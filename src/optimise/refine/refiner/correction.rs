@@ -49,16 +49,13 @@ impl<'a> Refiner<'a> {
             }
         }
         if self.deviations.len() > known {
-            self.landscape.objective =
-                self.rebuilt(self.landscape.objective.resolution.clone(), control)?;
-            self.pace = Pace::new();
-            self.refresh(control)?;
+            self.start_over(self.landscape.objective.resolution.clone(), control)?;
         }
         Ok(self.deviations.len() > known)
     }
 
     /// Corrects the cheap model at the current samples. Where that no longer serves, it first makes
-    /// the model finer, by whichever of a halved step and more levels removes more of its defect.
+    /// the model finer, by the cheapest change that removes most of its defect.
     pub(super) fn anchor(&mut self, control: &Control) -> Result<(), Error> {
         let before = self.point.standing.infidelity;
         self.landscape.recall(&self.point, control)?;
@@ -99,10 +96,15 @@ impl<'a> Refiner<'a> {
     pub(super) fn halve_step(&mut self, control: &Control) -> Result<(), Error> {
         let mut resolution = self.landscape.objective.resolution.clone();
         resolution.steps *= 2;
+        self.start_over(resolution, control)?;
+        self.anchor(control)
+    }
+
+    /// Goes on from the current point in a new cheap model, which is not yet corrected.
+    fn start_over(&mut self, resolution: Resolution, control: &Control) -> Result<(), Error> {
         self.landscape.objective = self.rebuilt(resolution, control)?;
         self.pace = Pace::new();
-        self.refresh(control)?;
-        self.anchor(control)
+        self.refresh(control)
     }
 
     /// The cheapest first.

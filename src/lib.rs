@@ -2,26 +2,6 @@
 //!
 //! A compile starts in `pipeline/compile.rs`. Each folder imports only those listed before it.
 
-mod base;
-
-mod problem;
-
-mod physics;
-
-mod signal;
-
-mod propagate;
-
-mod simulate;
-
-mod verify;
-
-mod optimise;
-
-mod sequence;
-
-mod tune;
-
 mod formats;
 
 mod report;
@@ -34,7 +14,15 @@ mod fronts;
 pub mod measure;
 
 #[cfg(test)]
-mod testing;
+#[path = "../tests/it/numerics/jobs.rs"]
+#[allow(dead_code, unused_imports, reason = "most serve the integration tests")]
+mod jobs;
+#[cfg(test)]
+extern crate self as riga_plugin;
+
+use riga_numerics::{
+    base, optimise, physics, problem, propagate, sequence, signal, simulate, tune, verify,
+};
 
 pub use base::control::{Control, Progress, Stage};
 pub use base::error::{Error, InputError};

@@ -153,12 +153,12 @@ fn parsed<T: for<'a> Deserialize<'a>>(
     path: &Path,
     (index, line): (usize, &[u8]),
 ) -> Result<T, InputError> {
-    serde_json::from_slice(line).map_err(|error| InputError {
-        file: Some(path.display().to_string()),
-        line: Some(index + 1),
-        ..InputError::new(
+    serde_json::from_slice(line).map_err(|error| {
+        InputError::new(
             "",
             format!("damaged ({error}): delete it from this line on, or name a new directory"),
         )
+        .with_file(Some(path.display().to_string()))
+        .with_line(Some(index + 1))
     })
 }

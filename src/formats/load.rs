@@ -146,8 +146,7 @@ impl Job {
     }
 
     pub(super) fn validate_device(&self) -> Result<(), InputError> {
-        let in_job =
-            |error: InputError| InputError { field: format!("device.{}", error.field), ..error };
+        let in_job = |error: InputError| error.within("device");
         self.device.validate().map_err(in_job)
     }
 
@@ -157,12 +156,12 @@ impl Job {
     }
 
     pub(super) fn locate_with(&self, device: &Device, error: InputError) -> InputError {
-        match error.field.strip_prefix("device.") {
+        match error.field.clone().strip_prefix("device.") {
             Some(field) if device.source.file.is_some() => {
-                device.source.locate(InputError { field: field.into(), ..error })
+                device.source.locate(error.with_field(field.into()))
             }
             Some(field) if !device.source.root.is_null() => {
-                InputError { line: device.source.root.line_of(field), ..error }
+                error.with_line(device.source.root.line_of(field))
             }
             _ => self.source.locate(error),
         }

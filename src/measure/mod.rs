@@ -13,6 +13,11 @@ use crate::Error;
 use crate::formats::{Job, Limits};
 use crate::problem::Problem;
 
+/// The problem that a job's text states.
+pub fn problem(job: &str) -> Result<Problem, Error> {
+    Ok(Job::parse(job.as_bytes())?.resolve(&Limits::default())?.problem)
+}
+
 fn example(examples: &Path, name: &str) -> Result<Problem, Error> {
     Ok(Job::load(examples.join(format!("{name}.yaml")))?.resolve(&Limits::default())?.problem)
 }

@@ -15,13 +15,9 @@ pub fn verdict(
     control: &Control,
 ) -> Result<Verification, Error> {
     let Tuning { shots, infidelity, uncertainty, leakage, goal, .. } = *tuning;
-    let mut verdict = Verification {
-        infidelity,
-        leakage,
-        infidelity_goal: goal,
-        uncertainty: Some(uncertainty),
-        ..playable(problem, waveforms, control)?
-    };
+    let mut verdict = playable(problem, waveforms, control)?;
+    (verdict.infidelity, verdict.infidelity_goal) = (infidelity, goal);
+    (verdict.leakage, verdict.uncertainty) = (leakage, Some(uncertainty));
     let source = if tuning.is_bound {
         "is a bound from its gates' measured ones, and the sequence itself was not measured".into()
     } else {

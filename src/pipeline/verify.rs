@@ -77,7 +77,7 @@ impl VerifyTask {
     }
 
     pub fn verify(mut self, control: &Control) -> Result<Verification, Error> {
-        let mut verification = self.simulate(control)?.unwrap_or_else(not_simulated);
+        let mut verification = self.simulate(control)?.unwrap_or_else(Verification::not_simulated);
         let Findings { faults, file_notes, job_notes } = self.findings;
         verification.passed &= faults.is_empty();
         verification.reasons.splice(..0, faults);
@@ -132,18 +132,5 @@ impl VerifyTask {
             verdict.be_strict();
         }
         Ok(Some(verdict))
-    }
-}
-
-fn not_simulated() -> Verification {
-    Verification {
-        infidelity: f64::NAN,
-        forbidden_population: f64::NAN,
-        leakage: f64::NAN,
-        infidelity_goal: f64::NAN,
-        forbidden_population_goal: f64::NAN,
-        step_ns: f64::NAN,
-        step_error: f64::NAN,
-        ..Verification::default()
     }
 }

@@ -177,21 +177,25 @@ fn ends_item(token: &TokenTree) -> bool {
     }
 }
 
-fn ours() -> Source {
-    Source::read(&|path| fs::read_to_string(project("src").join(path)).ok())
+fn ours() -> [Source; 2] {
+    ["src", "numerics/src"]
+        .map(|root| Source::read(&|path| fs::read_to_string(project(root).join(path)).ok()))
 }
 
 #[test]
 fn a_folder_imports_only_those_listed_before_it() {
-    let source = ours();
-    assert!(source.edges().contains_key(&(vec!["fronts".into()], vec!["pipeline".into()])));
-    let wrong = source.against_the_order();
+    let sources = ours();
+    for (source, (from, to)) in sources.iter().zip([("fronts", "pipeline"), ("verify", "simulate")])
+    {
+        assert!(source.edges().contains_key(&(vec![from.into()], vec![to.into()])));
+    }
+    let wrong: Vec<_> = sources.iter().flat_map(Source::against_the_order).collect();
     assert!(wrong.is_empty(), "against the order of src/lib.rs: {wrong:#?}");
 }
 
 #[test]
 fn no_siblings_import_each_other_in_a_circle() {
-    let wrong = ours().in_circles();
+    let wrong: Vec<_> = ours().iter().flat_map(Source::in_circles).collect();
     assert!(wrong.is_empty(), "these imports lie on circles: {wrong:#?}");
 }
 

@@ -4,6 +4,7 @@ mod common;
 mod fronts;
 mod lab;
 mod layout;
+mod numerics;
 mod paper;
 mod physics;
 #[path = "../released/mod.rs"]

@@ -160,5 +160,5 @@ fn is_of_gate(error: &InputError, item: &Node) -> bool {
 
 fn within(gate: usize, error: InputError) -> InputError {
     let field = format!("gates[{gate}].{}", error.field).trim_end_matches('.').to_owned();
-    InputError { field, ..error }
+    error.with_field(field)
 }

@@ -30,7 +30,7 @@ impl Bundle {
             (_, findings) => {
                 let message = format!("the bundle is damaged: {}", findings.faults.join("; "));
                 let file = self.origin.as_ref().map(|dir| dir.display().to_string());
-                Err(InputError { file, ..InputError::new("", message) }.into())
+                Err(InputError::new("", message).with_file(file).into())
             }
         }
     }
@@ -87,7 +87,7 @@ impl Bundle {
                 let message =
                     format!("found `{found:.40}`: this version of riga-plugin reads `{FORMAT}`");
                 let file = Some(self.label(paths::MANIFEST));
-                Err(InputError { file, ..InputError::new("format", message) })
+                Err(InputError::new("format", message).with_file(file))
             }
         }
     }

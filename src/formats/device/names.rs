@@ -60,7 +60,7 @@ pub(super) fn each<T>(
     items.iter().enumerate().try_for_each(|(index, item)| {
         check(item).map_err(|error| {
             let field = format!("{list}[{index}].{}", error.field);
-            InputError { field: field.trim_end_matches('.').into(), ..error }
+            error.with_field(field.trim_end_matches('.').into())
         })
     })
 }

@@ -91,7 +91,7 @@ pub(super) fn assemble(
         "channels": channels,
     });
     let device = Device::parse(without_nulls(device).to_string()).map_err(|error| match error {
-        crate::Error::Input(error) => InputError { line: None, ..error },
+        crate::Error::Input(error) => error.with_line(None),
         other => InputError::new("", other.to_string()),
     })?;
     warnings.extend(device.warnings().into_iter().map(|warning| warning.message));

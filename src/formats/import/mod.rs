@@ -87,7 +87,8 @@ pub(crate) fn import(
     let assembled = assemble::assemble(calibration, options).map_err(|error| {
         let names: Vec<&str> = documents.iter().filter_map(|d| d.file.as_deref()).collect();
         let files = (!names.is_empty()).then(|| names.join(", "));
-        InputError { file: error.file.clone().or(files), ..error }
+        let file = error.file.clone().or(files);
+        error.with_file(file)
     })?;
     let text = write::commented(&assembled, source);
     Ok(Imported { device: assembled.device, text, source, warnings: assembled.warnings })

@@ -19,7 +19,7 @@ impl Device {
     pub(crate) fn check(&self) -> Result<Vec<InputError>, InputError> {
         let locate = |error: InputError| {
             let field = error.field.trim_start_matches("device.").into();
-            self.source.locate(InputError { field, ..error })
+            self.source.locate(error.with_field(field))
         };
         let bands = Scope::whole(self).and_then(|scope| {
             let modes = hardware::modes(&Model::default(), &Verify::default(), &scope)?;

@@ -283,7 +283,7 @@ fn fastest_frequency(load: &Load) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::*;
+    use crate::jobs::*;
 
     #[test]
     fn the_drifts_blocks_follow_what_the_couplings_keep() {

@@ -143,7 +143,7 @@ impl<'a> Scope<'a> {
         let of_modes = self.modes().flat_map(|(index, _)| device.mode_warnings(index));
         let of_awgs = (0..device.awgs.len()).filter(is_used).filter_map(|i| device.awg_warnings(i));
         let of_channels = self.channels().filter_map(|(index, _)| device.channel_warnings(index));
-        let in_job = |w: InputError| InputError { field: format!("device.{}", w.field), ..w };
+        let in_job = |w: InputError| w.within("device");
         remarks.warnings.extend(of_modes.chain(of_awgs).chain(of_channels).map(in_job));
 
         for (what, names) in ["coupled neighbours", "modes that these channels also drive"]

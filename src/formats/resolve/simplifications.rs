@@ -22,15 +22,15 @@ impl Job {
     }
 }
 
-impl Problem {
-    /// Whether it stays within the limits without the rotating-wave approximation.
-    pub(crate) fn fits_without_rwa(&self, limits: &Limits) -> bool {
+impl Limits {
+    /// Whether `problem` stays within them without the rotating-wave approximation.
+    pub(crate) fn admit_without_rwa(&self, problem: &Problem) -> bool {
         let exact = Problem {
             approximation: Approximation::None,
             verify_approximation: Approximation::None,
-            ..self.clone()
+            ..problem.clone()
         };
-        cost::admit_job(&exact, self.gate.from.len(), limits).is_ok()
+        cost::admit_job(&exact, problem.gate.from.len(), self).is_ok()
     }
 }
 

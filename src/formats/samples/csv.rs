@@ -20,7 +20,7 @@ pub fn read(bytes: &[u8], rate: f64) -> Result<Vec<Complex64>, InputError> {
     let marked = |mark: &char| text.lines().filter(is_data).any(|line| line.trim().contains(*mark));
     let separator = [';', '\t', ','].into_iter().find(marked).unwrap_or(' ');
     for (line, written) in lines {
-        let at = |message: String| InputError { line: Some(line), ..InputError::new("", message) };
+        let at = |message: String| InputError::new("", message).with_line(Some(line));
         let written = written.trim().trim_end_matches(separator);
         let cells = written.split(separator).map(|cell| cell.trim().trim_matches(['"', '\'']));
         let cells: Vec<_> = cells.filter(|cell| separator != ' ' || !cell.is_empty()).collect();

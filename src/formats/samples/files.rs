@@ -51,11 +51,9 @@ fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     files.dedup_by_key(|path| path.with_extension(""));
     if files.is_empty() {
         let message = "no bundle, and no `.csv` or `.npy` file, is in this folder";
-        return Err(InputError {
-            file: Some(folder.display().to_string()),
-            ..InputError::new("", message)
-        }
-        .into());
+        return Err(InputError::new("", message)
+            .with_file(Some(folder.display().to_string()))
+            .into());
     }
     Ok(files)
 }

@@ -56,9 +56,9 @@ impl OwnPulse {
         let channels = &problem.hardware.channels;
         let mut found = vec![None; channels.len()];
         for (index, own) in given.iter().enumerate() {
-            let located = |error| match &own.source {
-                Source::File { path, .. } => InputError { file: Some(path.clone()), ..error },
-                Source::Values(_) => InputError { field: format!("{field}[{index}]"), ..error },
+            let located = |error: InputError| match &own.source {
+                Source::File { path, .. } => error.with_file(Some(path.clone())),
+                Source::Values(_) => error.with_field(format!("{field}[{index}]")),
             };
             let place = own.place(channels, given.len() == 1).map_err(located)?;
             if found[place]

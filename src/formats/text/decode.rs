@@ -17,7 +17,7 @@ pub(crate) fn read_file(path: &Path, limits: &Limits) -> Result<Vec<u8>, Error> 
         .map_err(|source| Error::io(path, source))?;
     limits
         .admit_file(bytes.len() as u64)
-        .map_err(|error| InputError { file: Some(path.display().to_string()), ..error })?;
+        .map_err(|error| error.with_file(Some(path.display().to_string())))?;
     Ok(bytes)
 }
 
@@ -77,5 +77,5 @@ fn legacy(bytes: &[u8]) -> Result<String, InputError> {
 
 fn at_offset(bytes: &[u8], at: usize, message: String) -> InputError {
     let line = 1 + bytes[..at].iter().filter(|&&byte| byte == b'\n').count();
-    InputError { line: Some(line), ..InputError::new("", message) }
+    InputError::new("", message).with_line(Some(line))
 }

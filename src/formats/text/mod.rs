@@ -45,7 +45,7 @@ impl Document {
         let parsed = limits.admit_file(bytes.len() as u64).and_then(|()| decode(bytes));
         match parsed.and_then(|text| parse::parse(&text, file.is_some(), limits)) {
             Ok(root) => Ok(Self { file, root }),
-            Err(error) => Err(InputError { file, ..error }),
+            Err(error) => Err(error.with_file(file)),
         }
     }
 
@@ -61,7 +61,8 @@ impl Document {
     /// Adds the file, and the line of the error's field or of its nearest written parent.
     pub fn locate(&self, error: InputError) -> InputError {
         let line = error.line.or_else(|| self.root.line_of(&error.field));
-        InputError { file: error.file.clone().or_else(|| self.file.clone()), line, ..error }
+        let file = error.file.clone().or_else(|| self.file.clone());
+        error.with_file(file).with_line(line)
     }
 }
 

@@ -175,9 +175,9 @@ impl<'a> Builder<'a> {
             }
         }
         for source in merged {
-            let defaults = source.entries().ok_or_else(|| InputError {
-                line: source.line,
-                ..InputError::new("<<", "only maps can be merged: point it at a map's anchor")
+            let defaults = source.entries().ok_or_else(|| {
+                InputError::new("<<", "only maps can be merged: point it at a map's anchor")
+                    .with_line(source.line)
             })?;
             for (key, value) in defaults {
                 entries.entry(key.clone()).or_insert_with(|| value.clone());
@@ -240,9 +240,9 @@ fn syntax_error(text: &str, error: &ScanError) -> InputError {
         "check the indentation, brackets and quotes here and just above"
     };
     let message = format!("not valid YAML or JSON ({}): {mend}", error.info());
-    InputError { line: Some(line), ..InputError::new("", message) }
+    InputError::new("", message).with_line(Some(line))
 }
 
 fn at(span: Span, message: impl Into<String>) -> InputError {
-    InputError { line: Some(span.start.line()), ..InputError::new("", message) }
+    InputError::new("", message).with_line(Some(span.start.line()))
 }

@@ -18,8 +18,12 @@ pub fn shown(control: Control) -> Control {
         return control;
     }
     bar.enable_steady_tick(REDRAW_INTERVAL);
-    control.with_observer(throttled(move |Progress { attempt, stage, step, infidelity }| {
-        let stage = stage.name();
-        bar.set_message(format!("try {attempt}, {stage} step {step}: infidelity {infidelity:.2e}"));
-    }))
+    control.with_observer(throttled(
+        move |Progress { attempt, stage, step, infidelity, .. }| {
+            let stage = stage.name();
+            bar.set_message(format!(
+                "try {attempt}, {stage} step {step}: infidelity {infidelity:.2e}"
+            ));
+        },
+    ))
 }

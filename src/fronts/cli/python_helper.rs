@@ -86,7 +86,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     answer(args.request, &args.limits.limits()).inspect_err(|error| {
         let described = match (error.downcast_ref(), error.downcast_ref()) {
             (Some(Error::Input(input)), _) | (_, Some(input)) => mistake(input),
-            (Some(Error::Io { path, source }), _) => {
+            (Some(Error::Io { path, source, .. }), _) => {
                 json!({"path": path.to_string_lossy(), "errno": source.raw_os_error()})
             }
             _ => return,

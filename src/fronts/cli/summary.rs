@@ -99,7 +99,7 @@ fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
     if let Some(share) = v.out_of_band {
         rows.push(("out of band", format!("{:.2} % of the energy", 100.0 * share)));
     }
-    for (index, ChannelFigures { name, energy_ns, peak }) in v.channels.iter().enumerate() {
+    for (index, ChannelFigures { name, energy_ns, peak, .. }) in v.channels.iter().enumerate() {
         let digits = (2.0 - energy_ns.log10().floor()).clamp(0.0, 9.0) as usize;
         let text = match *peak > 0.0 {
             true => {

@@ -6,10 +6,9 @@ use std::time::Duration;
 use tokio::time::Instant;
 use tonic::metadata::{AsciiMetadataValue, MetadataMap};
 use tonic::{Code, Request, Status};
-use tonic_types::{ErrorDetails, StatusExt};
 use tracing::{Instrument, Span};
 
-use crate::{Control, Error};
+use crate::Control;
 
 const REQUEST_ID: &str = "x-request-id";
 
@@ -95,24 +94,6 @@ fn timeout(header: &str) -> Option<Duration> {
         _ => return None,
     };
     unit.checked_mul(count.parse().ok().filter(|_| count.len() <= 8)?)
-}
-
-/// A mistake in the input is `INVALID_ARGUMENT`, with the field in a `BadRequest` detail.
-impl From<Error> for Status {
-    fn from(error: Error) -> Self {
-        // Clients drop a call whose trailers pass 8 kB, and a message may quote the input.
-        let message = format!("{:.600}", error.to_string());
-        match error {
-            Error::Input(input) => {
-                let (field, why) =
-                    (format!("{:.200}", input.field), format!("{:.600}", input.message));
-                let details = ErrorDetails::with_bad_request_violation(field, why);
-                Self::with_error_details(Code::InvalidArgument, message, details)
-            }
-            Error::Cancelled => Self::cancelled(message),
-            Error::Io { .. } => Self::internal(message),
-        }
-    }
 }
 
 #[cfg(test)]

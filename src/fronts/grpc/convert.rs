@@ -113,6 +113,7 @@ impl From<Progress> for proto::CompileEvent {
             Stage::Refine => proto::Stage::Refine,
             Stage::Quantise => proto::Stage::Quantise,
             Stage::Verify => proto::Stage::Verify,
+            _ => proto::Stage::Unspecified,
         };
         let progress = proto::Progress {
             attempt: progress.attempt as u32,
@@ -150,14 +151,15 @@ impl From<Verification> for proto::Verification {
 }
 
 impl From<crate::ChannelFigures> for proto::ChannelFigures {
-    fn from(crate::ChannelFigures { name, energy_ns, peak }: crate::ChannelFigures) -> Self {
+    fn from(crate::ChannelFigures { name, energy_ns, peak, .. }: crate::ChannelFigures) -> Self {
         Self { name, energy_ns, peak }
     }
 }
 
 impl From<Omitted> for proto::Omitted {
     fn from(omitted: Omitted) -> Self {
-        let Omitted { rotating_wave, transmon_ladder, neighbours, padding, truncation } = omitted;
+        let Omitted { rotating_wave, transmon_ladder, neighbours, padding, truncation, .. } =
+            omitted;
         Self { rotating_wave, transmon_ladder, neighbours, padding, truncation }
     }
 }

@@ -13,7 +13,7 @@ impl CompileTask {
     pub(super) fn find_pulse(&self, control: &Control) -> Result<Compiled, Error> {
         let (problem, warm) = (&self.resolved.problem, self.warm_start.as_ref());
         let may_drop =
-            !self.job.stated(problem).approximation && problem.fits_without_rwa(&self.limits);
+            !self.job.stated(problem).approximation && self.limits.admit_without_rwa(problem);
         if may_drop
             && warm.is_some_and(|warm| warm.problem.verify_approximation == Approximation::None)
         {

@@ -103,5 +103,5 @@ fn drive(device: &Device, mode: &str, options: &TuneOptions) -> Option<Hardware>
 }
 
 fn refusal(bundle: &str, why: String) -> Error {
-    InputError { file: Some(bundle.into()), ..InputError::new("", why) }.into()
+    InputError::new("", why).with_file(Some(bundle.into())).into()
 }

@@ -50,7 +50,7 @@ impl<'a> Recorder<'a> {
             let why = "these counts are of experiments that another version or machine chose; \
                        resume there, or name a new directory";
             let file = Some(self.file.path().display().to_string());
-            return Err(InputError { file, ..InputError::new("", why) }.into());
+            return Err(InputError::new("", why).with_file(file).into());
         }
         Ok(self.file.wasted(next))
     }

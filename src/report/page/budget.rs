@@ -47,7 +47,7 @@ pub fn section(compiled: &Compiled, analysis: &Analysis) -> Markup {
 }
 
 fn left_out(verdict: &Verification) -> Markup {
-    let Omitted { rotating_wave, transmon_ladder, neighbours, padding, truncation } =
+    let Omitted { rotating_wave, transmon_ladder, neighbours, padding, truncation, .. } =
         verdict.omitted;
     let absent = "does not apply, or was not simulated";
     let effects = [

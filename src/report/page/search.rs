@@ -36,7 +36,7 @@ fn described(stage: Stage) -> (&'static str, &'static str, &'static str) {
         Stage::Resample => ("resample", "purple", "its samples, held and filtered"),
         Stage::Refine => ("refine", "orange", "the samples, corrected"),
         Stage::Quantise => ("quantise", "purple", "rounded to the DAC's codes"),
-        Stage::Verify => ("verify", "green", "simulated independently"),
+        _ => ("verify", "green", "simulated independently"),
     }
 }
 
@@ -59,7 +59,7 @@ fn convergence(compiled: &Compiled, analysis: &Analysis) -> Plot {
             Stage::Resample | Stage::Quantise => {
                 plot.trace("resample, quantise", class, Stroke::Dots, infidelity);
             }
-            Stage::Seed | Stage::Verify => plot.trace(name, class, Stroke::Dots, infidelity),
+            _ => plot.trace(name, class, Stroke::Dots, infidelity),
         }
         last = infidelity.points().last();
     }

@@ -107,7 +107,7 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Markup {
         figure(verdict.step_error)
     );
     let spectators = names(problem, |mode| mode.spectator);
-    let energy = |ChannelFigures { name, energy_ns, peak }: &ChannelFigures| match *peak > 0.0 {
+    let energy = |ChannelFigures { name, energy_ns, peak, .. }: &ChannelFigures| match *peak > 0.0 {
         true => {
             let time = parts::time(rounded(*energy_ns, 3));
             format!("{name}: {time} at full scale, with a peak of {peak:.3}")

@@ -119,10 +119,8 @@ impl<'a> Field<'a> {
     }
 
     pub fn error(&self, message: impl Into<String>) -> InputError {
-        InputError {
-            file: self.file.map(str::to_owned),
-            line: self.node.and_then(|node| node.line),
-            ..InputError::new(&self.path, message)
-        }
+        InputError::new(&self.path, message)
+            .with_file(self.file.map(str::to_owned))
+            .with_line(self.node.and_then(|node| node.line))
     }
 }

@@ -66,10 +66,8 @@ pub(super) fn read(
     let wanted = alternatives(SOURCES.iter().map(|source| source.wanted), ", or ");
     let mut files: Vec<(&Source, usize, &Document)> = Vec::new();
     for document in documents {
-        let refuse = |message: String| InputError {
-            file: document.file.clone(),
-            ..InputError::new("", message)
-        };
+        let refuse =
+            |message: String| InputError::new("", message).with_file(document.file.clone());
         let (source, role) = recognise(document)
             .ok_or_else(|| refuse(format!("no known calibration file: give {wanted}")))?;
         if let Some((.., other)) = files.iter().find(|f| f.0.name != source.name || f.1 == role) {

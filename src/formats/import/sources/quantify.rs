@@ -59,8 +59,7 @@ fn unwrapped<T>(
     let inner =
         Document::parse(text.as_bytes(), None, limits).map_err(|e| object.error(e.message))?;
     let outer_line = object.error("").line;
-    read(&data(&object.holding(&inner.root)))
-        .map_err(|error| InputError { line: outer_line, ..error })
+    read(&data(&object.holding(&inner.root))).map_err(|error| error.with_line(outer_line))
 }
 
 fn qubit(element: &Field) -> Result<Qubit, InputError> {

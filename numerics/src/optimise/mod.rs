@@ -1,0 +1,75 @@
+//! The search for a pulse: RIGA, resampling, refinement and quantisation, until one verifies.
+
+mod attempt;
+mod channels;
+mod diagnosis;
+mod earlier;
+pub mod echo;
+mod effort;
+mod flux;
+mod guess;
+mod outcome;
+pub mod refine;
+pub mod riga;
+mod search;
+mod shortest;
+mod warm;
+
+pub use outcome::{Compiled, DurationTried, SmoothPulses, StageFigure, WarmStart};
+
+pub use refine::steer;
+
+use crate::physics::Models;
+use crate::problem::Problem;
+use crate::{Control, Error};
+use effort::{Effort, ProgressLog};
+use search::search;
+use warm::Known;
+
+/// Compiles on the current rayon pool, if any. The samples do not depend on its size. `models` are
+/// `problem`'s.
+pub fn find_pulse(
+    problem: &Problem,
+    models: &Models,
+    warm: Option<&WarmStart>,
+    control: &Control,
+) -> Result<Compiled, Error> {
+    let mut log = ProgressLog::new(control);
+    let mut durations = Vec::new();
+    let known = warm.map_or(Ok(Known::Nothing), |warm| warm::examine(models, warm, control))?;
+    let (duration, mut best) = match known {
+        _ if problem.shortest => shortest::search(models, known, &mut log, &mut durations)?,
+        Known::Passes(duration, candidate) => (duration, *candidate),
+        Known::Fails(warm) => {
+            (problem.duration, search(models, Some(warm), Effort::Full, &mut log)?)
+        }
+        Known::Nothing => (problem.duration, search(models, None, Effort::Full, &mut log)?),
+    };
+    let unchanged = best.unrounded.is_none();
+    let mut problem = Problem { duration, shortest: false, ..problem.clone() };
+    problem.gate.z_phases = best.z_phases.clone();
+    let mut models = models.lasting(duration);
+    models.problem.gate.z_phases = best.z_phases.clone();
+    let interrupted = control.is_interrupted() && !best.verification.passed;
+    if interrupted {
+        let by = if control.is_overdue() { " by its time limit" } else { "" };
+        best.verification.fail(format!("the compile was stopped{by} before it reached the goal; it can resume from these samples"));
+    } else if !best.verification.passed {
+        let reason = diagnosis::obstacle(&models, &best, log.attempts(), control)?;
+        best.verification.fail(reason);
+    }
+    Ok(Compiled {
+        problem,
+        models,
+        unchanged,
+        waveforms: best.waveforms,
+        unrounded: best.unrounded,
+        verification: best.verification,
+        achieved: best.achieved,
+        stages: best.stages,
+        history: log.into_history(),
+        smooth: best.smooth,
+        durations,
+        interrupted,
+    })
+}

@@ -1,0 +1,13 @@
+//! The Reference Input Generation Algorithm: each step tracks, by Lyapunov feedback, a reference
+//! that ends on the goal, and the input that results is the next step's pulse.
+
+pub mod goal;
+mod iteration;
+mod lyapunov;
+pub mod saturation;
+mod seed;
+mod timeline;
+mod tuning;
+
+pub use iteration::Riga;
+pub use tuning::channel_strengths;

@@ -1,8 +1,0 @@
-//! What knows no physics: errors, cancellation, threads, SIMD lanes and linear algebra.
-
-pub mod control;
-pub mod error;
-pub mod interleaved;
-pub mod lanes;
-pub mod linalg;
-pub mod parallel;

@@ -33,6 +33,21 @@ class UploadRequest(_message.Message):
     pulse: SampledPulse
     def __init__(self, calibration_id: _Optional[str] = ..., pulse: _Optional[_Union[SampledPulse, _Mapping]] = ...) -> None: ...
 
+class UploadGatesRequest(_message.Message):
+    __slots__ = ("calibration_id", "gates")
+    class GatesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: SampledPulse
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[SampledPulse, _Mapping]] = ...) -> None: ...
+    CALIBRATION_ID_FIELD_NUMBER: _ClassVar[int]
+    GATES_FIELD_NUMBER: _ClassVar[int]
+    calibration_id: str
+    gates: _containers.MessageMap[str, SampledPulse]
+    def __init__(self, calibration_id: _Optional[str] = ..., gates: _Optional[_Mapping[str, SampledPulse]] = ...) -> None: ...
+
 class UploadReply(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
@@ -73,8 +88,10 @@ class Waveform(_message.Message):
     def __init__(self, channel: _Optional[str] = ..., sample_rate_hz: _Optional[float] = ..., carrier_hz: _Optional[float] = ..., i: _Optional[_Iterable[float]] = ..., q: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class GetPulseRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("gate",)
+    GATE_FIELD_NUMBER: _ClassVar[int]
+    gate: str
+    def __init__(self, gate: _Optional[str] = ...) -> None: ...
 
 class GetPulseReply(_message.Message):
     __slots__ = ("pulse",)
@@ -83,7 +100,7 @@ class GetPulseReply(_message.Message):
     def __init__(self, pulse: _Optional[_Union[SampledPulse, _Mapping]] = ...) -> None: ...
 
 class PlayRequest(_message.Message):
-    __slots__ = ("initial_levels",)
+    __slots__ = ("initial_levels", "gate")
     class InitialLevelsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -92,8 +109,10 @@ class PlayRequest(_message.Message):
         value: int
         def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     INITIAL_LEVELS_FIELD_NUMBER: _ClassVar[int]
+    GATE_FIELD_NUMBER: _ClassVar[int]
     initial_levels: _containers.ScalarMap[str, int]
-    def __init__(self, initial_levels: _Optional[_Mapping[str, int]] = ...) -> None: ...
+    gate: str
+    def __init__(self, initial_levels: _Optional[_Mapping[str, int]] = ..., gate: _Optional[str] = ...) -> None: ...
 
 class PlayReply(_message.Message):
     __slots__ = ()

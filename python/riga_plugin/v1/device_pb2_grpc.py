@@ -48,6 +48,11 @@ class LabDeviceStub(object):
                 request_serializer=riga_dot_v1_dot_device__pb2.UploadRequest.SerializeToString,
                 response_deserializer=riga_dot_v1_dot_device__pb2.UploadReply.FromString,
                 _registered_method=True)
+        self.UploadGates = channel.unary_unary(
+                '/riga.v1.LabDevice/UploadGates',
+                request_serializer=riga_dot_v1_dot_device__pb2.UploadGatesRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_device__pb2.UploadReply.FromString,
+                _registered_method=True)
         self.GetPulse = channel.unary_unary(
                 '/riga.v1.LabDevice/GetPulse',
                 request_serializer=riga_dot_v1_dot_device__pb2.GetPulseRequest.SerializeToString,
@@ -88,6 +93,14 @@ class LabDeviceServicer(object):
         INVALID_ARGUMENT: an unknown channel, or a rate, range or length that its AWG cannot play.
         RESOURCE_EXHAUSTED: a waveform is longer than its AWG's memory.
         ABORTED: an instrument failed midway.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UploadGates(self, request, context):
+        """Replaces the gates that the device holds by name, all or none. It ends as Upload does, and
+        leaves the single pulse alone. UNIMPLEMENTED: the device holds no gate sets.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -135,6 +148,11 @@ def add_LabDeviceServicer_to_server(servicer, server):
             'Upload': grpc.unary_unary_rpc_method_handler(
                     servicer.Upload,
                     request_deserializer=riga_dot_v1_dot_device__pb2.UploadRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_device__pb2.UploadReply.SerializeToString,
+            ),
+            'UploadGates': grpc.unary_unary_rpc_method_handler(
+                    servicer.UploadGates,
+                    request_deserializer=riga_dot_v1_dot_device__pb2.UploadGatesRequest.FromString,
                     response_serializer=riga_dot_v1_dot_device__pb2.UploadReply.SerializeToString,
             ),
             'GetPulse': grpc.unary_unary_rpc_method_handler(
@@ -212,6 +230,33 @@ class LabDevice(object):
             target,
             '/riga.v1.LabDevice/Upload',
             riga_dot_v1_dot_device__pb2.UploadRequest.SerializeToString,
+            riga_dot_v1_dot_device__pb2.UploadReply.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def UploadGates(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/riga.v1.LabDevice/UploadGates',
+            riga_dot_v1_dot_device__pb2.UploadGatesRequest.SerializeToString,
             riga_dot_v1_dot_device__pb2.UploadReply.FromString,
             options,
             channel_credentials,

@@ -1,5 +1,6 @@
 //! A device that exists only as a simulation.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rand::SeedableRng;
@@ -11,6 +12,7 @@ use tonic::{Request, Response, Status};
 use super::{Drift, counting, experiment, sequencer};
 use crate::formats::bytes::sha256;
 use crate::formats::lab::{Flaws, SimulatedLab};
+use crate::formats::text::number::shown;
 use crate::fronts::grpc::proto::lab_device_server::{LabDevice, LabDeviceServer};
 use crate::fronts::grpc::proto::mock_control_server::{MockControl, MockControlServer};
 use crate::fronts::grpc::proto::{calibration, lab_device_server, mock_control_server};
@@ -38,6 +40,7 @@ struct State {
     pending: Vec<Drift>,
     fail_after: Option<u32>,
     pulse: Option<proto::SampledPulse>,
+    gates: BTreeMap<String, proto::SampledPulse>,
     populations: Option<proto::Populations>,
     counts: proto::Counts,
 }
@@ -63,6 +66,7 @@ impl Mock {
             pending: Vec::new(),
             fail_after,
             pulse: None,
+            gates: BTreeMap::new(),
             populations: None,
             counts: proto::Counts::default(),
         };
@@ -113,21 +117,32 @@ impl State {
         Ok(())
     }
 
-    fn upload(&mut self, request: proto::UploadRequest) -> Result<(), Status> {
+    /// Takes in the pulses of an upload, each with its field, or refuses them all.
+    fn accept<'a>(
+        &mut self,
+        calibration_id: &str,
+        pulses: impl IntoIterator<Item = (String, &'a proto::SampledPulse)>,
+    ) -> Result<proto::UploadReply, Status> {
         self.counts.uploads_received += 1;
         for drift in std::mem::take(&mut self.pending) {
             self.drift(&drift).map_err(Error::from)?;
         }
-        if request.calibration_id != self.reported.id {
+        if calibration_id != self.reported.id {
             return Err(Status::failed_precondition(
                 "the calibration has changed since the pulse was verified: verify it on the current one",
             ));
         }
-        let pulse = request.pulse.unwrap_or_default();
-        sequencer::load(&self.truth, &pulse.waveforms, "pulse", self.fail_after)?;
-        (self.pulse, self.populations) = (Some(pulse), None);
+        for (field, pulse) in pulses {
+            sequencer::load(&self.truth, &pulse.waveforms, &field, self.fail_after)?;
+        }
+        self.populations = None;
         self.counts.uploads_accepted += 1;
-        Ok(())
+        Ok(proto::UploadReply {})
+    }
+
+    /// The gate of that name or, without a name, the single pulse.
+    fn held(&self, gate: &str) -> Option<&proto::SampledPulse> {
+        if gate.is_empty() { self.pulse.as_ref() } else { self.gates.get(gate) }
     }
 }
 
@@ -147,18 +162,34 @@ impl LabDevice for Mock {
     }
 
     async fn upload(&self, request: Request<proto::UploadRequest>) -> Reply<proto::UploadReply> {
-        let upload = |state: &mut State, request, _: &_| {
-            state.upload(request).map(|()| proto::UploadReply {})
-        };
-        self.answer("Upload", request, upload).await
+        self.answer("Upload", request, |state, request, _| {
+            let pulse = request.pulse.unwrap_or_default();
+            let reply = state.accept(&request.calibration_id, [("pulse".into(), &pulse)])?;
+            state.pulse = Some(pulse);
+            Ok(reply)
+        })
+        .await
+    }
+
+    async fn upload_gates(
+        &self,
+        request: Request<proto::UploadGatesRequest>,
+    ) -> Reply<proto::UploadReply> {
+        self.answer("UploadGates", request, |state, request, _| {
+            let gates = request.gates.iter().map(|(name, gate)| (format!("gates.{name}"), gate));
+            let reply = state.accept(&request.calibration_id, gates)?;
+            state.gates = request.gates;
+            Ok(reply)
+        })
+        .await
     }
 
     async fn get_pulse(
         &self,
         request: Request<proto::GetPulseRequest>,
     ) -> Reply<proto::GetPulseReply> {
-        self.answer("GetPulse", request, |state, _, _| {
-            Ok(proto::GetPulseReply { pulse: state.pulse.clone() })
+        self.answer("GetPulse", request, |state, request, _| {
+            Ok(proto::GetPulseReply { pulse: state.held(&request.gate).cloned() })
         })
         .await
     }
@@ -167,8 +198,12 @@ impl LabDevice for Mock {
         let limits = self.limits;
         self.answer("Play", request, move |state, request, control| {
             state.populations = None;
-            let absent = || Status::failed_precondition("the device holds no pulse: upload one");
-            let pulse = state.pulse.as_ref().ok_or_else(absent)?;
+            let pulse = state.held(&request.gate).ok_or_else(|| {
+                Status::failed_precondition(match request.gate.as_str() {
+                    "" => "the device holds no pulse: upload one".into(),
+                    gate => format!("the device holds no gate {}: upload its set", shown(gate)),
+                })
+            })?;
             let initial = &request.initial_levels;
             let populations = experiment::play(&state.truth, pulse, initial, &limits, control)?;
             state.populations = Some(populations);

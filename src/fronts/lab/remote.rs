@@ -77,6 +77,10 @@ impl Remote {
         self.runtime.block_on(within(UPLOAD_TIMEOUT, self.client.upload(request))).map(drop)
     }
 
+    pub fn upload_gates(&mut self, request: proto::UploadGatesRequest) -> Result<(), Status> {
+        self.runtime.block_on(within(UPLOAD_TIMEOUT, self.client.upload_gates(request))).map(drop)
+    }
+
     /// A lab may take any time over this, so only an interrupt or a broken link ends the wait.
     pub fn run(
         &mut self,

@@ -40,7 +40,7 @@ impl Bench {
     }
 
     pub async fn held(&mut self) -> Option<SampledPulse> {
-        self.device.get_pulse(proto::GetPulseRequest {}).await.unwrap().into_inner().pulse
+        self.device.get_pulse(proto::GetPulseRequest::default()).await.unwrap().into_inner().pulse
     }
 
     pub async fn uploads_received(&mut self) -> u64 {
@@ -50,7 +50,7 @@ impl Bench {
 
     pub async fn measure(&mut self, initial: &[(&str, u32)]) -> Result<Populations, Status> {
         let initial_levels = initial.iter().map(|&(mode, level)| (mode.into(), level)).collect();
-        self.device.play(proto::PlayRequest { initial_levels }).await?;
+        self.device.play(proto::PlayRequest { initial_levels, ..Default::default() }).await?;
         Ok(self.device.read_populations(proto::ReadPopulationsRequest {}).await?.into_inner())
     }
 

@@ -59,7 +59,10 @@ pub struct Progress {
 #[derive(Clone, Default)]
 pub struct Control {
     cancelled: Arc<AtomicBool>,
+    /// The same of the controls that this one is a child of.
+    outer: Vec<Arc<AtomicBool>>,
     interrupted: Arc<AtomicBool>,
+    is_impatient: bool,
     deadline: Option<Instant>,
     observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
@@ -89,6 +92,20 @@ impl Control {
         self.interrupted.store(true, Ordering::Relaxed);
     }
 
+    /// The same, but cancelling it leaves `self` running.
+    #[doc(hidden)]
+    pub fn child(&self) -> Self {
+        let mut child = self.clone();
+        child.outer.push(std::mem::take(&mut child.cancelled));
+        child
+    }
+
+    /// The same, for work that has nothing to show until its end: an interrupt cancels it.
+    #[doc(hidden)]
+    pub fn impatient(&self) -> Self {
+        Self { is_impatient: true, ..self.clone() }
+    }
+
     /// The same, but reporting to nobody.
     #[doc(hidden)]
     pub fn unobserved(&self) -> Self {
@@ -102,7 +119,10 @@ impl Control {
 
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
+        let cancelled = is_set(&self.cancelled) || self.outer.iter().any(is_set);
+        let given_up = self.is_impatient && self.is_interrupted();
+        if cancelled || given_up { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     #[doc(hidden)]

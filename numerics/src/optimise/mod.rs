@@ -51,6 +51,7 @@ pub fn find_pulse(
     let mut models = models.lasting(duration);
     models.problem.gate.z_phases = best.z_phases.clone();
     let interrupted = control.is_interrupted() && !best.verification.passed;
+    let cut_short = interrupted || (!durations.is_empty() && control.is_interrupted());
     if interrupted {
         let by = if control.is_overdue() { " by its time limit" } else { "" };
         best.verification.fail(format!("the compile was stopped{by} before it reached the goal; it can resume from these samples"));
@@ -70,6 +71,25 @@ pub fn find_pulse(
         history: log.into_history(),
         smooth: best.smooth,
         durations,
-        interrupted,
+        interrupted: cut_short,
     })
+}
+
+/// The earlier samples as they are, if they pass. Under `shortest` they keep their own duration.
+pub fn still_passing(
+    problem: &Problem,
+    models: &Models,
+    warm: &WarmStart,
+    control: &Control,
+) -> Result<Option<Compiled>, Error> {
+    let Known::Passes(duration, best) = warm::examine(models, warm, control)? else {
+        return Ok(None);
+    };
+    let mut problem = Problem { duration, shortest: false, ..problem.clone() };
+    let mut models = models.lasting(duration);
+    problem.gate.z_phases.clone_from(&best.z_phases);
+    models.problem.gate.z_phases = best.z_phases;
+    let judged =
+        Compiled::judged(problem, models, best.waveforms, best.verification, best.achieved);
+    Ok(Some(Compiled { unchanged: true, ..judged }))
 }

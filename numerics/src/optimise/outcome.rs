@@ -38,6 +38,31 @@ pub struct Compiled {
 }
 
 impl Compiled {
+    /// Samples that no search gave, with their verdict.
+    pub fn judged(
+        problem: Problem,
+        models: Models,
+        waveforms: Vec<Samples>,
+        verification: Verification,
+        achieved: Matrix,
+    ) -> Self {
+        let infidelity = verification.infidelity;
+        Self {
+            problem,
+            models,
+            waveforms,
+            unrounded: None,
+            verification,
+            achieved,
+            stages: vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }],
+            history: Vec::new(),
+            durations: Vec::new(),
+            smooth: None,
+            unchanged: false,
+            interrupted: false,
+        }
+    }
+
     /// Takes over the story of the compile that gave this one its warm start.
     pub fn follow(&mut self, earlier: Self) {
         let attempts = earlier.history.last().map_or(0, |progress| progress.attempt);

@@ -9,5 +9,6 @@ mod paper;
 mod physics;
 #[path = "../released/mod.rs"]
 mod released;
+mod releases;
 mod report;
 mod spec;

@@ -11,18 +11,21 @@ mod checks;
 mod couplings;
 mod figure;
 mod flux;
+mod inputs;
 mod lacking;
 mod line;
 mod options;
 mod pulse_area;
+mod save;
 mod sources;
 mod supply;
 #[cfg(test)]
 mod tests;
 mod write;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+pub(crate) use inputs::Input;
 pub(crate) use options::{Curve, ForQubit, Options, PairCoupling};
 pub(crate) use sources::source_names;
 
@@ -41,44 +44,25 @@ pub(crate) struct Imported {
     pub warnings: Vec<String>,
 }
 
-/// Imports one device's files. A folder stands for the calibration files in it.
+/// Imports one device's files from a disk. A folder stands for the calibration files in it.
 pub(crate) fn import_files(
     paths: &[PathBuf],
     options: &Options,
     limits: &Limits,
 ) -> Result<Imported, Error> {
-    let mut documents = Vec::new();
-    for path in paths {
-        if path.is_dir() {
-            documents.extend(folder(path, limits)?);
-        } else {
-            documents.push(Document::load(path, limits)?);
-        }
-    }
-    Ok(import(&documents, options, limits)?)
+    Ok(import_inputs(&inputs::load(paths, limits)?, options, limits)?)
 }
 
-/// Its JSON calibration files or, if it has none, its YAML ones. YAML beside JSON is a job, a device
-/// or a runcard that the JSON has replaced.
-fn folder(path: &Path, limits: &Limits) -> Result<Vec<Document>, Error> {
-    let entries = path.read_dir().and_then(|entries| entries.map(|e| Ok(e?.path())).collect());
-    let mut files: Vec<PathBuf> = entries.map_err(|source| Error::io(path, source))?;
-    // macOS leaves `._name.json` beside each file that it copies.
-    files.retain(|file| file.file_name().is_some_and(|name| name.as_encoded_bytes()[0] != b'.'));
-    files.sort();
-    let load = |extensions: &[&str]| -> Result<Vec<Document>, Error> {
-        let is_wanted = |file: &&PathBuf| {
-            file.extension()
-                .is_some_and(|own| extensions.iter().any(|e| own.eq_ignore_ascii_case(e)))
-        };
-        let documents = files.iter().filter(is_wanted).map(|file| Document::load(file, limits));
-        documents.filter(|document| document.as_ref().map_or(true, sources::is_known)).collect()
-    };
-    let json = load(&["json"])?;
-    if json.is_empty() { load(&["yaml", "yml"]) } else { Ok(json) }
+/// The same for files in memory. It opens no path.
+pub(crate) fn import_inputs(
+    inputs: &[Input],
+    options: &Options,
+    limits: &Limits,
+) -> Result<Imported, InputError> {
+    import(&inputs::documents(inputs, limits)?, options, limits)
 }
 
-pub(crate) fn import(
+fn import(
     documents: &[Document],
     options: &Options,
     limits: &Limits,

@@ -30,7 +30,7 @@ pub(crate) struct Options {
     pub t2: Vec<ForQubit<Time>>,
     pub flux_curves: Vec<ForQubit<Curve>>,
     pub couplings: Vec<PairCoupling>,
-    /// The words of the command line, from which an error makes one that works.
+    /// The words of the command line, if any, from which an error makes one that works.
     pub command: Vec<String>,
 }
 

@@ -11,13 +11,19 @@ use crate::formats::Limits;
 
 /// Reads a file or a pipe, no further than the size limit.
 pub(crate) fn read_file(path: &Path, limits: &Limits) -> Result<Vec<u8>, Error> {
+    let bytes = read_past_limit(path, limits)?;
+    limits
+        .admit_file(bytes.len() as u64)
+        .map_err(|error| error.with_file(Some(path.display().to_string())))?;
+    Ok(bytes)
+}
+
+/// As much of a file as shows whether it is over the size limit, for a reader that checks that.
+pub(crate) fn read_past_limit(path: &Path, limits: &Limits) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     File::open(path)
         .and_then(|file| file.take(limits.max_file_bytes.saturating_add(1)).read_to_end(&mut bytes))
         .map_err(|source| Error::io(path, source))?;
-    limits
-        .admit_file(bytes.len() as u64)
-        .map_err(|error| error.with_file(Some(path.display().to_string())))?;
     Ok(bytes)
 }
 

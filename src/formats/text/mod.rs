@@ -18,7 +18,7 @@ use std::path::Path;
 
 use serde::de::DeserializeOwned;
 
-pub(crate) use decode::{decode, read_file};
+pub(crate) use decode::{decode, read_file, read_past_limit};
 pub(crate) use emit::{flow, to_yaml};
 pub(crate) use suggest::{listed, suggest};
 pub(crate) use tree::{Content, Node};

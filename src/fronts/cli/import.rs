@@ -1,15 +1,11 @@
 //! `import`: a device file from a lab's calibration files.
 
-use std::fs::{self, File};
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
-
-use anyhow::{Context, ensure};
 
 use super::limits::LimitArgs;
 use super::{remark, say};
-use crate::formats::Device;
 use crate::formats::device::QSign;
 use crate::formats::device::presets::Preset;
 use crate::formats::import::{Curve, ForQubit, Options, PairCoupling, import_files, source_names};
@@ -115,9 +111,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let imported = import_files(&args.files, &options, &args.limits.limits())?;
     match &args.out {
         Some(out) => {
-            require_replaceable(out, &imported.text, args.force)?;
-            write(out, &imported.text)
-                .with_context(|| format!("cannot write {}", out.display()))?;
+            imported.save(out, args.force)?;
             say(&format!(
                 "{}: {}, from {} files",
                 out.display(),
@@ -138,32 +132,4 @@ fn command() -> Vec<String> {
     words.extend(typed.by_ref().take_while(|word| word != "--"));
     words.extend(typed.map(|file| if file.starts_with('-') { format!("./{file}") } else { file }));
     words
-}
-
-/// A device file may hold the user's edits, and any other file is not ours to replace.
-fn require_replaceable(out: &Path, text: &str, force: bool) -> anyhow::Result<()> {
-    let Ok(found) = out.metadata() else { return Ok(()) };
-    let name = out.display();
-    ensure!(found.is_file(), "{name} is no ordinary file: give --out a file's name");
-    let is_same = found.len() == text.len() as u64 && fs::read(out)? == text.as_bytes();
-    if found.len() > 0 && !is_same {
-        ensure!(
-            Device::load(out).is_ok(),
-            "{name} exists and is no valid device file: choose another --out"
-        );
-        ensure!(force, "{name} exists: --force replaces it");
-    }
-    Ok(())
-}
-
-/// Leaves the old file or the new one, whenever it is stopped.
-fn write(out: &Path, text: &str) -> std::io::Result<()> {
-    let out = std::path::absolute(out.canonicalize().as_deref().unwrap_or(out))?;
-    let folder = out.parent().unwrap_or(&out);
-    fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    file.persist(&out)?;
-    Ok(())
 }

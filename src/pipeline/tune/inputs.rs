@@ -36,7 +36,7 @@ pub fn subjects(
     options: &TuneOptions,
 ) -> Result<(Vec<Subject>, Vec<Hardware>), Error> {
     let (mut subjects, mut drives) = (Vec::new(), Vec::<(usize, Hardware)>::new());
-    for Input { name, contents } in inputs {
+    for Input { name, contents, .. } in inputs {
         let device = calibration.unwrap_or(&contents.job.device);
         let subject = subject(name, contents, device, options)?;
         let (modes, _) = qubits_of(&subject.problem).map_err(|why| refusal(name, why))?;

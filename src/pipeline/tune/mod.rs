@@ -10,8 +10,8 @@ use std::path::Path;
 pub use outputs::Summary;
 pub use recorder::{Failure, Player};
 
-use crate::formats::bundle::Contents;
-use crate::formats::bytes::sha256;
+use crate::formats::bundle::{Contents, JOB};
+use crate::formats::bytes::{sha256, unix_text};
 use crate::formats::counts::{CountsFile, Header};
 use crate::tune::{Plan, Round, Setup, tune};
 use crate::{Bundle, Control, Device, Error, Limits};
@@ -31,6 +31,8 @@ pub struct TuneOptions {
 pub struct Input {
     name: String,
     contents: Contents,
+    /// `job.yaml` as it was written, which no later version spells differently.
+    job_text: String,
 }
 
 /// A tuning that has passed every check, and has played nothing yet.
@@ -65,8 +67,8 @@ impl<'a> TuneTask<'a> {
         progress: &mut dyn FnMut(&Round, bool),
     ) -> Result<Summary, Error> {
         let Self { inputs, setup, options } = self;
-        let given = |Input { name, contents }: &Input| {
-            format!("{name}\n{}\n{:?}\n", contents.job.to_yaml(), contents.waveforms)
+        let given = |Input { name, contents, job_text }: &Input| {
+            format!("{name}\n{job_text}\n{:?}\n", contents.waveforms)
         };
         let unlabelled = Device { name: String::new(), calibrated_at: None, ..calibration.clone() };
         let texts = [inputs.iter().map(given).collect(), unlabelled.to_yaml()];
@@ -86,8 +88,11 @@ impl Input {
     pub fn read(dirs: &[impl AsRef<Path>], limits: &Limits) -> Result<Vec<Self>, Error> {
         let mut inputs: Vec<Self> = Vec::new();
         for dir in dirs.iter().map(AsRef::as_ref) {
-            let contents = Bundle::read_with(dir, limits)?.contents(limits)?;
-            inputs.push(Self { name: inputs::name(dir, &inputs)?, contents });
+            let bundle = Bundle::read_with(dir, limits)?;
+            let contents = bundle.contents(limits)?;
+            let job_text =
+                String::from_utf8_lossy(&unix_text(bundle.file(JOB).unwrap_or_default())).into();
+            inputs.push(Self { name: inputs::name(dir, &inputs)?, contents, job_text });
         }
         Ok(inputs)
     }

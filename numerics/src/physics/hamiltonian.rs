@@ -1,5 +1,6 @@
 //! H(t) = diag(energies) + coupling + Σ_ports (w(t) · forward + conj(w(t)) · backward), in rad/ns.
 
+use std::convert::identity;
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
@@ -53,7 +54,8 @@ impl Hamiltonian {
                 .for_each(|(row, column, value)| imaginary.add_entry(n, row, column, value));
             ports.extend(port::of_tuned_coupling(term, parts, hardware));
         }
-        ports.extend(Port::of_hermitian(0, PortKind::Constant, [Operator::default(), imaginary]));
+        let constant = [Operator::default(), imaginary];
+        ports.extend(Port::of_hermitian(0, PortKind::Constant, constant, identity));
         Self { space, energies, coupling, ports, forbidden }
     }
 

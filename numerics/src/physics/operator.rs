@@ -37,8 +37,8 @@ impl Spectrum {
         };
         elements.retain(|&(row, column, value)| match factor {
             _ if value == ZERO => false,
-            Factor::Lower => row < column,
-            Factor::Raise => row > column,
+            Factor::Lower => self.rank(row) < self.rank(column),
+            Factor::Raise => self.rank(row) > self.rank(column),
             _ => true,
         });
         elements

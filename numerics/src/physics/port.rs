@@ -1,5 +1,6 @@
 //! The terms of the Hamiltonian that the channels act on.
 
+use std::convert::identity;
 use std::f64::consts::{SQRT_2, TAU};
 
 use num_complex::Complex64;
@@ -18,7 +19,7 @@ pub struct Port {
     pub lines: Vec<(usize, f64)>,
     /// The tuned modes that w follows, each with the number of `lines` that make up its flux.
     tunings: Vec<(Tuning, usize)>,
-    /// For a ladder: a, or n.
+    /// For a ladder: a, or n. A drive's has the elements that lower its mode's energy.
     pub forward: Operator,
     /// For a ladder: a†, or zero.
     pub backward: Operator,
@@ -135,17 +136,18 @@ impl Port {
     }
 
     /// The ports, with no lines yet, of the Hermitian operator with this real and imaginary part.
-    /// A rotating port keeps no diagonal.
+    /// `forward` takes a state to those of a lower `rank`. A rotating port keeps no diagonal.
     pub(super) fn of_hermitian(
         mode: usize,
         kind: PortKind,
         parts: [Operator; 2],
+        rank: impl Fn(usize) -> usize,
     ) -> impl Iterator<Item = Self> {
         let port = move |(part, imaginary): (Operator, bool)| {
+            let beyond = |gap: usize, i: usize, j: usize| f64::from(rank(j) >= rank(i) + gap);
             let first = usize::from(kind == PortKind::Rotating);
-            let forward =
-                part.mapped(|i, j, value| (i, j, if j >= i + first { value } else { 0.0 }));
-            let backward = part.mapped(|i, j, value| (j, i, if j > i { value } else { 0.0 }));
+            let forward = part.mapped(|i, j, value| (i, j, value * beyond(first, i, j)));
+            let backward = part.mapped(|i, j, value| (j, i, value * beyond(1, i, j)));
             Self {
                 mode,
                 kind,
@@ -180,7 +182,9 @@ pub(super) fn of_drives(hardware: &Hardware, truncation: &Truncation, space: &Sp
         let lines = lines(hardware, index, operator, share);
         let tuning = mode.tuning.iter().filter(|_| kind == PortKind::Flux);
         let tunings: Vec<_> = tuning.map(|tuning| (tuning.clone(), lines.len())).collect();
-        let ports = Port::of_hermitian(index, kind, Operator::parts(space, [(index, elements)]));
+        let parts = Operator::parts(space, [(index, elements)]);
+        let rank = move |state| mode.spectrum.rank(space.level(state, index));
+        let ports = Port::of_hermitian(index, kind, parts, rank);
         ports.map(move |port| Port { lines: lines.clone(), tunings: tunings.clone(), ..port })
     };
     driven.into_iter().flat_map(ports_of).collect()
@@ -204,7 +208,7 @@ pub(super) fn of_tuned_coupling(
     if tunings.is_empty() {
         return Vec::new();
     }
-    let ports = Port::of_hermitian(term.factors[0].0, PortKind::TunedCoupling, parts);
+    let ports = Port::of_hermitian(term.factors[0].0, PortKind::TunedCoupling, parts, identity);
     ports.map(|port| Port { lines: all_lines.clone(), tunings: tunings.clone(), ..port }).collect()
 }
 

@@ -33,13 +33,23 @@ impl Levels {
         Self { frequency, anharmonicity, spectrum: Spectrum::default() }
     }
 
-    /// From at least two energies.
+    /// From at least two energies, in any order.
     pub fn custom(energies: &[f64], x: Option<Matrix>, named: Vec<Matrix>) -> Self {
+        let mut levels = Self::ascending(energies, x, named);
+        if !energies.is_sorted() {
+            let rank = |own| energies.iter().zip(0..).filter(|&other| other < own).count();
+            levels.spectrum.ranks = energies.iter().zip(0..).map(rank).collect();
+        }
+        levels
+    }
+
+    fn ascending(energies: &[f64], x: Option<Matrix>, named: Vec<Matrix>) -> Self {
         let frequency = energies[1] - energies[0];
         let anharmonicity = energies.get(2).map_or(0.0, |top| top - energies[1] - frequency);
         let ladder = |n: f64| n * (frequency + anharmonicity * (n - 1.0) / 2.0);
         let excess = energies.iter().zip(0..).map(|(e, n)| e - energies[0] - ladder(f64::from(n)));
-        Self { frequency, anharmonicity, spectrum: Spectrum { excess: excess.collect(), x, named } }
+        let spectrum = Spectrum { excess: excess.collect(), ranks: Vec::new(), x, named };
+        Self { frequency, anharmonicity, spectrum }
     }
 
     /// 4 E_C n² − E_J cos φ at zero offset charge, fitted to f and α. Its named operator is n.
@@ -87,7 +97,7 @@ impl Levels {
             });
         }
         let unit = operators[0][(0, 1)];
-        Self::custom(energies, (unit != ZERO).then(|| &operators[0] / unit), operators)
+        Self::ascending(energies, (unit != ZERO).then(|| &operators[0] / unit), operators)
     }
 }
 
@@ -176,7 +186,7 @@ mod tests {
         };
         let (f, alpha) = (series(1) - series(0), series(2) - 2.0 * series(1) + series(0));
         assert!((josephson_ratio(f, alpha) / ratio - 1.0).abs() < 1e-3);
-        let Spectrum { excess, x, named } = Levels::transmon(f, alpha, 6).spectrum;
+        let Spectrum { excess, x, named, .. } = Levels::transmon(f, alpha, 6).spectrum;
         assert!((3.0 * f + 3.0 * alpha + excess[3] - series(3) + series(0)).abs() < 2e-4);
         assert!((named[0][(0, 1)].re / ((ratio / 8.0).powf(0.25) / SQRT_2) - 1.0).abs() < 0.02);
         let x = x.unwrap();

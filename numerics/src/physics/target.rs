@@ -1,6 +1,6 @@
 //! A gate's inputs and wanted outputs at one truncation, as gate states.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use num_complex::Complex64;
@@ -93,12 +93,17 @@ impl Target {
 
     /// The highest level of `mode` that the gate's states fill; 1 for any mode of two levels.
     pub fn highest_level(&self, space: &Space, mode: usize) -> usize {
+        self.filled_levels(space, mode).last().copied().unwrap_or(0)
+    }
+
+    /// The levels of `mode` that the gate's states fill; both for any mode of two levels.
+    pub fn filled_levels(&self, space: &Space, mode: usize) -> BTreeSet<usize> {
         if space.levels()[mode] == 2 {
-            return 1;
+            return [0, 1].into();
         }
         let amplitudes = self.inputs.iter().chain(self.code.iter()).enumerate();
         let filled = amplitudes.filter(|(_, amplitude)| amplitude.norm_sqr() > 1e-3);
-        filled.map(|(at, _)| space.level(at % self.inputs.nrows(), mode)).max().unwrap_or(0)
+        filled.map(|(at, _)| space.level(at % self.inputs.nrows(), mode)).collect()
     }
 
     /// Whether every input is to end in itself, with at most a phase.

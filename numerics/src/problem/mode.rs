@@ -41,6 +41,8 @@ pub enum ModeKind {
 pub struct Spectrum {
     /// Each level's energy above f n + (α/2) n (n − 1).
     pub excess: Vec<f64>,
+    /// Each level's place in the order of energy; empty where that is the levels' own order.
+    pub ranks: Vec<usize>,
     pub x: Option<Matrix>,
     /// The mode's further operators, by their place in [`Factor::Named`].
     pub named: Vec<Matrix>,
@@ -51,7 +53,7 @@ pub enum Factor {
     Raise,
     Lower,
     Number,
-    /// a + a† on a Duffing ladder. `Lower` is its upper triangle, and `Raise` its lower one.
+    /// a + a† on a Duffing ladder. `Lower` is the part that lowers the energy, and `Raise` the rest.
     X,
     /// 1 − 2n
     Z,
@@ -74,6 +76,13 @@ pub enum FluxCurve {
     Polynomial(Vec<f64>),
 }
 
+impl Spectrum {
+    /// The number of levels below this one. Of two with equal energies, the first is the lower.
+    pub fn rank(&self, level: usize) -> usize {
+        self.ranks.get(level).copied().unwrap_or(level)
+    }
+}
+
 impl Mode {
     /// In GHz above level 0.
     pub fn energy(&self, level: usize) -> f64 {
@@ -81,8 +90,8 @@ impl Mode {
         n * (self.frequency + self.anharmonicity * (n - 1.0) / 2.0) + excess
     }
 
-    /// From `level` to the next, in GHz.
+    /// Between `level` and the next, in GHz.
     pub fn transition(&self, level: usize) -> f64 {
-        self.energy(level + 1) - self.energy(level)
+        (self.energy(level + 1) - self.energy(level)).abs()
     }
 }

@@ -1,7 +1,7 @@
 //! The peak population outside the computational states.
 
 use crate::base::linalg::Matrix;
-use crate::physics::{Space, Target};
+use crate::physics::{System, Target};
 use crate::simulate::{Evolution, Simulation, Watcher};
 use crate::{Control, Error};
 
@@ -16,7 +16,7 @@ pub fn run(
     halvings: u32,
     control: &Control,
 ) -> Result<(Evolution, Option<f64>), Error> {
-    let rows = outside(simulation.system.space(), target);
+    let rows = outside(simulation.system, target);
     if rows.is_empty() {
         return Ok((simulation.run(&target.inputs, halvings, control)?, None));
     }
@@ -33,9 +33,11 @@ pub fn run(
     Ok((evolution, peak))
 }
 
-fn outside(space: &Space, target: &Target) -> Vec<usize> {
-    let modes = 0..space.levels().len();
-    let highest: Vec<_> = modes.map(|mode| target.highest_level(space, mode)).collect();
-    let above = |row: usize| highest.iter().enumerate().any(|(m, &top)| space.level(row, m) > top);
+fn outside(system: &System, target: &Target) -> Vec<usize> {
+    let (space, modes) = (system.space(), &system.hardware.modes);
+    let rank = |mode: usize, level: usize| modes[mode].spectrum.rank(level);
+    let top = |m| target.filled_levels(space, m).into_iter().map(|level| rank(m, level)).max();
+    let tops: Vec<_> = (0..modes.len()).map(top).collect();
+    let above = |row| (0..modes.len()).any(|m| Some(rank(m, space.level(row, m))) > tops[m]);
     (0..space.dimension()).filter(|&row| above(row)).collect()
 }

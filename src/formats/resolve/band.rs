@@ -93,7 +93,7 @@ fn transitions(mode: &Mode, factor: Factor, has_carrier: bool) -> Vec<f64> {
     let levels = if has_carrier || mode.kind == ModeKind::Custom { allowed } else { 2 };
     let steps =
         mode.elements(factor, levels, 1).into_iter().filter(|(row, column, _)| row < column);
-    steps.map(|(row, column, _)| mode.energy(column) - mode.energy(row)).collect()
+    steps.map(|(row, column, _)| (mode.energy(column) - mode.energy(row)).abs()).collect()
 }
 
 fn mistake(channel: &Channel, index: usize, mode: &Mode) -> InputError {
@@ -101,7 +101,7 @@ fn mistake(channel: &Channel, index: usize, mode: &Mode) -> InputError {
     let meant = transitions(mode, channel.drives[0].operator.factor(), true)
         .first()
         .copied()
-        .unwrap_or(mode.frequency);
+        .unwrap_or(mode.transition(0));
     let (frequency, reach) = (Frequency::rounded(meant, 9), Frequency::rounded(band(channel), 4));
     let bound = if band(channel) < channel.awg.rate / 2.0 {
         format!("the {reach} that the AWG's bandwidth lets through")

@@ -243,7 +243,7 @@ fn fastest_frequency(load: &Load) -> f64 {
         ModeKind::Custom => 0.0,
     });
     let couplings = load.hardware.couplings.iter().map(|coupling| {
-        let frequency = |mode: usize| modes[mode].frequency;
+        let frequency = |mode: usize| modes[mode].transition(0);
         let detuning = match coupling.factors[..] {
             [(a, _), (b, _)] if coupling.dipole && rwa => frequency(a) - frequency(b),
             _ => raised_by(coupling).map(|(m, change)| change.unwrap_or(1.0) * frequency(m)).sum(),

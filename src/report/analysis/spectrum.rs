@@ -137,7 +137,8 @@ fn transitions(
         let count = if driven { 2 } else { usize::from(!system.hamiltonian.coupling.is_zero()) };
         for from in 0..count.min(space.levels()[index] - 1) {
             let energy = |level: usize| energies[level * space.stride(index)] / TAU;
-            let frequency_ghz = energy(from + 1) - energy(from) - channel.carrier.unwrap_or(0.0);
+            let frequency_ghz =
+                (energy(from + 1) - energy(from)).abs() - channel.carrier.unwrap_or(0.0);
             if frequency_ghz.abs() <= channel.awg.rate / 2.0 {
                 transitions.push(Transition { mode: mode.name.clone(), from, frequency_ghz });
             }

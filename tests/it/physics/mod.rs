@@ -3,6 +3,7 @@
 mod causes;
 mod economy;
 mod flux;
+mod level_order;
 mod omitted;
 mod options;
 mod pipeline;

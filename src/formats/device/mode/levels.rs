@@ -136,7 +136,7 @@ impl Mode {
         };
         Some(problem::Tuning {
             curve,
-            scales_couplings: (*scales_couplings && frequency > 0.0).then_some(frequency),
+            scales_couplings: (*scales_couplings && frequency != 0.0).then_some(frequency),
         })
     }
 

@@ -13,7 +13,7 @@ use super::own_pulse;
 use super::threads::run_job;
 use crate::base::parallel;
 use crate::formats::bundle::Contents;
-use crate::formats::export::{self, Export};
+use crate::formats::export::{self, Export, Lines};
 use crate::formats::samples::{OwnPulse, OwnWaveform};
 use crate::formats::text::quantity::Time;
 use crate::formats::{Resolved, Size};
@@ -151,7 +151,7 @@ impl Compilation {
         control: &Control,
     ) -> Result<Self, Error> {
         let tail = Tail::new(&compiled.problem, &compiled.waveforms);
-        if let gap @ f64::MIN_POSITIVE.. = tail.gap_before(&tail) {
+        if let gap @ f64::MIN_POSITIVE.. = Lines::new(&job.device, &compiled.problem).gap(&tail) {
             let gap = Time::rounded(gap, 6);
             compiled.verification.notes.push(format!(
                 "leave a gap of {gap} after the pulse, for its tail; `sequence` sees to that"
@@ -166,7 +166,7 @@ impl Compilation {
             || report::files(job, &compiled, schedule, control),
             || Bundle::of(job, &compiled),
         );
-        let bundle = bundle.sealed(vendor.files.into_iter().chain(report?), &compiled);
+        let bundle = bundle.sealed(vendor.files.into_iter().chain(report?), job, &compiled);
         let Compiled { verification, unchanged, interrupted, problem, durations, .. } = compiled;
         Ok(Self { bundle, verification, unchanged, interrupted, problem, durations })
     }

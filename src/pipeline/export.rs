@@ -4,12 +4,14 @@ use num_complex::Complex64;
 
 use crate::formats::bundle::Contents;
 use crate::formats::device::presets::{Preset, VendorFormat};
-use crate::formats::export::{Export, Output, Trigger, Writer, by_channel, stems, target};
+use crate::formats::export::{
+    Export, NamedGate, Output, Trigger, Writer, by_channel, openpulse, stems, target,
+};
 use crate::formats::text::number::shown;
 use crate::formats::text::quantity::Frequency;
 use crate::formats::text::{listed, suggest};
 use crate::problem::Channel;
-use crate::{Control, Error, InputError, sequence, verify};
+use crate::{Control, Error, InputError, verify};
 
 pub struct Request {
     pub format: VendorFormat,
@@ -27,6 +29,10 @@ pub fn export(contents: &Contents, request: &Request, control: &Control) -> Resu
     let (format, Contents { job, problem, waveforms, .. }) = (request.format, contents);
     let channels = &problem.hardware.channels;
     request.check(channels)?;
+    if format == VendorFormat::Openpulse {
+        let gate = NamedGate { name: "", job, problem, waveforms };
+        return openpulse(&[gate], &request.channels, control);
+    }
     let (mut outputs, mut foreign, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
     for (position, (channel, stem)) in channels.iter().zip(stems(channels)).enumerate() {
         if !request.channels.is_empty() && !request.channels.contains(&channel.name) {
@@ -35,7 +41,7 @@ pub fn export(contents: &Contents, request: &Request, control: &Control) -> Resu
         }
         let own = target::own(format, &job.device, channel);
         let awg = request.awg.or(own).unwrap_or_else(|| target::nearest(format, channel));
-        if own != Some(awg) && format != VendorFormat::Openpulse {
+        if own != Some(awg) {
             refuse_other_volts(channel, own, awg)?;
             foreign.push((position, awg));
         }
@@ -44,9 +50,6 @@ pub fn export(contents: &Contents, request: &Request, control: &Control) -> Resu
     }
     let mut writer = Writer::new(format, problem, outputs);
     writer.trigger = request.trigger.unwrap_or(writer.trigger);
-    if format == VendorFormat::Openpulse {
-        writer.frames = sequence::frames(problem, control)?;
-    }
     if let Some(obstacle) = writer.obstacle() {
         return Err(InputError::new("", obstacle).into());
     }

@@ -67,7 +67,12 @@ impl Tail {
 
     /// The same before a signal that sets in at once.
     pub fn length(&self) -> f64 {
-        self.least_gap(self.goal, 0.0, |time| if time > 0.0 { FULL_TURN } else { 0.0 })
+        self.gap_before_step(0.0)
+    }
+
+    /// The same where that signal's line has a `delay`, in ns.
+    pub fn gap_before_step(&self, delay: f64) -> f64 {
+        self.least_gap(self.goal, delay, |time| if time > delay { FULL_TURN } else { 0.0 })
     }
 
     /// `turned` is the next pulse's angle, which is zero until its `first` moment.

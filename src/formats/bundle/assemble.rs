@@ -29,10 +29,11 @@ impl Bundle {
     pub(crate) fn sealed(
         mut self,
         files: impl IntoIterator<Item = (String, Vec<u8>)>,
+        job: &Job,
         compiled: &Compiled,
     ) -> Self {
         self.files.extend(files);
-        let manifest = manifest::write(compiled, &self);
+        let manifest = manifest::write(&job.device, compiled, &self);
         self.files.insert(paths::MANIFEST.to_owned(), manifest);
         self
     }

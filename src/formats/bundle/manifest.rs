@@ -7,11 +7,11 @@ use serde_json::Value;
 
 use super::playback::{self, Playback, StatedFrames};
 use super::{Bundle, Tuning, paths};
-use crate::Verification;
 use crate::formats::bytes::{sha256, without_byte_order_mark};
 use crate::optimise::{Compiled, DurationTried, StageFigure};
 use crate::problem::Problem;
 use crate::signal::Samples;
+use crate::{Device, Verification};
 
 pub const FORMAT: &str = "riga-bundle/1";
 
@@ -35,6 +35,7 @@ pub struct Manifest<'a> {
 impl<'a> Manifest<'a> {
     /// Of samples that no search gave. All the other files are in `bundle`.
     pub fn new(
+        device: &'a Device,
         problem: &'a Problem,
         frames: &[f64],
         waveforms: &[Samples],
@@ -46,7 +47,7 @@ impl<'a> Manifest<'a> {
             version: env!("CARGO_PKG_VERSION"),
             verification,
             tuning: None,
-            playback: Playback::new(problem, frames, waveforms),
+            playback: Playback::new(device, problem, frames, waveforms),
             seed: problem.pulse.seed,
             stages: &[],
             durations_tried: &[],
@@ -63,13 +64,13 @@ impl<'a> Manifest<'a> {
 }
 
 /// The manifest of `compiled`, whose other files are all in `bundle`.
-pub fn write(compiled: &Compiled, bundle: &Bundle) -> Vec<u8> {
+pub fn write(device: &Device, compiled: &Compiled, bundle: &Bundle) -> Vec<u8> {
     let Compiled { problem, models, waveforms, verification, .. } = compiled;
     let manifest = Manifest {
         stages: &compiled.stages,
         durations_tried: &compiled.durations,
         interrupted: compiled.interrupted,
-        ..Manifest::new(problem, &models.fine.system.frame, waveforms, verification, bundle)
+        ..Manifest::new(device, problem, &models.fine.system.frame, waveforms, verification, bundle)
     };
     manifest.to_bytes()
 }

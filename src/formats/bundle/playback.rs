@@ -6,6 +6,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::paths;
+use crate::Device;
+use crate::formats::export::Lines;
 use crate::formats::text::number::{rounded, times_ten_to};
 use crate::problem::{Channel, Problem};
 use crate::sequence::{StartRule, Tail, start_note};
@@ -14,7 +16,7 @@ use crate::signal::Samples;
 const Z_CONVENTION: &str = "the pulse, followed by exp(-i * sum of phase * n) with n each mode's \
                             number operator, is the gate";
 /// The keys that the first manifests of this format lack.
-const OPTIONAL: [&str; 3] = ["frame_hz", "q_sign", "start"];
+const OPTIONAL: [&str; 4] = ["frame_hz", "q_sign", "start", "predistorted"];
 /// The keys whose wording or estimate may improve from one version to the next.
 const ADVISORY: [&str; 3] = ["convention", "rule", "exact"];
 /// A frame comes from a diagonalisation, whose last digits differ between machines: 5 Hz in 5 GHz.
@@ -37,6 +39,7 @@ struct ChannelEntry {
     bits: u32,
     played_samples: usize,
     padded_samples: usize,
+    predistorted: bool,
 }
 
 #[derive(Serialize)]
@@ -53,22 +56,32 @@ struct Start<'a> {
     moves: Vec<Value>,
     exact: bool,
     #[serde(flatten)]
-    gaps: Option<Gaps>,
+    neighbourhood: Option<Neighbourhood<'a>>,
 }
 
+/// What the gate asks of the pulses around it.
 #[derive(Serialize)]
-struct Gaps {
+struct Neighbourhood<'a> {
+    lines: Vec<&'a str>,
+    frames: IndexMap<&'a str, Vec<&'a str>>,
     gap_ns: f64,
     tail_ns: f64,
 }
 
 impl<'a> Playback<'a> {
     /// `frames` are by mode, in GHz.
-    pub fn new(problem: &'a Problem, frames: &[f64], waveforms: &[Samples]) -> Self {
+    pub fn new(
+        device: &'a Device,
+        problem: &'a Problem,
+        frames: &[f64],
+        waveforms: &[Samples],
+    ) -> Self {
         let (mut playback, tail) = (Self::of_job(problem), Tail::new(problem, waveforms));
         playback.frame_hz = by_mode(problem, frames.iter().map(|&frame| times_ten_to(frame, 9)));
-        let [gap_ns, tail_ns] = [tail.gap_before(&tail), tail.length()].map(|t| rounded(t, 12));
-        playback.start.gaps = Some(Gaps { gap_ns, tail_ns });
+        let lines = Lines::new(device, problem);
+        let [gap_ns, tail_ns] = [lines.gap(&tail), tail.length()].map(|t| rounded(t, 12));
+        let (lines, frames) = (lines.held(), lines.frames());
+        playback.start.neighbourhood = Some(Neighbourhood { lines, frames, gap_ns, tail_ns });
         playback
     }
 
@@ -83,6 +96,7 @@ impl<'a> Playback<'a> {
                 bits: channel.awg.bits,
                 played_samples,
                 padded_samples: channel.awg.padded(played_samples),
+                predistorted: channel.line.taps.len() > 1 || !channel.line.exponentials.is_empty(),
             };
             (channel.name.as_str(), entry)
         };
@@ -117,7 +131,7 @@ impl<'a> Start<'a> {
             aligned: aligned.collect(),
             moves: moves.collect(),
             exact: rule.exact,
-            gaps: None,
+            neighbourhood: None,
         }
     }
 }

@@ -21,7 +21,8 @@ impl Bundle {
         let mut bundle = Self::of_samples(job, problem, waveforms);
         bundle.files.extend(files);
         bundle.files.insert(CALIBRATION.to_owned(), calibration.to_yaml().into_bytes());
-        let mut manifest = Manifest::new(problem, frames, waveforms, verification, &bundle);
+        let mut manifest =
+            Manifest::new(&job.device, problem, frames, waveforms, verification, &bundle);
         tuning.sha256 =
             tuning.digest(manifest.files.iter().map(|(path, hash)| (*path, hash.as_str())));
         manifest.tuning = Some(&tuning);

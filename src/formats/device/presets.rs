@@ -1,4 +1,4 @@
-//! The AWGs that a device can name by `model`. No figure was checked on a real instrument.
+//! The AWGs that a device can name by `model`. None was checked on a real instrument.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -46,7 +46,9 @@ pub(crate) struct Preset {
     pub volts: Option<f64>,
     /// In GHz, for an instrument that makes its own carrier and plays no baseband.
     pub carriers: Option<RangeInclusive<f64>>,
-    /// The figures that no vendor source confirms, by their keys in a device file.
+    /// By output, the Qblox marker that closes its RF switch.
+    pub switches: &'static [u8],
+    /// The values that no vendor source confirms, by their keys in a device file.
     pub unconfirmed: &'static [&'static str],
 }
 
@@ -65,25 +67,43 @@ const AWG70001: Preset = Preset {
     shared_memory: false,
     volts: Some(0.25),
     carriers: None,
+    switches: &[],
     unconfirmed: &["bandwidth"],
 };
 
+/// In direct mode.
 const HDAWG: Preset = Preset {
     id: "zurich-hdawg",
     instrument: "Zurich Instruments HDAWG",
-    names: &["hdawg", "hdawg4", "hdawg8"],
+    names: &["hdawg", "hdawg4", "hdawg8", "hdawgdirect"],
     format: Some(VendorFormat::Zurich),
     rate: 2.4,
-    rates: &[2.0..=2.0, 2.4..=2.4],
+    rates: &[0.1..=2.4],
     bits: 16,
     bandwidth: Some(0.75),
     granularity: 16,
     min_samples: 32,
     max_samples: Some(64_000_000),
     shared_memory: false,
-    volts: Some(2.5),
+    volts: Some(0.4),
     carriers: None,
+    switches: &[],
     unconfirmed: &[],
+};
+
+const SHFSG: Preset = Preset {
+    id: "zurich-shfsg",
+    instrument: "Zurich Instruments SHFSG",
+    names: &["shfsg", "shfsg4", "shfsg8", "shfsgplus", "shfsg4plus", "shfsg8plus"],
+    rate: 2.0,
+    rates: &[2.0..=2.0],
+    bits: 14,
+    // Half of the 1 GHz of modulation lies on each side of the carrier.
+    bandwidth: Some(0.5),
+    max_samples: Some(98_304),
+    volts: None,
+    carriers: Some(0.0..=8.5),
+    ..HDAWG
 };
 
 const QCM: Preset = Preset {
@@ -102,7 +122,19 @@ const QCM: Preset = Preset {
     shared_memory: true,
     volts: Some(2.5),
     carriers: None,
+    switches: &[],
     unconfirmed: &[],
+};
+
+const QCM_RF: Preset = Preset {
+    id: "qblox-qcm-rf",
+    instrument: "Qblox QCM-RF",
+    names: &["qcmrf", "qcmrfii"],
+    volts: None,
+    carriers: Some(2.0..=18.5),
+    switches: &[0b01, 0b10],
+    unconfirmed: &["bits", "bandwidth"],
+    ..QCM
 };
 
 const OPX_PLUS: Preset = Preset {
@@ -120,6 +152,7 @@ const OPX_PLUS: Preset = Preset {
     shared_memory: false,
     volts: Some(0.5),
     carriers: None,
+    switches: &[],
     unconfirmed: &[],
 };
 
@@ -134,7 +167,7 @@ const LF_FEM: Preset = Preset {
     ..OPX_PLUS
 };
 
-pub(crate) static PRESETS: [Preset; 13] = [
+pub(crate) static PRESETS: [Preset; 17] = [
     AWG70001,
     Preset {
         id: "tektronix-awg70002",
@@ -163,28 +196,49 @@ pub(crate) static PRESETS: [Preset; 13] = [
     },
     HDAWG,
     Preset {
-        id: "zurich-shfsg",
-        instrument: "Zurich Instruments SHFSG",
-        names: &["shfsg", "shfsg4", "shfsg8"],
-        rate: 2.0,
-        rates: &[2.0..=2.0],
-        bits: 14,
-        // Half of the 1 GHz of modulation lies on each side of the carrier.
-        bandwidth: Some(0.5),
-        max_samples: Some(98_304),
-        volts: None,
-        carriers: Some(0.0..=8.5),
+        id: "zurich-hdawg-amplified",
+        instrument: "Zurich Instruments HDAWG, amplified",
+        names: &["hdawgamplified", "hdawg4amplified", "hdawg8amplified"],
+        bandwidth: Some(0.3),
+        volts: Some(2.5),
+        unconfirmed: &["bandwidth"],
         ..HDAWG
     },
-    QCM,
+    SHFSG,
+    // Its control channels are an SHFSG's.
     Preset {
-        id: "qblox-qcm-rf",
-        instrument: "Qblox QCM-RF",
-        names: &["qcmrf", "qcmrfii"],
-        volts: None,
-        carriers: Some(2.0..=18.5),
-        unconfirmed: &["bits", "bandwidth"],
-        ..QCM
+        id: "zurich-shfqc",
+        instrument: "Zurich Instruments SHFQC",
+        names: &[
+            "shfqc",
+            "shfqc2",
+            "shfqc4",
+            "shfqc6",
+            "shfqcplus",
+            "shfqc2plus",
+            "shfqc4plus",
+            "shfqc6plus",
+        ],
+        ..SHFSG
+    },
+    QCM,
+    QCM_RF,
+    Preset {
+        id: "qblox-qrm-rf",
+        instrument: "Qblox QRM-RF",
+        names: &["qrmrf"],
+        bits: 12,
+        switches: &[0b10],
+        ..QCM_RF
+    },
+    Preset {
+        id: "qblox-qrc",
+        instrument: "Qblox QRC",
+        names: &["qrc"],
+        bits: 14,
+        carriers: Some(0.1..=10.5),
+        switches: &[],
+        ..QCM_RF
     },
     OPX_PLUS,
     LF_FEM,
@@ -224,6 +278,7 @@ pub(crate) static PRESETS: [Preset; 13] = [
         shared_memory: false,
         volts: None,
         carriers: None,
+        switches: &[],
         unconfirmed: &["bandwidth"],
     },
     Preset {
@@ -241,6 +296,7 @@ pub(crate) static PRESETS: [Preset; 13] = [
         shared_memory: false,
         volts: Some(1.5),
         carriers: None,
+        switches: &[],
         unconfirmed: &["bits", "bandwidth"],
     },
 ];

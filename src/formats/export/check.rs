@@ -13,7 +13,7 @@ use crate::formats::device::presets::VendorFormat;
 use crate::problem::Problem;
 use crate::signal::Samples;
 
-/// What is wrong with the vendor files among `files`, and which have been mended since.
+/// What is wrong with the vendor files among `files`, and which have been fixed since.
 pub fn check(
     files: &BTreeMap<String, Vec<u8>>,
     job: &Job,
@@ -31,12 +31,13 @@ pub fn check(
         if found.is_empty() {
             continue;
         }
-        let Some(revision) = revision(found.get(index::NAME).map(|file| file.as_slice())) else {
+        let latest = Writer::own(format, job, problem, waveforms);
+        let index = found.get(index::NAME).map(|file| file.as_slice());
+        let Some(revision) = revision(index, latest.revision) else {
             faults
                 .push(format!("{folder} is of a revision that only a later riga-plugin can check"));
             continue;
         };
-        let latest = Writer::own(format, job, problem, waveforms);
         let writer = Writer { revision, ..Writer::own(format, job, problem, waveforms) };
         if writer.outputs.iter().any(|output| writer.program(output) != latest.program(output)) {
             notes.push(format!(
@@ -65,9 +66,9 @@ pub fn check(
 }
 
 /// None for an unknown one. An index that is lost or unreadable is found out by the comparison.
-fn revision(index: Option<&[u8]>) -> Option<Revision> {
+fn revision(index: Option<&[u8]>, current: Revision) -> Option<Revision> {
     let Some(facts) = index.and_then(|file| facts(&unix_text(file))) else {
-        return Some(Revision::LATEST);
+        return Some(current);
     };
     let stated = facts.get("revision").map_or(Some(Revision::First as u64), Value::as_u64)?;
     Revision::ALL.into_iter().find(|&revision| revision as u64 == stated)

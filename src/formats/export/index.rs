@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
-use super::{File, Output, Revision, Writer, json_file, openpulse, qua};
+use super::{Output, Revision, Writer, qua, zurich};
 use crate::formats::device::presets::VendorFormat;
 use crate::formats::text::number::times_ten_to;
 use crate::formats::text::quantity::Time;
@@ -14,7 +14,7 @@ pub const NAME: &str = "export.json";
 const Z_CONVENTION: &str = "gate = exp(-i * sum of phase * n) * pulse";
 
 /// `paths` has each output's files.
-pub fn file(writer: &Writer, paths: Vec<Vec<String>>, notes: &[String]) -> File {
+pub fn of(writer: &Writer, paths: Vec<Vec<String>>, notes: &[String]) -> Value {
     let &Writer { format, problem, revision, .. } = writer;
     let entry = |(output, paths): (&Output, Vec<String>)| {
         let channel = output.channel;
@@ -55,7 +55,7 @@ pub fn file(writer: &Writer, paths: Vec<Vec<String>>, notes: &[String]) -> File 
         index["start_rule"] =
             (format != VendorFormat::Openpulse).then(|| start_note(problem)).into();
     }
-    json_file(NAME.into(), &index)
+    index
 }
 
 /// The number in the file for a sample of 1.
@@ -78,13 +78,13 @@ pub fn z_phases(problem: &Problem) -> impl Iterator<Item = (&str, f64)> {
 pub fn notes(writer: &Writer) -> Vec<String> {
     let &Writer { format, problem, ref outputs, .. } = writer;
     let mut notes = by_channel(outputs.iter().map(|o| (o.channel, padding(format, problem, o))));
-    if format == VendorFormat::Qua {
-        notes.extend(by_channel(outputs.iter().map(|output| (output.channel, qua::note(output)))));
-    }
-    notes.extend(match format {
-        VendorFormat::Openpulse => openpulse::note(writer),
-        _ => virtual_z(writer),
-    });
+    let own = |output| match format {
+        VendorFormat::Qua => qua::note(output),
+        VendorFormat::Zurich => zurich::settings(writer, output),
+        _ => None,
+    };
+    notes.extend(by_channel(outputs.iter().map(|output| (output.channel, own(output)))));
+    notes.extend(virtual_z(writer).filter(|_| format != VendorFormat::Openpulse));
     notes
 }
 

@@ -3,6 +3,7 @@
 mod bin8;
 mod check;
 mod index;
+mod lines;
 mod openpulse;
 mod output;
 mod program;
@@ -14,6 +15,8 @@ mod zurich;
 
 pub use check::check;
 pub use index::by_channel;
+pub use lines::Lines;
+pub use openpulse::{NamedGate, openpulse};
 pub use output::{Output, stems};
 pub use zurich::Trigger;
 
@@ -34,17 +37,24 @@ pub struct Export {
 }
 
 /// Which bytes the writers give for a set of samples. `export.json` states it, and `verify` writes a
-/// bundle's files anew in their own revision, so a mend of any byte but the notes needs a new one.
+/// bundle's files anew in their own revision, so a change of any byte but the notes needs a new one.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 enum Revision {
     /// It is not stated. Programs have no RF switch, trigger or routing for modulation.
     First = 1,
     Second = 2,
+    /// A Qblox RF switch gets its whole rise time.
+    Third = 3,
 }
 
 impl Revision {
-    const ALL: [Self; 2] = [Self::First, Self::Second];
-    const LATEST: Self = Self::Second;
+    const ALL: [Self; 3] = [Self::First, Self::Second, Self::Third];
+
+    /// The earliest that gives today's bytes, so that earlier versions can check them too.
+    fn current(outputs: &[Output]) -> Self {
+        let is_switched = outputs.iter().any(|output| !output.awg.switches.is_empty());
+        if is_switched { Self::Third } else { Self::Second }
+    }
 }
 
 impl VendorFormat {
@@ -82,21 +92,19 @@ pub fn own_files(job: &Job, problem: &Problem, waveforms: &[Samples]) -> Export 
     own
 }
 
-/// Writes one format's files for some of a gate's channels.
+/// Writes one format's files for some of a gate's channels. OpenPulse's come from [`openpulse`].
 pub struct Writer<'a> {
     format: VendorFormat,
     problem: &'a Problem,
     outputs: Vec<Output<'a>>,
     pub trigger: Trigger,
-    /// Each mode's frame in GHz, which only OpenPulse needs.
-    pub frames: Vec<f64>,
     revision: Revision,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(format: VendorFormat, problem: &'a Problem, outputs: Vec<Output<'a>>) -> Self {
         let trigger = Trigger::usual(&problem.hardware.channels, &outputs);
-        Self { format, problem, outputs, trigger, frames: Vec::new(), revision: Revision::LATEST }
+        Self { format, problem, trigger, revision: Revision::current(&outputs), outputs }
     }
 
     /// For the channels whose AWG takes `format`.
@@ -115,7 +123,7 @@ impl<'a> Writer<'a> {
         Self::new(format, problem, outputs.collect())
     }
 
-    /// Why an instrument cannot take its samples, and the mend.
+    /// Why an instrument cannot take its samples, and the remedy.
     pub fn obstacle(&self) -> Option<String> {
         self.outputs.iter().find_map(|output| target::obstacle(self.format, output))
     }
@@ -136,13 +144,10 @@ impl<'a> Writer<'a> {
             VendorFormat::Qua | VendorFormat::Openpulse => Vec::new(),
         };
         let by_output: Vec<_> = self.outputs.iter().map(of_output).collect();
-        let shared = match self.format {
-            VendorFormat::Qua => Some(qua::file(&self.outputs)),
-            VendorFormat::Openpulse => Some(openpulse::file(self)),
-            _ => None,
-        };
+        let shared = (self.format == VendorFormat::Qua).then(|| qua::file(&self.outputs));
         let paths = |files: &Vec<File>| files.iter().chain(&shared).map(|f| f.0.clone()).collect();
-        let index = index::file(self, by_output.iter().map(paths).collect(), notes);
+        let index = index::of(self, by_output.iter().map(paths).collect(), notes);
+        let index = json_file(index::NAME.into(), &index);
         by_output.into_iter().flatten().chain(shared).chain([index]).collect()
     }
 

@@ -7,6 +7,9 @@ use super::{File, Output, Program, Revision, Writer, json_file};
 /// The zeros that keep path 1 silent beside a real signal. `play` always starts both paths.
 const SILENCE: usize = 4;
 
+/// In ns: the 15 that qblox-scheduler gives an RF switch to rise, on the grid of 4 ns.
+const SWITCH_NS: u32 = 16;
+
 /// The most samples in a memory that all of a sequencer's waveforms share.
 pub fn room(memory: usize, output: &Output) -> usize {
     if output.channel.carrier.is_some() { memory / 2 } else { memory - SILENCE }
@@ -14,9 +17,12 @@ pub fn room(memory: usize, output: &Output) -> usize {
 
 pub fn program(writer: &Writer, output: &Output) -> Program {
     let mut preamble = Vec::new();
-    if output.awg.carriers.is_some() && writer.revision > Revision::First {
-        // Marker bit k is the switch of RF output k. It closes before the sequencers align.
-        preamble = vec![format!("set_mrk {}", 1 << output.rf_output), "upd_param 4".into()];
+    if let Some(marker) = output.awg.switches.get(usize::from(output.rf_output))
+        && writer.revision > Revision::First
+    {
+        // The switch closes before the sequencers align.
+        let wait = if writer.revision == Revision::Second { 4 } else { SWITCH_NS };
+        preamble = vec![format!("set_mrk {marker}"), format!("upd_param {wait}")];
     }
     // The carrier has phase zero at the first sample. At 1 GS/s the wait, in ns, is the length.
     preamble.extend(["wait_sync 4", "reset_ph"].map(String::from));

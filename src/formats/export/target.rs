@@ -22,22 +22,23 @@ pub fn nearest(format: VendorFormat, channel: &Channel) -> &'static Preset {
         let miss = gaps.map(|gap| (1e9 * gap.abs()).ceil() as u64).min();
         (miss, preset.bits < bits, preset.bits != bits, preset.min_samples)
     };
-    if format == VendorFormat::Openpulse {
-        return &Preset::ANY;
-    }
     let takers = PRESETS.iter().filter(|preset| preset.format == Some(format));
-    takers.min_by_key(distance).expect("every format has a preset")
+    takers.min_by_key(distance).expect("every format but OpenPulse has a preset")
 }
 
-/// Why the output cannot be written, and the mend.
+/// Why the output cannot be written, and the remedy.
 pub(super) fn obstacle(format: VendorFormat, output: &Output) -> Option<String> {
+    if (1..=usize::from(output.rf_output)).contains(&output.awg.switches.len()) {
+        let instrument = output.awg.instrument;
+        return Some(format!("the {instrument} has only the output 0: leave out --rf-output"));
+    }
     let why = [rate(output), bits(format, output), memory(format, output)];
     let why: Vec<_> = why.into_iter().flatten().collect();
     let (name, instrument, id) = (&output.channel.name, output.awg.instrument, output.awg.id);
     (!why.is_empty()).then(|| {
         format!(
             "the {instrument} cannot take `{name}`: {}. Compile again with `model: {id}` and no \
-             other figures on its AWG",
+             other keys on its AWG",
             why.join("; ")
         )
     })

@@ -1,6 +1,7 @@
 //! For Zurich Instruments: CSV files, and a SeqC program that plays them once.
 
 use super::{File, Output, Program, Revision, Writer};
+use crate::formats::text::quantity::Frequency;
 use crate::problem::Channel;
 
 /// LabOne's compiler rounds x · 32767, but its Python toolkit truncates it. Printed this far away
@@ -44,11 +45,37 @@ fn is_modulated(writer: &Writer, output: &Output) -> bool {
     writer.revision > Revision::First && output.channel.carrier.is_some() && modulates
 }
 
+/// The nodes under which the modulated program plays I cos − q_sign Q sin on the carrier.
+pub fn settings(writer: &Writer, output: &Output) -> Option<String> {
+    let channel = output.channel;
+    let (carrier, offset) = (channel.carrier?, channel.intermediate_frequency);
+    let [centre, up, turned] = [carrier - offset, offset, -channel.q_sign * offset]
+        .map(|f| Frequency::rounded(f + 0.0, 10));
+    is_modulated(writer, output).then(|| match output.awg.carriers {
+        // With these nodes an HDAWG multiplies I + iQ by exp(−iωt).
+        None => format!(
+            "put the mixer's local oscillator at {centre}, and set `oscs/n/freq` to {turned}, both \
+             `sines/n/oscselect` to that oscillator, their `phaseshift` to 90 and 0, both \
+             `awgs/n/outputs/n/modulation/mode` to 6, the `gains` of those outputs to 1, 0 and 0, \
+             1, and `system/awg/oscillatorcontrol` to 1"
+        ),
+        Some(_) => format!(
+            "set the synthesizer's `centerfreq` to {centre} and, under `sgchannels/n`, \
+             `oscs/0/freq` to {up}, `sines/0/oscselect` and `phaseshift` to 0, \
+             `awg/modulation/enable` and `awg/outputamplitude` to 1, and the `gains` of \
+             `awg/outputs/0` and `1` to 1, -1 and 1, 1{}",
+            if channel.q_sign < 0.0 { "; for `q_sign: -1`, negate the file of Q" } else { "" }
+        ),
+    })
+}
+
 pub fn program(writer: &Writer, output: &Output) -> Program {
     let mut preamble = Vec::new();
     if writer.revision > Revision::First {
         // It is the same on every channel, modulated or not, so that they start together.
-        let pause = format!("playZero({});", (RESET_NS * output.channel.awg.rate).round());
+        let zeros =
+            ((RESET_NS * output.channel.awg.rate).round() as usize).max(output.awg.min_samples);
+        let pause = format!("playZero({});", zeros.next_multiple_of(output.awg.granularity));
         preamble.extend(writer.trigger.wait().map(String::from));
         preamble.extend(["resetOscPhase();".into(), pause]);
     }

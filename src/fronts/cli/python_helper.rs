@@ -133,9 +133,14 @@ fn answer(request: Request, limits: &Limits) -> Result<()> {
             Destination::new(&dir, force)?.write(&bundle)?;
         }
         Request::Playback => {
-            let Contents { problem, waveforms, .. } = given_bundle()?.contents(limits)?;
+            let Contents { job, problem, waveforms, .. } = given_bundle()?.contents(limits)?;
             let frames = frames(&problem, &Control::default())?;
-            say(&serde_json::to_string(&Playback::new(&problem, &frames, &waveforms))?);
+            say(&serde_json::to_string(&Playback::new(
+                &job.device,
+                &problem,
+                &frames,
+                &waveforms,
+            ))?);
         }
         Request::GateDirectory { action, dir, name } => {
             let directory = GateDirectory::open(&dir)?;

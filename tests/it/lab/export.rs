@@ -84,7 +84,10 @@ fn a_bundle_carries_its_awgs_format_and_an_export_gives_the_same_bytes() {
         ("awg70002, sample_rate: 4 GS/s", "wfmx"),
         ("awg5208", "wfmx"),
         ("hdawg", "zurich"),
-        ("shfsg", "zurich"),
+        ("hdawg-amplified, sample_rate: 1.2 GS/s", "zurich"),
+        ("shfsg+", "zurich"),
+        ("shfqc", "zurich"),
+        ("qrc", "qblox"),
         ("qcm", "qblox"),
         ("qcm-rf", "qblox"),
         ("opx+", "qua"),
@@ -132,7 +135,8 @@ fn qua_counts_a_length_in_steps_of_four_nanoseconds_at_either_rate() {
 fn what_the_target_cannot_take_is_refused_with_the_mend_and_nothing_written() {
     let cases = [
         ("model: hdawg", "qblox", "plays at 1 GS/s, and the samples' rate is 2.4 GS/s"),
-        ("model: qcm", "zurich", "HDAWG cannot take `d0`: it plays at 2 GS/s or 2.4 GS/s"),
+        ("model: awg5208", "zurich", "HDAWG cannot take `d0`: it plays at 100 MS/s to 2.4 GS/s"),
+        ("model: qrm-rf", "qblox --rf-output d0=1", "has only the output 0"),
         ("model: qcm", "qua --awg hdawg", "--format zurich"),
         ("model: qcm", "qblox --channel d1", "no `d1`"),
         ("model: qcm", "qblox --trigger dio", "only a zurich program"),
@@ -260,24 +264,30 @@ fn a_zurich_program_waits_resets_once_and_routes_for_its_modulator() {
     assert_holds_the_samples(&mixed, "out/zurich", "d0");
     let index = json(&mixed.files("out")["zurich/export.json"]);
     assert_eq!(index["channels"]["d0"]["intermediate_frequency_hz"], 80e6);
+    assert_mentions(&index["notes"].to_string(), "at 4.92 GHz, and set `oscs/n/freq` to -80 MHz");
 
     let modulated = compiled(&pair("model: shfsg"), RY);
     let preamble = "waitDigTrigger(1);\nresetOscPhase();\nplayZero(160);";
     let expected = [preamble, r#"playWave(1, 2, "d0.I", 1, 2, "d0.Q");"#];
     assert_eq!(parts(&modulated, "out/zurich", "d0"), expected);
-    modulated.expect(0, "export out --format zurich --trigger none --out vendor");
+    let said = modulated.expect(0, "export out --format zurich --trigger none --out vendor").stdout;
+    assert_mentions(&said, "`centerfreq` to 5 GHz");
     assert!(parts(&modulated, "vendor", "d0")[0].starts_with("resetOscPhase();"));
 }
 
 #[test]
-fn only_a_qcm_rf_closes_an_output_switch() {
+fn an_rf_switch_gets_its_rise_time() {
     let baseband = compiled(&pair("model: qcm"), RY);
     assert_eq!(parts(&baseband, "out/qblox", "d0"), ["wait_sync 4\nreset_ph", "play 0,1,20"]);
     let rf = compiled(&pair("model: qcm-rf"), RY);
-    let preamble = "set_mrk 1\nupd_param 4\nwait_sync 4\nreset_ph";
+    let preamble = "set_mrk 1\nupd_param 16\nwait_sync 4\nreset_ph";
     assert_eq!(parts(&rf, "out/qblox", "d0"), [preamble, "play 0,1,20"]);
     rf.expect(0, "export out --format qblox --rf-output d0=1 --out vendor");
     assert!(parts(&rf, "vendor", "d0")[0].starts_with("set_mrk 2\n"));
+    for (module, start) in [("qrm-rf", "set_mrk 2\nupd_param 16"), ("qrc", "wait_sync")] {
+        rf.expect(0, &format!("export out --format qblox --awg {module} --out {module}"));
+        assert!(parts(&rf, module, "d0")[0].starts_with(start), "{module}");
+    }
 }
 
 #[test]
@@ -303,8 +313,8 @@ fn vendor_files_are_checked_in_the_revision_that_they_state() {
     let desk = compiled(&pair("model: qcm-rf"), RY);
     assert!(!desk.expect(0, "verify out").stdout.contains("earlier version"));
     let index = desk.read("out/qblox/export.json");
-    for (revision, fault) in [(1, "qblox/d0.json differs"), (99, "only a later riga-plugin")] {
-        let stated = index.replace("\"revision\": 2", &format!("\"revision\": {revision}"));
+    for (revision, fault) in [(2, "qblox/d0.json differs"), (99, "only a later riga-plugin")] {
+        let stated = index.replace("\"revision\": 3", &format!("\"revision\": {revision}"));
         desk.write("out/qblox/export.json", stated);
         desk.mend_hash("qblox/export.json");
         assert_mentions(&desk.expect(1, "verify out").stdout, fault);
@@ -313,7 +323,7 @@ fn vendor_files_are_checked_in_the_revision_that_they_state() {
 
 /// A change here would fail every bundle of this revision: it needs a new one.
 #[test]
-fn the_bytes_of_the_second_revision_stay_as_they_are() {
+fn the_bytes_of_each_revision_stay_as_they_are() {
     let (desk, stored) = (Desk::with_job(""), project("tests/released/data/vendors"));
     for (path, content) in files_under(&stored) {
         desk.write(&format!("old/{path}"), content);

@@ -26,11 +26,13 @@ use riga_numerics::{
 
 pub use base::control::{Control, Progress, Stage};
 pub use base::error::{Error, InputError};
-pub use formats::bundle::Bundle;
+pub use formats::batch::Batch;
+pub use formats::bundle::{Bundle, SampledPulse, Waveform};
 pub use formats::sequence::Sequence;
 pub use formats::{Device, Job, Limits};
 #[doc(hidden)]
 pub use fronts::cli;
+pub use pipeline::{BatchOptions, BatchOutcome, BatchStatus, batch};
 pub use pipeline::{Compilation, CompileOptions, VerifyOptions, compile, verify};
 pub use pipeline::{SequenceOptions, sequence};
 pub use verify::{ChannelFigures, Omitted, RobustFigures, Verification};

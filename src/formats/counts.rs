@@ -1,7 +1,7 @@
 //! `counts.jsonl`: a tuning's counts, saved as they come. Each line is one JSON object.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -26,7 +26,7 @@ pub struct Header {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(tag = "event", rename_all = "snake_case")]
-pub enum Entry {
+pub enum CountsEvent {
     /// A round goes to the lab. Its shots are spent, whether or not counts come back.
     Asked { round: usize, shots: u64 },
     /// The lab played none of it.
@@ -35,11 +35,29 @@ pub enum Entry {
     Counted { round: usize, experiments: String, counts: Vec<Counts> },
 }
 
+/// Where a tuning's `counts.jsonl` is kept.
+pub trait CountsStore {
+    /// What errors call it.
+    fn name(&self) -> String;
+
+    fn saved(&mut self) -> Result<Vec<u8>, Error>;
+
+    /// Cuts it to `at` bytes, and appends `line`. That is safe from a kill when this returns.
+    fn write(&mut self, at: usize, line: &[u8]) -> Result<(), Error>;
+}
+
 /// The open file, which no other tuning may write meanwhile.
 pub struct CountsFile {
     path: PathBuf,
     file: File,
-    entries: Vec<Entry>,
+}
+
+/// One tuning's events so far.
+pub struct CountsLog<'a> {
+    pub store: &'a mut dyn CountsStore,
+    /// The bytes of whole lines.
+    length: usize,
+    entries: Vec<CountsEvent>,
 }
 
 impl Header {
@@ -66,53 +84,70 @@ impl Header {
 }
 
 impl CountsFile {
-    /// `dir` must be new or empty, or that of the same tuning.
-    pub fn open(dir: &Path, header: &Header) -> Result<Self, Error> {
+    /// `dir` must be new or empty, or that of a tuning.
+    pub fn open(dir: &Path) -> Result<Self, Error> {
         let path = dir.join(FILE);
-        let io = |error| Error::io(&path, error);
-        let refuse =
-            |why: String| Err(InputError::new("", format!("{} {why}", dir.display())).into());
+        let refuse = |why| Err(InputError::new("", format!("{} {why}", dir.display())).into());
         let is_free = dir.read_dir().map_or(!dir.exists(), |mut entries| entries.next().is_none());
         if !is_free && !path.is_file() {
-            return refuse("is neither empty nor a tuning's; name a new or empty directory".into());
+            return refuse("is neither empty nor a tuning's; name a new or empty directory");
         }
         fs::create_dir_all(dir).map_err(|error| Error::io(dir, error))?;
-        let mut file =
-            File::options().read(true).append(true).create(true).open(&path).map_err(io)?;
+        let file = File::options().read(true).append(true).create(true).open(&path);
+        let file = file.map_err(|error| Error::io(&path, error))?;
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            return refuse("is in use by another tuning; wait for it".into());
+            return refuse("is in use by another tuning; wait for it");
         }
-        let mut text = Vec::new();
-        file.read_to_end(&mut text).map_err(io)?;
-        // A line without its end is one that a kill cut short.
-        text.truncate(text.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1));
-        let mut lines = text.split_inclusive(|&byte| byte == b'\n').enumerate();
-        let saved = lines.next().map(|line| parsed::<Header>(&path, line)).transpose()?;
-        let entries = lines.map(|line| parsed(&path, line)).collect::<Result<_, _>>()?;
+        Ok(Self { path, file })
+    }
+}
 
-        let mut opened = Self { path: path.clone(), file, entries };
+impl CountsStore for CountsFile {
+    fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    fn saved(&mut self) -> Result<Vec<u8>, Error> {
+        let mut text = Vec::new();
+        self.file.read_to_end(&mut text).map_err(|error| Error::io(&self.path, error))?;
+        Ok(text)
+    }
+
+    fn write(&mut self, at: usize, line: &[u8]) -> Result<(), Error> {
+        let written = self.file.set_len(at as u64).and_then(|()| self.file.write_all(line));
+        written.and_then(|()| self.file.sync_data()).map_err(|error| Error::io(&self.path, error))
+    }
+}
+
+impl<'a> CountsLog<'a> {
+    /// `store` must have no counts, or those of the same tuning.
+    pub fn resume(store: &'a mut dyn CountsStore, header: &Header) -> Result<Self, Error> {
+        let (text, name) = (store.saved()?, store.name());
+        // A line without its end is one that a kill cut short.
+        let length = text.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+        let mut lines = text[..length].split_inclusive(|&byte| byte == b'\n').enumerate();
+        let saved = lines.next().map(|line| parsed::<Header>(&name, line)).transpose()?;
+        let entries = lines.map(|line| parsed(&name, line)).collect::<Result<_, _>>()?;
+
+        let mut log = Self { store, length, entries };
         match saved.map(|saved| header.difference(&saved)) {
-            Some(None) => opened.file.set_len(text.len() as u64).map_err(io)?,
-            Some(Some(what)) if opened.counted(0).is_some() => {
-                return refuse(format!(
-                    "holds a tuning with {what}; run that command again to resume it, or name a new directory"
-                ));
+            Some(None) => {}
+            Some(Some(what)) if log.counted(0).is_some() => {
+                let why = format!(
+                    "{name} holds a tuning with {what}; run that command again to resume it, or name a new directory"
+                );
+                return Err(InputError::new("", why).into());
             }
             _ => {
-                opened.entries.clear();
-                opened.file.set_len(0).and_then(|()| opened.write(header)).map_err(io)?;
+                (log.length, log.entries) = (0, Vec::new());
+                log.write(header)?;
             }
         }
-        Ok(opened)
+        Ok(log)
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// It is on the disk when this returns.
-    pub fn add(&mut self, entry: Entry) -> Result<(), Error> {
-        self.write(&entry).map_err(|error| Error::io(&self.path, error))?;
+    pub fn add(&mut self, entry: CountsEvent) -> Result<(), Error> {
+        self.write(&entry)?;
         self.entries.push(entry);
         Ok(())
     }
@@ -120,7 +155,7 @@ impl CountsFile {
     /// The hash of a round's experiments, and their counts.
     pub fn counted(&self, wanted: usize) -> Option<(&str, &[Counts])> {
         self.entries.iter().find_map(|entry| match entry {
-            Entry::Counted { round, experiments, counts } if *round == wanted => {
+            CountsEvent::Counted { round, experiments, counts } if *round == wanted => {
                 Some((experiments.as_str(), counts.as_slice()))
             }
             _ => None,
@@ -130,8 +165,8 @@ impl CountsFile {
     /// The shots of a round's tries that were neither refused nor counted.
     pub fn wasted(&self, wanted: usize) -> u64 {
         let unanswered =
-            |(index, entry): (usize, &Entry)| match (entry, self.entries.get(index + 1)) {
-                (Entry::Asked { round, shots }, None | Some(Entry::Asked { .. }))
+            |(index, entry): (usize, &CountsEvent)| match (entry, self.entries.get(index + 1)) {
+                (CountsEvent::Asked { round, shots }, None | Some(CountsEvent::Asked { .. }))
                     if *round == wanted =>
                 {
                     *shots
@@ -141,16 +176,17 @@ impl CountsFile {
         self.entries.iter().enumerate().map(unanswered).fold(0, u64::saturating_add)
     }
 
-    fn write(&mut self, value: &impl Serialize) -> io::Result<()> {
-        let mut line = serde_json::to_vec(value)?;
+    fn write(&mut self, value: &impl Serialize) -> Result<(), Error> {
+        let mut line = serde_json::to_vec(value).expect("plain numbers and text");
         line.push(b'\n');
-        self.file.write_all(&line)?;
-        self.file.sync_data()
+        self.store.write(self.length, &line)?;
+        self.length += line.len();
+        Ok(())
     }
 }
 
 fn parsed<T: for<'a> Deserialize<'a>>(
-    path: &Path,
+    file: &str,
     (index, line): (usize, &[u8]),
 ) -> Result<T, InputError> {
     serde_json::from_slice(line).map_err(|error| {
@@ -158,7 +194,7 @@ fn parsed<T: for<'a> Deserialize<'a>>(
             "",
             format!("damaged ({error}): delete it from this line on, or name a new directory"),
         )
-        .with_file(Some(path.display().to_string()))
+        .with_file(Some(file.into()))
         .with_line(Some(index + 1))
     })
 }

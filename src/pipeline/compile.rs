@@ -9,19 +9,16 @@ mod simplifications;
 
 use std::num::NonZero;
 
-use super::own_pulse;
+use super::finish::{Scrutiny, finish};
 use super::threads::run_job;
-use crate::base::parallel;
+use super::{Compilation, own_pulse};
 use crate::formats::bundle::Contents;
-use crate::formats::export::{self, Export, Lines};
 use crate::formats::samples::{OwnPulse, OwnWaveform};
-use crate::formats::text::quantity::Time;
 use crate::formats::{Resolved, Size};
-use crate::optimise::{Compiled, DurationTried, WarmStart};
+use crate::optimise::{Compiled, WarmStart};
 use crate::physics::{Model, with_bare_frequencies};
 use crate::problem::Problem;
-use crate::sequence::{Placed, Tail};
-use crate::{Bundle, Control, Error, InputError, Job, Limits, Verification, report};
+use crate::{Bundle, Control, Error, InputError, Job, Limits, report};
 
 /// How to run [`compile`].
 #[derive(Clone, Default)]
@@ -39,24 +36,7 @@ pub struct CompileOptions {
     pub control: Control,
 }
 
-/// The best pulse that a compile found, passing or not.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Compilation {
-    /// The waveform files, the manifest, the job and the report.
-    pub bundle: Bundle,
-    /// The verdict, as the manifest records it.
-    pub verification: Verification,
-    /// The warm start passed as it was.
-    pub unchanged: bool,
-    /// The search was cut short through [`Control`].
-    pub interrupted: bool,
-    /// With the duration and the Z phases that were chosen.
-    pub(crate) problem: Problem,
-    pub(crate) durations: Vec<DurationTried>,
-}
-
-/// Compiles a job into verified waveforms. A missed goal is no error: see [`Verification::passed`].
+/// Compiles a job into verified waveforms. A missed goal is no error: see [`passed`](crate::Verification::passed).
 ///
 /// ```
 /// use riga_plugin::{Bundle, CompileOptions, Job, VerifyOptions, compile, verify};
@@ -75,7 +55,7 @@ pub struct Compilation {
 /// # Errors
 ///
 /// [`Error::Input`] for a mistake in the job, a damaged warm start or a job beyond the limits;
-/// [`Error::Cancelled`] after [`Control::cancel`].
+/// [`Error::Cancelled`] after [`Control::cancel`], or if it was interrupted before it had a pulse.
 pub fn compile(job: &Job, options: &CompileOptions) -> Result<Compilation, Error> {
     let CompileOptions { warm_start, threads, limits, strict, control } = options;
     let task = CompileTask::new(job.clone(), warm_start.as_ref(), limits, control)?;
@@ -90,8 +70,7 @@ pub struct CompileTask {
     bare: Problem,
     design: Model,
     warm_start: Option<WarmStart>,
-    limits: Limits,
-    strict: bool,
+    scrutiny: Scrutiny,
     own_pulse: Option<OwnPulse>,
 }
 
@@ -102,26 +81,64 @@ impl CompileTask {
         limits: &Limits,
         control: &Control,
     ) -> Result<Self, Error> {
-        let resolved = job.outline(limits, control)?.fit_to_compile()?;
+        let control = &control.with_grace();
+        let task = Self::of(job.outline(limits, control)?, job, limits, control)?;
+        let earlier = |bundle: &Bundle| match bundle.contents(limits) {
+            Err(Error::Input(error)) if error.file.is_none() => {
+                Err(InputError::new("warm_start", error.to_string()).into())
+            }
+            contents => as_start(contents?, control),
+        };
+        Ok(Self { warm_start: warm_start.map(earlier).transpose()?, ..task })
+    }
+
+    fn of(resolved: Resolved, job: Job, limits: &Limits, control: &Control) -> Result<Self, Error> {
+        let (resolved, scrutiny) = (resolved.fit_to_compile()?, Scrutiny::new(limits));
         let (bare, design) = job.check_model(&job.device, &resolved.problem, control)?;
-        let warm_start =
-            warm_start.map(|bundle| earlier_pulse(bundle, limits, control)).transpose()?;
-        let limits = *limits;
-        Ok(Self { job, resolved, bare, design, warm_start, own_pulse: None, limits, strict: false })
+        Ok(Self { job, resolved, bare, design, warm_start: None, own_pulse: None, scrutiny })
+    }
+
+    /// The `earlier` samples in a bundle of `job`, if they pass as they are. It searches for nothing.
+    pub fn keep(
+        job: &Job,
+        mut earlier: Contents,
+        limits: &Limits,
+        strict: bool,
+        control: &Control,
+    ) -> Result<Option<Compilation>, Error> {
+        let (mut resolved, mut tried) = (job.outline(limits, control)?, Vec::new());
+        let (asked, done) = (&mut resolved.problem, &earlier.problem);
+        if asked.shortest {
+            // Only a whole search, for the same goals, has shown that nothing shorter passes.
+            tried = std::mem::take(&mut earlier.durations_tried);
+            let is_same = (asked.goal, &asked.robust) == (done.goal, &done.robust);
+            if tried.is_empty() || !is_same || !earlier.is_on_the_grid_of(asked) {
+                return Ok(None);
+            }
+            (asked.duration, asked.shortest) = (done.duration, false);
+        }
+        let mut task = Self::of(resolved, job.clone(), limits, control)?.strict(strict);
+        task.warm_start = Some(as_start(earlier, control)?);
+        let Some(mut kept) = task.still_passing(control)? else { return Ok(None) };
+        kept.evidence.search.durations = tried;
+        Ok(Some(task.finish(kept, control)?).filter(|kept| kept.verification.passed))
     }
 
     /// Starts from a lab's own samples, if any are given.
     pub fn starting_from(mut self, given: &[OwnWaveform]) -> Result<Self, Error> {
         if !given.is_empty() {
-            let pulse = OwnPulse::new(given, "warm_start_samples", &self.bare, &self.limits)?;
+            let mut pulse =
+                OwnPulse::new(given, "warm_start_samples", &self.bare, &self.scrutiny.limits)?;
+            self.resolved.notes.append(&mut pulse.notes);
             self.own_pulse = Some(pulse);
         }
         Ok(self)
     }
 
     /// See [`CompileOptions::strict`].
-    pub fn strict(self, strict: bool) -> Self {
-        Self { strict, ..self }
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.scrutiny.strict = strict;
+        self
     }
 
     pub fn size(&self) -> Size {
@@ -130,56 +147,25 @@ impl CompileTask {
 
     pub fn compile(mut self, control: &Control) -> Result<Compilation, Error> {
         if let Some(pulse) = self.own_pulse.take() {
-            self.warm_start = Some(own_pulse::warm_start(pulse, &self.bare, control)?);
+            self.warm_start =
+                Some(own_pulse::warm_start(pulse, &self.bare, &control.with_grace())?);
         }
-        let mut compiled = self.find_pulse(control)?;
-        if compiled.verification.passed {
-            self.weigh_what_is_left_out(&mut compiled, control)?;
-        }
-        compiled.verification.notes.splice(..0, self.resolved.remarks());
-        let job = self.job.completed(&compiled.problem);
-        Compilation::of(&job, compiled, &[], control)
+        self.finish(self.find_pulse(control)?, control)
+    }
+
+    fn finish(&self, mut pulse: Compiled, control: &Control) -> Result<Compilation, Error> {
+        let stated = self.job.stated(&pulse.problem);
+        self.scrutiny.weigh_if_passed(&self.job.device, &mut pulse, stated, control)?;
+        pulse.verification.notes.splice(..0, self.resolved.remarks());
+        let job = self.job.completed(&pulse.problem);
+        let report = |pulse: &Compiled, control: &Control| report::files(&job, pulse, &[], control);
+        finish(&job, pulse, Vec::new(), report, control)
     }
 }
 
-impl Compilation {
-    /// The bundle of a judged pulse, with its completed `job`. Only a sequence has a `schedule`.
-    pub(super) fn of(
-        job: &Job,
-        mut compiled: Compiled,
-        schedule: &[Placed],
-        control: &Control,
-    ) -> Result<Self, Error> {
-        let tail = Tail::new(&compiled.problem, &compiled.waveforms);
-        if let gap @ f64::MIN_POSITIVE.. = Lines::new(&job.device, &compiled.problem).gap(&tail) {
-            let gap = Time::rounded(gap, 6);
-            compiled.verification.notes.push(format!(
-                "leave a gap of {gap} after the pulse, for its tail; `sequence` sees to that"
-            ));
-        }
-        let mut vendor = Export::default();
-        if compiled.verification.passed {
-            vendor = export::own_files(job, &compiled.problem, &compiled.waveforms);
-        }
-        compiled.verification.notes.extend(vendor.notes);
-        let (report, bundle) = parallel::join(
-            || report::files(job, &compiled, schedule, control),
-            || Bundle::of(job, &compiled),
-        );
-        let bundle = bundle.sealed(vendor.files.into_iter().chain(report?), job, &compiled);
-        let Compiled { verification, unchanged, interrupted, problem, durations, .. } = compiled;
-        Ok(Self { bundle, verification, unchanged, interrupted, problem, durations })
-    }
-}
-
-fn earlier_pulse(bundle: &Bundle, limits: &Limits, control: &Control) -> Result<WarmStart, Error> {
-    let read = bundle.contents(limits).and_then(|Contents { problem, waveforms, .. }| {
-        Ok(WarmStart { problem: with_bare_frequencies(&problem, control)?, waveforms })
-    });
-    match read {
-        Err(Error::Input(error)) if error.file.is_none() => {
-            Err(InputError::new("warm_start", error.to_string()).into())
-        }
-        other => other,
-    }
+fn as_start(
+    Contents { problem, waveforms, .. }: Contents,
+    control: &Control,
+) -> Result<WarmStart, Error> {
+    Ok(WarmStart { problem: with_bare_frequencies(&problem, control)?, waveforms })
 }

@@ -1,8 +1,9 @@
-//! From a bundle to a vendor's files, perhaps for another instrument than it was compiled for.
+//! From bundles to a vendor's files, perhaps for another instrument than they were compiled for.
 
 use num_complex::Complex64;
 
-use crate::formats::bundle::Contents;
+use super::{Verdicts, measured, verify_gates};
+use crate::formats::bundle::{Contents, GateSet, LONE, Tuning};
 use crate::formats::device::presets::{Preset, VendorFormat};
 use crate::formats::export::{
     Export, NamedGate, Output, Trigger, Writer, by_channel, openpulse, stems, target,
@@ -10,10 +11,12 @@ use crate::formats::export::{
 use crate::formats::text::number::shown;
 use crate::formats::text::quantity::Frequency;
 use crate::formats::text::{listed, suggest};
-use crate::problem::Channel;
-use crate::{Control, Error, InputError, verify};
+use crate::physics::with_bare_frequencies;
+use crate::problem::{Channel, Problem};
+use crate::verify::{as_share, examine};
+use crate::{Control, Error, InputError, VerifyOptions, verify};
 
-pub struct Request {
+pub struct ExportRequest {
     pub format: VendorFormat,
     /// By default each channel's own model or, failing that, the nearest that takes the format.
     pub awg: Option<&'static Preset>,
@@ -24,18 +27,67 @@ pub struct Request {
     pub rf_outputs: Vec<(String, u8)>,
 }
 
-/// The files for a bundle that has just passed verification.
-pub fn export(contents: &Contents, request: &Request, control: &Control) -> Result<Export, Error> {
+pub struct Exported {
+    /// With the notes on the files.
+    pub verdicts: Verdicts,
+    /// Each gate's in a folder of its name, or one OpenPulse program. None unless every gate passes.
+    pub files: Vec<(String, Vec<u8>)>,
+}
+
+/// Verifies the gates, and gives their files if all pass.
+pub fn export(
+    gates: &GateSet,
+    request: &ExportRequest,
+    options: &VerifyOptions,
+) -> Result<Exported, Error> {
+    let (mut verdicts, mut files) = (verify_gates(gates, options)?, Vec::new());
+    if verdicts.values().any(|verdict| !verdict.passed) {
+        return Ok(Exported { verdicts, files });
+    }
+    let contents = gates.values().map(|bundle| bundle.contents(&options.limits));
+    let contents = contents.collect::<Result<Vec<_>, _>>()?;
+    request.check(contents.iter().flat_map(|gate| &gate.problem.hardware.channels))?;
+    let control = &options.control.with_grace();
+    if request.format == VendorFormat::Openpulse {
+        let named = (gates.keys().zip(&contents)).map(
+            |(name, Contents { job, problem, waveforms, .. })| NamedGate {
+                name,
+                job,
+                problem,
+                waveforms,
+            },
+        );
+        let Export { files, notes } =
+            openpulse(&named.collect::<Vec<_>>(), &request.channels, control)?;
+        verdicts.values_mut().for_each(|verdict| verdict.notes.extend(notes.clone()));
+        return Ok(Exported { verdicts, files });
+    }
+    for ((name, verdict), gate) in verdicts.iter_mut().zip(&contents) {
+        if !gate.problem.hardware.channels.iter().any(|channel| request.takes(channel)) {
+            verdict.notes.push("not exported, as it plays none of the chosen channels".into());
+            continue;
+        }
+        let folder = if name == LONE { String::new() } else { format!("{name}/") };
+        let own = gate_files(gate, request, control).map_err(|error| match error {
+            Error::Input(error) if name != LONE => error.with_file(Some(name.clone())).into(),
+            other => other,
+        })?;
+        files.extend(own.files.into_iter().map(|(path, file)| (format!("{folder}{path}"), file)));
+        verdict.notes.extend(own.notes);
+    }
+    Ok(Exported { verdicts, files })
+}
+
+fn gate_files(
+    contents: &Contents,
+    request: &ExportRequest,
+    control: &Control,
+) -> Result<Export, Error> {
     let (format, Contents { job, problem, waveforms, .. }) = (request.format, contents);
     let channels = &problem.hardware.channels;
-    request.check(channels)?;
-    if format == VendorFormat::Openpulse {
-        let gate = NamedGate { name: "", job, problem, waveforms };
-        return openpulse(&[gate], &request.channels, control);
-    }
     let (mut outputs, mut foreign, mut left_out) = (Vec::new(), Vec::new(), Vec::new());
     for (position, (channel, stem)) in channels.iter().zip(stems(channels)).enumerate() {
-        if !request.channels.is_empty() && !request.channels.contains(&channel.name) {
+        if !request.takes(channel) {
             left_out.push(channel.name.as_str());
             continue;
         }
@@ -66,8 +118,15 @@ pub fn export(contents: &Contents, request: &Request, control: &Control) -> Resu
     Ok(writer.export(notes))
 }
 
-impl Request {
-    fn check(&self, channels: &[Channel]) -> Result<(), InputError> {
+impl ExportRequest {
+    fn takes(&self, channel: &Channel) -> bool {
+        self.channels.is_empty() || self.channels.contains(&channel.name)
+    }
+
+    fn check<'a>(
+        &self,
+        channels: impl Iterator<Item = &'a Channel> + Clone,
+    ) -> Result<(), InputError> {
         if let Some(awg) = self.awg.filter(|awg| awg.format != Some(self.format)) {
             let mend = match awg.format {
                 Some(format) => format!("write `--format {}`", format.word()),
@@ -81,7 +140,7 @@ impl Request {
             let message = "only a zurich program waits for one: leave it out";
             return Err(InputError::new("--trigger", message));
         }
-        let names = channels.iter().map(|channel| channel.name.as_str());
+        let names = channels.map(|channel| channel.name.as_str());
         let switched = self.rf_outputs.iter().map(|(name, _)| ("--rf-output", name));
         let mut asked = self.channels.iter().map(|name| ("--channel", name)).chain(switched);
         match asked.find(|(_, asked)| !names.clone().any(|name| name == *asked)) {
@@ -145,14 +204,33 @@ fn on_other_converters(
         }
     }
     let Some(Preset { instrument, bits, id, .. }) = converter else { return Ok(None) };
-    let verdict = verify::verify(&problem, None, &waveforms, control)?;
+    let verdict = match &contents.tuned {
+        None => verify::verify(&problem, None, &waveforms, control)?,
+        Some(tuned) => {
+            // The model cannot judge tuned samples, but it tells how far the rounding moves their
+            // gate. Coherent errors add at worst as amplitudes.
+            let nominal = Problem { robust: None, ..with_bare_frequencies(&problem, control)? };
+            let gate = |samples| examine(&nominal, None, samples, control).map(|(.., gate)| gate);
+            let (measured, rounded) = (gate(&contents.waveforms)?, gate(&waveforms)?);
+            let overlap = measured.dotc(&rounded).norm() / (measured.norm() * rounded.norm());
+            let moved = as_share(1.0 - overlap * overlap);
+            let infidelity = (tuned.tuning.infidelity.sqrt() + moved.sqrt()).powi(2);
+            let tuning = Tuning { infidelity, ..tuned.tuning.clone() };
+            measured::verdict(&nominal, &waveforms, &tuning, control)?
+        }
+    };
+    let kind = if contents.tuned.is_some() {
+        "a measured infidelity of at most"
+    } else {
+        "an infidelity of"
+    };
     let rounds = format!("the {instrument} rounds the samples to its own {bits} bits");
     if !verdict.passed {
         let why = verdict.reasons.join("; ");
         let message = format!("{rounds}, and then {why}. Compile again with `model: {id}`");
         return Err(InputError::new("", message).into());
     }
-    Ok(Some(format!("{rounds}; they still pass, with an infidelity of {:.2e}", verdict.infidelity)))
+    Ok(Some(format!("{rounds}; they still pass, with {kind} {:.2e}", verdict.infidelity)))
 }
 
 fn other_filter(channel: &Channel, target: &Preset) -> Option<String> {

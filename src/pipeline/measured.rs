@@ -5,7 +5,7 @@ use crate::formats::bundle::{Contents, Tuning};
 use crate::problem::{Hardware, Problem};
 use crate::signal::Samples;
 use crate::verify::playable;
-use crate::{Control, Error, Limits, Verification};
+use crate::{Control, Error, Job, Limits, Verification};
 
 /// `problem` must have bare frequencies.
 pub fn verdict(
@@ -52,6 +52,29 @@ pub fn outdated(
          longer holds: tune it again"
             .into()
     }))
+}
+
+/// Why a tuned bundle cannot stand for `job`. None if it can, or was not tuned.
+pub fn unfit(
+    tuned: &Contents,
+    job: &Job,
+    limits: &Limits,
+    control: &Control,
+) -> Result<Option<String>, Error> {
+    if tuned.tuned.is_none() {
+        return Ok(None);
+    }
+    let (asked, done) = (job.outline(limits, control)?.problem, &tuned.problem);
+    let modes = |p: &Problem| Vec::from_iter(p.hardware.modes.iter().map(|m| m.name.clone()));
+    let (one, other) = (&asked.gate, &done.gate);
+    let is_same = tuned.is_on_the_grid_of(&asked)
+        && modes(&asked) == modes(done)
+        && (&one.from, &one.to, one.virtual_z) == (&other.from, &other.to, other.virtual_z)
+        && (&*one.matrix - &*other.matrix).norm() < 1e-9;
+    if !is_same {
+        return Ok(Some("the job is no longer the one that was tuned: tune it again".into()));
+    }
+    outdated(tuned, &tuned.job.outline_on(done, &job.device, limits)?.problem, limits)
 }
 
 fn coherent(hardware: &Hardware) -> Hardware {

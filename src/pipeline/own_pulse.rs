@@ -1,5 +1,6 @@
 //! From a job and a lab's own samples to their verdict, or to the start of a compile.
 
+use super::finish::Scrutiny;
 use crate::formats::samples::{OwnPulse, OwnWaveform};
 use crate::formats::text::quantity::Time;
 use crate::formats::{Resolved, Size};
@@ -42,6 +43,7 @@ impl OwnPulseTask {
     pub fn verify(self, strict: bool, control: &Control) -> Result<Verification, Error> {
         let Self { job, resolved, pulse: OwnPulse { duration, waveforms, mut notes }, limits } =
             self;
+        let control = &control.with_grace();
         let mut asked = Problem { duration, shortest: false, ..resolved.problem.clone() };
         let (mut problem, _) = job.check_model(&job.device, &asked, control)?;
         fit_z_phases(&mut problem, &waveforms, control)?;
@@ -63,11 +65,8 @@ impl OwnPulseTask {
             waveforms: &waveforms,
             step,
         };
-        let lifted = job.device.simplifications(&asked, Stated::default(), &limits);
-        subject.complete(&mut verification, lifted, control)?;
-        if strict {
-            verification.be_strict();
-        }
+        let scrutiny = Scrutiny { limits, strict };
+        scrutiny.weigh(&job.device, &subject, Stated::default(), &mut verification, control)?;
         verification.notes.splice(..0, resolved.remarks().into_iter().chain(notes));
         Ok(verification)
     }

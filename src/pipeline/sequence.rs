@@ -4,19 +4,22 @@
 //! sequence ─ read the bundles ─ place each step, or mend it ─ verify the whole ─ bundle
 //! ```
 
+mod tuned;
+
 use std::num::NonZero;
 
+use super::finish::{Scrutiny, finish};
 use super::threads::run_job;
-use super::{Compilation, tuned_sequence};
+use super::{Compilation, measured};
 use crate::formats::Size;
-use crate::formats::bundle::Contents;
-use crate::formats::sequence::Plan;
-use crate::optimise::{Compiled, StageFigure};
+use crate::formats::bundle::{Contents, Measured};
+use crate::formats::sequence::SequencePlan;
+use crate::optimise::{Compiled, JudgedPulse};
 use crate::physics::Models;
 use crate::problem::Problem;
 use crate::sequence::{Assembly, Part, assemble, causes, mend_notes};
-use crate::verify::{Stated, Subject, judge};
-use crate::{Control, Error, Job, Limits, Sequence, Stage};
+use crate::verify::{Stated, judge};
+use crate::{Control, Error, Job, Limits, Sequence, report};
 
 /// How to run [`sequence`].
 #[derive(Clone, Default)]
@@ -48,7 +51,7 @@ pub struct SequenceOptions {
 /// # Errors
 ///
 /// [`Error::Input`] for a mistake in the sequence, a damaged bundle, or a step that can be neither
-/// placed nor mended; [`Error::Cancelled`] after [`Control::cancel`].
+/// placed nor mended; [`Error::Cancelled`] after [`Control::cancel`], or soon after an interrupt.
 pub fn sequence(sequence: &Sequence, options: &SequenceOptions) -> Result<Compilation, Error> {
     let task = SequenceTask::new(sequence, &options.limits, &options.control)?;
     run_job(options.threads, task.size(), || task.strict(options.strict).assemble(&options.control))
@@ -56,18 +59,29 @@ pub fn sequence(sequence: &Sequence, options: &SequenceOptions) -> Result<Compil
 
 /// A sequence whose bundles fit its device, and whose steps are yet to be placed.
 pub struct SequenceTask {
-    plan: Plan,
-    strict: bool,
+    plan: SequencePlan,
+    scrutiny: Scrutiny,
+}
+
+/// The steps as one gate, which is yet to be judged.
+struct Joined {
+    job: Job,
+    problem: Problem,
+    models: Models,
+    assembly: Assembly,
+    notes: Vec<String>,
 }
 
 impl SequenceTask {
     pub fn new(sequence: &Sequence, limits: &Limits, control: &Control) -> Result<Self, Error> {
-        Ok(Self { plan: Plan::new(sequence, limits, control)?, strict: false })
+        let plan = SequencePlan::new(sequence, limits, &control.with_grace())?;
+        Ok(Self { plan, scrutiny: Scrutiny::new(limits) })
     }
 
     /// See [`SequenceOptions::strict`].
-    pub fn strict(self, strict: bool) -> Self {
-        Self { strict, ..self }
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.scrutiny.strict = strict;
+        self
     }
 
     /// All the modes and channels, for as long as the steps take with no mend.
@@ -80,107 +94,69 @@ impl SequenceTask {
     }
 
     pub fn assemble(self, control: &Control) -> Result<Compilation, Error> {
+        let (outer, control) = (control, &control.with_grace());
         let whole = self.models(&self.plan.problem, control)?;
         let mut parts = self.parts(&whole, control).map_err(|error| self.plan.located(error))?;
         if self.plan.sources.iter().any(|source| source.contents.tuned.is_some()) {
             return self.bounded(&whole, &parts, control);
         }
-        let (job, mut compiled, assembly) = loop {
-            let (job, mut compiled, assembly) = self.judged(&whole, &parts, control)?;
-            let (verdict, goal) = (&mut compiled.verification, whole.problem.goal.infidelity);
-            if verdict.infidelity > goal {
-                if parts.iter_mut().map(Part::distrust).filter(|&changed| changed).count() > 0 {
-                    continue;
-                }
-                verdict.reasons.extend(causes(&whole, &parts, &assembly, goal, control)?);
+        let goal = whole.problem.goal.infidelity;
+        let (joined, mut verdict, achieved) = loop {
+            let joined = self.joined(&whole, &parts, control)?;
+            let (Models { problem, fine, .. }, played) = (&joined.models, &joined.assembly.played);
+            let (verdict, achieved) =
+                judge(problem, fine, &problem.gate.z_phases, &played.waveforms, control)?;
+            let distrusted =
+                parts.iter_mut().filter(|_| verdict.infidelity > goal).map(Part::distrust);
+            if distrusted.filter(|&changed| changed).count() == 0 {
+                break (joined, verdict, achieved);
             }
-            break (job, compiled, assembly);
         };
-        if compiled.verification.passed {
-            self.weigh_what_is_left_out(&job, &mut compiled, control)?;
+        let Joined { job, problem, models, assembly, notes } = joined;
+        if verdict.infidelity > goal {
+            let why = outer.within_grace(|c| causes(&whole, &parts, &assembly, goal, c))?;
+            verdict.reasons.extend(why.into_iter().flatten());
         }
-        Compilation::of(&job, compiled, &assembly.schedule, control)
+        verdict.notes.splice(..0, notes);
+
+        let Assembly { played, schedule, .. } = assembly;
+        let mut pulse = Compiled::judged(problem, models, played.waveforms, verdict, achieved);
+        // Each bundle has settled its own approximation, but not which neighbours matter to the whole.
+        let stated = Stated { modes: false, ..job.stated(&pulse.problem) };
+        self.scrutiny.weigh_if_passed(&job.device, &mut pulse, stated, outer)?;
+        let report = |pulse: &Compiled, c: &Control| report::files(&job, pulse, &schedule, c);
+        finish(&job, pulse, report::schedule(&schedule), report, outer)
     }
 
-    /// Places steps among which are tuned gates, and bounds their error by the gates' own figures.
+    /// Bounds the error of steps among which are tuned gates by the gates' own. The bundle has no
+    /// report, whose plots would all be simulated.
     fn bounded(
         &self,
         whole: &Models,
         parts: &[Part],
         control: &Control,
     ) -> Result<Compilation, Error> {
+        let Joined { job, problem, models, assembly, notes } =
+            self.joined(whole, parts, control)?;
+        let tuned = tuned::bound(&self.plan, whole, &assembly, control)?;
+        let waveforms = assembly.played.waveforms;
+        let mut verification =
+            measured::verdict(&models.problem, &waveforms, &tuned.tuning, control)?;
+        verification.notes.extend(notes);
+        let evidence = Measured { frames: models.fine.system.frame.clone(), tuned };
+        let pulse = JudgedPulse { problem, waveforms, verification, evidence };
+        finish(&job, pulse, report::schedule(&assembly.schedule), |_, _| Ok(Vec::new()), control)
+    }
+
+    fn joined(&self, whole: &Models, parts: &[Part], control: &Control) -> Result<Joined, Error> {
         let plan = &self.plan;
         let assembly = assemble(whole, parts, &plan.steps, plan.longest, control)
             .map_err(|error| plan.located(error))?;
         let (job, resolved) = plan.job(&assembly, control)?;
-        let models = self.models(&resolved.problem, control)?;
         let notes =
             [resolved.remarks(), plan.notes.clone(), mend_notes(&assembly.schedule)].concat();
-        let tuned = tuned_sequence::bound(plan, whole, &assembly, control)?;
-        tuned_sequence::compilation(
-            (&job, resolved.problem, &models),
-            assembly,
-            tuned,
-            notes,
-            control,
-        )
-    }
-
-    /// Places the steps, and verifies them as one gate.
-    fn judged(
-        &self,
-        whole: &Models,
-        parts: &[Part],
-        control: &Control,
-    ) -> Result<(Job, Compiled, Assembly), Error> {
-        let plan = &self.plan;
-        let mut assembly = assemble(whole, parts, &plan.steps, plan.longest, control)
-            .map_err(|error| plan.located(error))?;
-        let (job, resolved) = plan.job(&assembly, control)?;
         let models = self.models(&resolved.problem, control)?;
-        let (problem, waveforms) =
-            (&models.problem, std::mem::take(&mut assembly.played.waveforms));
-        let (mut verification, achieved) =
-            judge(problem, &models.fine, &problem.gate.z_phases, &waveforms, control)?;
-        let notes = [resolved.remarks(), plan.notes.clone(), mend_notes(&assembly.schedule)];
-        verification.notes.splice(..0, notes.concat());
-
-        let infidelity = verification.infidelity;
-        let compiled = Compiled {
-            problem: resolved.problem,
-            stages: vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }],
-            unrounded: None,
-            history: Vec::new(),
-            durations: Vec::new(),
-            smooth: None,
-            unchanged: false,
-            interrupted: false,
-            models,
-            waveforms,
-            verification,
-            achieved,
-        };
-        Ok((job, compiled, assembly))
-    }
-
-    /// Each bundle has settled its own approximation, but not which neighbours matter to the whole.
-    fn weigh_what_is_left_out(
-        &self,
-        job: &Job,
-        compiled: &mut Compiled,
-        control: &Control,
-    ) -> Result<(), Error> {
-        let Compiled { problem, models, achieved, waveforms, verification: verdict, .. } = compiled;
-        let subject =
-            Subject { problem, model: &models.fine, achieved, waveforms, step: verdict.step_ns };
-        let stated = Stated { modes: false, ..job.stated(subject.problem) };
-        let stated = if self.strict { Stated::default() } else { stated };
-        let lifted = job.device.simplifications(subject.problem, stated, &self.plan.limits);
-        subject.complete(verdict, lifted, control)?;
-        if self.strict {
-            verdict.be_strict();
-        }
-        Ok(())
+        Ok(Joined { job, problem: resolved.problem, models, assembly, notes })
     }
 
     fn models(&self, problem: &Problem, control: &Control) -> Result<Models, Error> {

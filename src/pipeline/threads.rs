@@ -2,6 +2,7 @@
 
 use std::num::NonZero;
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::base::parallel;
 use crate::base::parallel::Team;
@@ -43,4 +44,16 @@ pub fn on_threads<T: Send>(
         InputError::new("threads", format!("{threads} cannot be started ({error}): ask for fewer"))
     })?;
     team.run(work)
+}
+
+/// Each thread takes the next item. One that finds none helps inside the others' work.
+pub fn in_turn<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let by_thread = parallel::broadcast(|| {
+        let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        taken.map_while(|index| Some((index, work(items.get(index)?)))).collect::<Vec<_>>()
+    });
+    let mut done: Vec<_> = by_thread.into_iter().flatten().collect();
+    done.sort_by_key(|(index, _)| *index);
+    done.into_iter().map(|(_, result)| result).collect()
 }

@@ -2,10 +2,13 @@
 
 use std::num::NonZero;
 
+use indexmap::IndexMap;
+
+use super::finish::Scrutiny;
 use super::measured;
-use super::threads::run_job;
+use super::threads::{in_turn, on_threads, run_job};
 use crate::formats::Size;
-use crate::formats::bundle::{Contents, Findings};
+use crate::formats::bundle::{Contents, Findings, GateSet, LONE};
 use crate::problem::Problem;
 use crate::sequence::frames;
 use crate::verify::{Stated, Subject, examine};
@@ -34,10 +37,33 @@ pub struct VerifyOptions {
 /// # Errors
 ///
 /// [`Error::Input`] for a bundle of an unknown format or beyond the limits, or a device that lacks
-/// its modes or channels; [`Error::Cancelled`] after [`Control::cancel`].
+/// its modes or channels; [`Error::Cancelled`] after [`Control::cancel`], or soon after an interrupt.
 pub fn verify(bundle: &Bundle, options: &VerifyOptions) -> Result<Verification, Error> {
     let task = VerifyTask::new(bundle, options.device.as_ref(), &options.limits)?;
     run_job(options.threads, task.size(), || task.strict(options.strict).verify(&options.control))
+}
+
+/// By the names of a gate set.
+pub type Verdicts = IndexMap<String, Verification>;
+
+/// In a set of several, a gate that cannot be judged fails, and stops no other.
+pub fn verify_gates(gates: &GateSet, options: &VerifyOptions) -> Result<Verdicts, Error> {
+    if let (1, Some(lone)) = (gates.len(), gates.get(LONE)) {
+        return Ok([(LONE.into(), verify(lone, options)?)].into());
+    }
+    let each = VerifyOptions { threads: None, ..options.clone() };
+    let judge =
+        |bundle: &&Bundle| match options.control.check().and_then(|()| verify(bundle, &each)) {
+            Err(Error::Input(why)) => {
+                let mut verdict = Verification::not_simulated();
+                verdict.fail(why.to_string());
+                Ok(verdict)
+            }
+            verdict => verdict,
+        };
+    let bundles: Vec<_> = gates.values().collect();
+    let verdicts = on_threads(options.threads, || Ok(in_turn(&bundles, judge)))?;
+    gates.keys().zip(verdicts).map(|(name, verdict)| Ok((name.clone(), verdict?))).collect()
 }
 
 /// A bundle whose files have been checked, and whose samples are yet to be simulated.
@@ -46,8 +72,7 @@ pub struct VerifyTask {
     /// The newer calibration, and the job on it.
     actual: Option<(Device, Problem)>,
     findings: Findings,
-    limits: Limits,
-    strict: bool,
+    scrutiny: Scrutiny,
 }
 
 impl VerifyTask {
@@ -62,12 +87,13 @@ impl VerifyTask {
             }
             actual = Some((device.clone(), resolved.problem));
         }
-        Ok(Self { contents, actual, findings, limits: *limits, strict: false })
+        Ok(Self { contents, actual, findings, scrutiny: Scrutiny::new(limits) })
     }
 
     /// See [`VerifyOptions::strict`].
-    pub fn strict(self, strict: bool) -> Self {
-        Self { strict, ..self }
+    pub fn strict(mut self, strict: bool) -> Self {
+        self.scrutiny.strict = strict;
+        self
     }
 
     pub fn size(&self) -> Size {
@@ -77,7 +103,8 @@ impl VerifyTask {
     }
 
     pub fn verify(mut self, control: &Control) -> Result<Verification, Error> {
-        let mut verification = self.simulate(control)?.unwrap_or_else(Verification::not_simulated);
+        let mut verification =
+            self.simulate(&control.with_grace())?.unwrap_or_else(Verification::not_simulated);
         let Findings { faults, file_notes, job_notes } = self.findings;
         verification.passed &= faults.is_empty();
         verification.reasons.splice(..0, faults);
@@ -87,7 +114,7 @@ impl VerifyTask {
 
     /// None without samples, or without a model to play them on.
     fn simulate(&mut self, control: &Control) -> Result<Option<Verification>, Error> {
-        let Some(Contents { job, problem, waveforms, stated_frames, tuned }) = &self.contents
+        let Some(Contents { job, problem, waveforms, stated_frames, tuned, .. }) = &self.contents
         else {
             return Ok(None);
         };
@@ -123,14 +150,7 @@ impl VerifyTask {
             waveforms,
             step: verdict.step_ns,
         };
-        subject.complete(
-            &mut verdict,
-            device.simplifications(problem, Stated::default(), &self.limits),
-            control,
-        )?;
-        if self.strict {
-            verdict.be_strict();
-        }
+        self.scrutiny.weigh(device, &subject, Stated::default(), &mut verdict, control)?;
         Ok(Some(verdict))
     }
 }

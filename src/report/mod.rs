@@ -16,6 +16,9 @@ use crate::{Control, Error, Job, Verification};
 const FORMAT: &str = "riga-report/1";
 const SCHEDULE_FORMAT: &str = "riga-schedule/1";
 
+/// Each file's path within the bundle, and its content.
+pub type Files = Vec<(String, Vec<u8>)>;
+
 #[derive(Serialize)]
 struct Numbers<'a> {
     format: &'static str,
@@ -29,13 +32,13 @@ struct Numbers<'a> {
     analysis: &'a Analysis,
 }
 
-/// The report's files, as (path within the bundle, content). Only a sequence has a `schedule`.
+/// Only a sequence has a `schedule`.
 pub fn files(
     job: &Job,
     compiled: &Compiled,
     schedule: &[Placed],
     control: &Control,
-) -> Result<Vec<(String, Vec<u8>)>, Error> {
+) -> Result<Files, Error> {
     let analysis = analyse(compiled, control)?;
     let problem = &compiled.problem;
     let numbers = Numbers {
@@ -44,8 +47,8 @@ pub fn files(
         duration_ns: problem.duration,
         modes: problem.hardware.modes.iter().map(|mode| mode.name.as_str()).collect(),
         z_phases: &problem.gate.z_phases,
-        stages: &compiled.stages,
-        durations_tried: &compiled.durations,
+        stages: &compiled.evidence.search.stages,
+        durations_tried: &compiled.evidence.search.durations,
         analysis: &analysis,
     };
     let (page, mut json) = parallel::join(
@@ -53,12 +56,10 @@ pub fn files(
         || serde_json::to_vec(&numbers).expect("plain figures and text"),
     );
     json.push(b'\n');
-    let mut files = vec![("report.html".into(), page), ("report.json".into(), json)];
-    files.extend(schedule_file(schedule));
-    Ok(files)
+    Ok(vec![("report.html".into(), page), ("report.json".into(), json)])
 }
 
-pub fn schedule_file(schedule: &[Placed]) -> Option<(String, Vec<u8>)> {
+pub fn schedule(schedule: &[Placed]) -> Files {
     let gates = json!({"format": SCHEDULE_FORMAT, "gates": schedule});
-    (!schedule.is_empty()).then(|| ("sequence.json".into(), format!("{gates:#}\n").into_bytes()))
+    vec![("sequence.json".into(), format!("{gates:#}\n").into_bytes())]
 }

@@ -10,7 +10,7 @@ use super::page::parts::{self, figure};
 use super::page::plot::{Plot, Stroke};
 use crate::Verification;
 use crate::problem::Channel;
-use crate::tune::{Figure, Learnt, Outcome, Purpose, Round, TunedGate};
+use crate::tune::{Figure, Learnt, Purpose, Round, TunedGate, TuningOutcome};
 
 const COLOURS: [&str; 5] = ["blue", "orange", "green", "purple", "grey"];
 const MOST_POINTS: usize = 2000;
@@ -22,7 +22,7 @@ pub struct Row<'a> {
     pub verification: &'a Verification,
 }
 
-pub fn page(rows: &[Row], outcome: &Outcome, goal: f64) -> String {
+pub fn page(rows: &[Row], outcome: &TuningOutcome, goal: f64) -> String {
     let passed = rows.iter().all(|row| row.verification.passed);
     let (class, word) = if passed { ("pass", "Passed") } else { ("fail", "Failed") };
     let title = format!("Tuning on the device, in {} shots", outcome.shots);
@@ -47,7 +47,7 @@ pub fn page(rows: &[Row], outcome: &Outcome, goal: f64) -> String {
     parts::document(&format!("{word}: {title}"), body).into_string() + "\n"
 }
 
-fn verdicts(rows: &[Row], outcome: &Outcome, goal: f64) -> Markup {
+fn verdicts(rows: &[Row], outcome: &TuningOutcome, goal: f64) -> Markup {
     let measured =
         |value: Figure| format!("{} ± {}", figure(value.infidelity), figure(value.uncertainty));
     let reasons: Vec<_> = rows
@@ -55,7 +55,7 @@ fn verdicts(rows: &[Row], outcome: &Outcome, goal: f64) -> Markup {
         .flat_map(|row| row.verification.reasons.iter().map(|why| format!("{}: {why}", row.name)))
         .collect();
     html! {
-        @if !reasons.is_empty() { ul.reasons { @for reason in reasons { li { (reason) } } } }
+        (parts::messages("reasons", reasons))
         table {
             (parts::head(&["gate", "infidelity before", "after", "of which leakage", "goal", "", ""]))
             @for (row, gate) in rows.iter().zip(&outcome.gates) {
@@ -71,13 +71,11 @@ fn verdicts(rows: &[Row], outcome: &Outcome, goal: f64) -> Markup {
                 }
             }
         }
-        @if !outcome.warnings.is_empty() {
-            ul.notes { @for warning in &outcome.warnings { li { "warning: " (warning) } } }
-        }
+        (parts::messages("warnings", outcome.warnings.iter().map(|w| format!("warning: {w}"))))
     }
 }
 
-fn errors(rows: &[Row], outcome: &Outcome, goal: f64) -> Plot {
+fn errors(rows: &[Row], outcome: &TuningOutcome, goal: f64) -> Plot {
     let figures = outcome.rounds.iter().flat_map(|round| &round.figures);
     let values = figures.map(|figure| figure.infidelity).chain([goal]);
     let shots = Axis::linear("shots", [0.0, 1.02 * outcome.shots as f64]);

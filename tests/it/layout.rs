@@ -106,7 +106,8 @@ impl Source {
             _ => path.last().cloned(),
         };
         if let Some(name) = name.filter(|_| is_use) {
-            self.origins.insert([module, &[name]].concat(), path.clone());
+            // A function may have the name of a module, which is imported first.
+            self.origins.entry([module, &[name]].concat()).or_insert(path.clone());
         }
         self.mentions.push((module.into(), path));
         rest

@@ -1,12 +1,16 @@
 //! How a caller watches and stops a computation.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+
+/// After an interrupt, the stages that follow a search have this long, and this share of the time
+/// before it, so that a long search still gets its verdict.
+const GRACE: (Duration, f64) = (Duration::from_secs(2), 0.1);
 
 /// A stage of the pipeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,15 +60,31 @@ pub struct Progress {
 }
 
 /// Stops a computation from another thread and receives its progress. Clones share their state.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub struct Control {
     cancelled: Arc<AtomicBool>,
     /// The same of the controls that this one is a child of.
     outer: Vec<Arc<AtomicBool>>,
-    interrupted: Arc<AtomicBool>,
-    is_impatient: bool,
+    started: Instant,
+    interrupted: Arc<OnceLock<Instant>>,
+    /// The share of the grace after which an interrupt cancels, if it does.
+    patience: Option<f64>,
     deadline: Option<Instant>,
     observer: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self {
+            cancelled: Arc::default(),
+            outer: Vec::new(),
+            started: Instant::now(),
+            interrupted: Arc::default(),
+            patience: None,
+            deadline: None,
+            observer: None,
+        }
+    }
 }
 
 impl Control {
@@ -82,14 +102,23 @@ impl Control {
         self
     }
 
+    /// The same, with a deadline after `limit` from now, unless it has an earlier one.
+    #[doc(hidden)]
+    pub fn limited_to(&self, limit: Option<Duration>) -> Self {
+        let started = Instant::now();
+        let deadlines = limit.and_then(|limit| started.checked_add(limit)).into_iter();
+        Self { started, deadline: deadlines.chain(self.deadline).min(), ..self.clone() }
+    }
+
     /// Abandons the work: the call returns [`Error::Cancelled`] within one integration step.
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// Ends the optimisation: the compile verifies its best pulse so far and returns it.
+    /// Ends the optimisation: the compile verifies its best pulse so far and returns it. Any stage
+    /// that is still running 2 s later, plus a tenth of the time so far, ends too.
     pub fn interrupt(&self) {
-        self.interrupted.store(true, Ordering::Relaxed);
+        self.interrupted.get_or_init(Instant::now);
     }
 
     /// The same, but cancelling it leaves `self` running.
@@ -103,7 +132,26 @@ impl Control {
     /// The same, for work that has nothing to show until its end: an interrupt cancels it.
     #[doc(hidden)]
     pub fn impatient(&self) -> Self {
-        Self { is_impatient: true, ..self.clone() }
+        Self { patience: Some(0.0), ..self.clone() }
+    }
+
+    /// The same, for a stage that should still end well after an interrupt: only the end of the
+    /// grace cancels it.
+    #[doc(hidden)]
+    pub fn with_grace(&self) -> Self {
+        Self { patience: self.patience.or(Some(1.0)), ..self.clone() }
+    }
+
+    /// Runs a stage that the result can do without. None if the grace ran out first.
+    #[doc(hidden)]
+    pub fn within_grace<T>(
+        &self,
+        stage: impl FnOnce(&Self) -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        match stage(&self.with_grace()) {
+            Err(Error::Cancelled) => self.check().map(|()| None),
+            outcome => outcome.map(Some),
+        }
     }
 
     /// The same, but reporting to nobody.
@@ -121,13 +169,18 @@ impl Control {
     pub fn check(&self) -> Result<(), Error> {
         let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
         let cancelled = is_set(&self.cancelled) || self.outer.iter().any(is_set);
-        let given_up = self.is_impatient && self.is_interrupted();
+        let given_up = self.patience.is_some_and(|patience| {
+            self.interrupted.get().into_iter().chain(&self.deadline).min().is_some_and(|&stop| {
+                let grace = GRACE.0 + (stop - self.started).mul_f64(GRACE.1);
+                stop.elapsed() > grace.mul_f64(patience)
+            })
+        });
         if cancelled || given_up { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     #[doc(hidden)]
     pub fn is_interrupted(&self) -> bool {
-        self.interrupted.load(Ordering::Relaxed) || self.is_overdue()
+        self.interrupted.get().is_some() || self.is_overdue()
     }
 
     #[doc(hidden)]

@@ -15,7 +15,10 @@ mod search;
 mod shortest;
 mod warm;
 
-pub use outcome::{Compiled, DurationTried, SmoothPulses, StageFigure, WarmStart};
+pub use outcome::{
+    Compiled, DurationTried, JudgedPulse, SearchRecord, Simulated, SmoothPulses, StageFigure,
+    WarmStart,
+};
 
 pub use refine::steer;
 
@@ -59,20 +62,18 @@ pub fn find_pulse(
         let reason = diagnosis::obstacle(&models, &best, log.attempts(), control)?;
         best.verification.fail(reason);
     }
-    Ok(Compiled {
-        problem,
-        models,
+    let search = SearchRecord {
+        warm: warm.is_some(),
         unchanged,
-        waveforms: best.waveforms,
         unrounded: best.unrounded,
-        verification: best.verification,
-        achieved: best.achieved,
         stages: best.stages,
         history: log.into_history(),
         smooth: best.smooth,
         durations,
         interrupted: cut_short,
-    })
+    };
+    let evidence = Simulated { models, achieved: best.achieved, search };
+    Ok(Compiled { problem, waveforms: best.waveforms, verification: best.verification, evidence })
 }
 
 /// The earlier samples as they are, if they pass. Under `shortest` they keep their own duration.
@@ -89,7 +90,8 @@ pub fn still_passing(
     let mut models = models.lasting(duration);
     problem.gate.z_phases.clone_from(&best.z_phases);
     models.problem.gate.z_phases = best.z_phases;
-    let judged =
+    let mut judged =
         Compiled::judged(problem, models, best.waveforms, best.verification, best.achieved);
-    Ok(Some(Compiled { unchanged: true, ..judged }))
+    judged.evidence.search.unchanged = true;
+    Ok(Some(judged))
 }

@@ -7,22 +7,37 @@ use crate::base::linalg::Matrix;
 use crate::physics::Models;
 use crate::problem::{Channel, Problem};
 use crate::signal::Samples;
+use crate::verify::Subject;
 use crate::{Progress, Stage, Verification};
 
-/// The best pulse found, passing or not.
+/// Samples with their verdict, and the `evidence` that it rests on: a simulation or a measurement.
 #[derive(Clone, Debug)]
-pub struct Compiled {
-    /// The problem with the duration and the Z phases that were chosen, and `shortest` cleared.
+pub struct JudgedPulse<E> {
+    /// With the duration and the Z phases that were chosen, and `shortest` cleared.
     pub problem: Problem,
-    /// The same with bare frequencies, and its systems.
-    pub models: Models,
     /// Per channel: quantised, within the limit and padded.
     pub waveforms: Vec<Samples>,
-    /// The played samples before quantisation; none if they came back `unchanged`.
-    pub unrounded: Option<Vec<Samples>>,
     pub verification: Verification,
+    pub evidence: E,
+}
+
+/// The best pulse found, passing or not.
+pub type Compiled = JudgedPulse<Simulated>;
+
+#[derive(Clone, Debug)]
+pub struct Simulated {
+    /// The pulse's problem with bare frequencies, and its systems.
+    pub models: Models,
     /// Verification's final gate states, with the Z phases applied.
     pub achieved: Matrix,
+    pub search: SearchRecord,
+}
+
+/// How the samples were found. It is empty for those that no search gave.
+#[derive(Clone, Debug, Default)]
+pub struct SearchRecord {
+    /// The played samples before quantisation; none if they came back `unchanged`.
+    pub unrounded: Option<Vec<Samples>>,
     /// The stages that led to this pulse, in order.
     pub stages: Vec<StageFigure>,
     /// Every step of every attempt.
@@ -31,7 +46,9 @@ pub struct Compiled {
     pub durations: Vec<DurationTried>,
     /// RIGA's pulses; none after a warm start.
     pub smooth: Option<SmoothPulses>,
-    /// The warm start passed as it was, and `waveforms` are its samples.
+    /// It was given earlier samples to start from.
+    pub warm: bool,
+    /// The warm start passed as it was, and the samples are its own.
     pub unchanged: bool,
     /// The optimisation was cut short by the caller.
     pub interrupted: bool,
@@ -47,35 +64,32 @@ impl Compiled {
         achieved: Matrix,
     ) -> Self {
         let infidelity = verification.infidelity;
-        Self {
-            problem,
-            models,
-            waveforms,
-            unrounded: None,
-            verification,
-            achieved,
-            stages: vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }],
-            history: Vec::new(),
-            durations: Vec::new(),
-            smooth: None,
-            unchanged: false,
-            interrupted: false,
-        }
+        let stages = vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }];
+        let search = SearchRecord { stages, ..SearchRecord::default() };
+        Self { problem, waveforms, verification, evidence: Simulated { models, achieved, search } }
     }
 
-    /// Takes over the story of the compile that gave this one its warm start.
+    pub fn subject(&self) -> Subject<'_> {
+        let Self { problem, waveforms, verification, evidence } = self;
+        let (model, achieved) = (&evidence.models.fine, &evidence.achieved);
+        Subject { problem, model, achieved, waveforms, step: verification.step_ns }
+    }
+
+    /// Takes over the record of the compile that gave this one its warm start.
     pub fn follow(&mut self, earlier: Self) {
+        let is_as_long = self.problem.duration == earlier.problem.duration;
+        let (own, earlier) = (&mut self.evidence.search, earlier.evidence.search);
         let attempts = earlier.history.last().map_or(0, |progress| progress.attempt);
-        self.history.iter_mut().for_each(|progress| progress.attempt += attempts);
-        self.history.splice(..0, earlier.history);
-        self.unchanged &= earlier.unchanged;
-        if self.smooth.is_none() && self.problem.duration == earlier.problem.duration {
+        own.history.iter_mut().for_each(|progress| progress.attempt += attempts);
+        own.history.splice(..0, earlier.history);
+        (own.warm, own.unchanged) = (earlier.warm, own.unchanged && earlier.unchanged);
+        if own.smooth.is_none() && is_as_long {
             let is_before = |figure: &StageFigure| {
                 matches!(figure.stage, Stage::Seed | Stage::Riga | Stage::Resample)
             };
-            self.stages.retain(|figure| !is_before(figure));
-            self.stages.splice(..0, earlier.stages.into_iter().filter(is_before));
-            self.smooth = earlier.smooth;
+            own.stages.retain(|figure| !is_before(figure));
+            own.stages.splice(..0, earlier.stages.into_iter().filter(is_before));
+            own.smooth = earlier.smooth;
         }
     }
 }

@@ -86,7 +86,7 @@ impl Part {
                     );
                     InputError::new("", message)
                 })?;
-                (models, waveforms) = (compiled.models, compiled.waveforms);
+                (models, waveforms) = (compiled.evidence.models, compiled.waveforms);
             }
             clip = clip_of(&models.problem, &waveforms)?;
         }
@@ -267,7 +267,7 @@ fn compile(
     control: &Control,
 ) -> Result<Result<Compiled, String>, Error> {
     let mut compiled = find_pulse(&models.problem, models, Some(from), control)?;
-    if compiled.interrupted {
+    if compiled.evidence.search.interrupted {
         return Err(Error::Cancelled);
     }
     let reason = compiled.verification.reasons.drain(..).next();

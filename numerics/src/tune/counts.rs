@@ -1,7 +1,7 @@
 //! Whether what a lab returned can be counts of the experiments, from a readout that works.
 
 use super::design::Reference;
-use super::estimate::{Model, OUTCOMES, Observation, Sequence, Vector};
+use super::estimate::{CountsModel, OUTCOMES, Observation, PulseTrain, Vector};
 use super::lab::{Counts, Experiment};
 
 /// The least difference between the readouts of levels 0 and 1, as a total variation.
@@ -9,8 +9,8 @@ const LEAST_CONTRAST: f64 = 0.25;
 
 /// A digit above 2 counts as 2.
 pub fn observations(
-    model: &Model,
-    sequences: &[Sequence],
+    model: &CountsModel,
+    sequences: &[PulseTrain],
     experiments: &[Experiment],
     counts: &[Counts],
 ) -> Result<Vec<Observation>, String> {
@@ -51,7 +51,7 @@ pub fn observations(
 }
 
 /// The share of each digit that one qubit gave.
-pub fn marginal(model: &Model, seen: &Observation, qubit: usize) -> [f64; OUTCOMES] {
+pub fn marginal(model: &CountsModel, seen: &Observation, qubit: usize) -> [f64; OUTCOMES] {
     let site = &model.sites[seen.sequence.site];
     let position = site.position(qubit).unwrap_or(0);
     let mut shares = [0.0; OUTCOMES];
@@ -63,7 +63,7 @@ pub fn marginal(model: &Model, seen: &Observation, qubit: usize) -> [f64; OUTCOM
 
 /// `data` starts with the references.
 pub fn require_contrast(
-    model: &Model,
+    model: &CountsModel,
     references: &[Reference],
     data: &[Observation],
 ) -> Result<(), String> {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::estimate::{Goal, inputs};
-use super::pulse::{Pulse, on_carrier};
+use super::estimate::{IdealGate, inputs};
+use super::pulse::{TwinPulse, on_carrier};
 use crate::base::linalg::{Matrix, polar, scale_rows};
 use crate::optimise::steer;
 use crate::physics::{Model, Models, Space, Target, Truncation};
@@ -36,10 +36,10 @@ pub struct Setting {
 }
 
 #[derive(Clone, Debug)]
-pub struct Gate {
+pub struct TunableGate {
     pub name: String,
-    pub pulse: Pulse,
-    pub goal: Goal,
+    pub pulse: TwinPulse,
+    pub goal: IdealGate,
     /// For the window and the other rules that its samples keep.
     pub problem: Problem,
 }
@@ -68,7 +68,7 @@ pub fn qubits_of(problem: &Problem) -> Result<(Vec<usize>, Matrix), String> {
     Ok((named, &*outputs * inputs.adjoint()))
 }
 
-impl Gate {
+impl TunableGate {
     pub fn setting(&self) -> Setting {
         Setting {
             samples: self.pulse.samples.clone(),

@@ -6,7 +6,7 @@
 use num_complex::Complex64;
 
 use super::estimate::{Real, Vector, cholesky, inputs};
-use super::pulse::Pulse;
+use super::pulse::TwinPulse;
 use crate::base::linalg::Matrix;
 use crate::base::parallel;
 use crate::problem::Drive;
@@ -27,7 +27,7 @@ enum Knob {
 
 /// `measured` is V on the kept states. With `search`, each gain is scanned first.
 pub fn imitate(
-    pulse: &mut Pulse,
+    pulse: &mut TwinPulse,
     measured: &Matrix,
     search: bool,
     control: &Control,
@@ -68,7 +68,7 @@ pub fn imitate(
     Ok(())
 }
 
-fn knobs(pulse: &Pulse) -> Vec<Knob> {
+fn knobs(pulse: &TwinPulse) -> Vec<Knob> {
     let mut knobs: Vec<_> = (0..pulse.twin.couplings.len()).map(Knob::Coupling).collect();
     for (channel, own) in pulse.twin.channels.iter().enumerate() {
         if pulse.samples[channel].iter().any(|&sample| sample != Complex64::ZERO) {
@@ -83,7 +83,7 @@ fn knobs(pulse: &Pulse) -> Vec<Knob> {
 }
 
 /// With each knob turned by x times its spread.
-fn turned(pulse: &Pulse, knobs: &[Knob], x: &Vector) -> Pulse {
+fn turned(pulse: &TwinPulse, knobs: &[Knob], x: &Vector) -> TwinPulse {
     let mut pulse = pulse.clone();
     for (&knob, x) in knobs.iter().zip(x) {
         match knob {

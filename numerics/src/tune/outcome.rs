@@ -1,9 +1,11 @@
 //! What a tuning gives.
 
+use std::fmt;
+
 use super::{Figure, Purpose, Setting};
 
 #[derive(Clone, Debug, Default)]
-pub struct Outcome {
+pub struct TuningOutcome {
     /// In the order given. Empty if it stopped before any gate was measured.
     pub gates: Vec<TunedGate>,
     pub qubits: Vec<Learnt>,
@@ -14,7 +16,7 @@ pub struct Outcome {
     pub stopped: Option<String>,
     /// Why no figure can be vouched for, though it came to its end.
     pub doubts: Vec<String>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<TuningWarning>,
 }
 
 #[derive(Clone, Debug)]
@@ -58,5 +60,28 @@ pub struct Round {
     pub dispersion: f64,
     /// Each outcome's fitted probability, and its share of the shots.
     pub points: Vec<(f64, f64)>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<TuningWarning>,
+}
+
+#[derive(Clone, Debug)]
+pub enum TuningWarning {
+    Misfit { round: usize },
+    Drift { qubit: String, khz: f64, round: usize },
+}
+
+impl fmt::Display for TuningWarning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Misfit { round } => write!(
+                f,
+                "the counts of round {round} fit no fixed gates, as under a drift, and were set aside"
+            ),
+            Self::Drift { qubit, khz, round } => {
+                write!(
+                    f,
+                    "{qubit} drifted: its frequency had moved by {khz:+.0} kHz in round {round}"
+                )
+            }
+        }
+    }
 }

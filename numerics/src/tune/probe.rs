@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use num_complex::Complex64;
 
 use super::estimate::{Kind, Qubit};
-use super::pulse::Pulse;
+use super::pulse::TwinPulse;
 use crate::base::linalg::Matrix;
 use crate::physics::Truncation;
 use crate::problem::{Approximation, Hardware};
@@ -27,7 +27,7 @@ pub fn probe(
     level: usize,
     hardware: &Hardware,
     control: &Control,
-) -> Result<Option<Pulse>, Error> {
+) -> Result<Option<TwinPulse>, Error> {
     let channel = &hardware.channels[0];
     let (rate, strength) = (channel.awg.rate, channel.drives[0].strength.abs());
     let tone =
@@ -47,7 +47,7 @@ pub fn probe(
         let (place, duration) = ([index, 0, qubit.levels], count as f64 / rate);
         let (kind, truncation) =
             (Kind::Probe(level), Truncation::finest(hardware, Approximation::Rwa));
-        let mut pulse = Pulse::new(kind, &[place], hardware.clone(), truncation, duration);
+        let mut pulse = TwinPulse::new(kind, &[place], hardware.clone(), truncation, duration);
         pulse.match_ladders(&ladders, control)?;
         let mut peak = 0.5 / (strength * duration * (level as f64 + 1.0).sqrt());
         for _ in 0..3 {

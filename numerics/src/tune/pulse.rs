@@ -17,7 +17,7 @@ use crate::{Control, Error};
 const FEWEST_LEVELS: usize = 4;
 
 #[derive(Clone, Debug)]
-pub struct Pulse {
+pub struct TwinPulse {
     pub kind: Kind,
     /// Its qubits among all that are tuned, ascending, and the same among the twin's modes.
     pub qubits: Vec<usize>,
@@ -40,7 +40,7 @@ pub struct View {
     pub energies: Vec<f64>,
 }
 
-impl Pulse {
+impl TwinPulse {
     /// `places` has each qubit's index, its mode in `twin` and its kept levels. It has no samples yet.
     pub fn new(
         kind: Kind,

@@ -2,15 +2,15 @@
 
 use num_complex::Complex64;
 
-use super::estimate::{Model, Sequence};
+use super::estimate::{CountsModel, PulseTrain};
 use super::lab::Experiment;
-use super::pulse::{Pulse, on_carrier};
+use super::pulse::{TwinPulse, on_carrier};
 use crate::problem::Channel;
 use crate::sequence::turned;
 use crate::signal::{Rounding, quantise};
 
 /// The channels of these pulses, each as the first pulse that uses it has it.
-pub fn channels<'a>(pulses: impl Iterator<Item = &'a Pulse>) -> Vec<Channel> {
+pub fn channels<'a>(pulses: impl Iterator<Item = &'a TwinPulse>) -> Vec<Channel> {
     let mut all: Vec<Channel> = Vec::new();
     for channel in pulses.flat_map(|pulse| &pulse.twin.channels) {
         if all.iter().all(|known| known.name != channel.name) {
@@ -21,7 +21,12 @@ pub fn channels<'a>(pulses: impl Iterator<Item = &'a Pulse>) -> Vec<Channel> {
 }
 
 /// Every channel of the site plays for the whole sequence, if only zeros.
-pub fn experiment(model: &Model, pulses: &[&Pulse], sequence: &Sequence, shots: u64) -> Experiment {
+pub fn experiment(
+    model: &CountsModel,
+    pulses: &[&TwinPulse],
+    sequence: &PulseTrain,
+    shots: u64,
+) -> Experiment {
     let waveform = |channel: Channel| {
         let awg = &channel.awg;
         let mut waveform = vec![Complex64::ZERO; awg.padded(awg.played(sequence.duration).max(1))];

@@ -9,9 +9,9 @@ use rand_chacha::ChaCha8Rng;
 
 use super::design::{Recipe, Reference};
 use super::drift::Watch;
-use super::estimate::{Assessment, Belief, Goal, Observation, Reading, Sequence};
-use super::gate::Gate;
-use super::{Figure, Lab, Outcome, Purpose, Round, Setting, Setup, TunedGate};
+use super::estimate::{Assessment, Belief, IdealGate, Observation, PulseTrain, Reading};
+use super::gate::TunableGate;
+use super::{Figure, Lab, Purpose, Round, Setting, Setup, TunedGate, TuningOutcome};
 use super::{counts, render};
 use crate::{Control, Error};
 
@@ -55,7 +55,7 @@ struct Session<'a> {
     /// The gates as they were when they measured best together.
     best: Vec<(Setting, Reading)>,
     misfits: usize,
-    outcome: Outcome,
+    outcome: TuningOutcome,
 }
 
 /// A gate's history.
@@ -74,14 +74,14 @@ struct Track {
 ///
 /// # Errors
 ///
-/// Only [`Error::Cancelled`]. A lab that fails, and an interrupt, end in [`Outcome::stopped`].
+/// Only [`Error::Cancelled`]. A lab that fails, and an interrupt, end in [`TuningOutcome::stopped`].
 pub fn tune(
     setup: Setup,
     seed: u64,
     lab: &mut dyn Lab,
     control: &Control,
-) -> Result<Outcome, Error> {
-    let track = |gate: &Gate| Track {
+) -> Result<TuningOutcome, Error> {
+    let track = |gate: &TunableGate| Track {
         given: gate.setting(),
         before: None,
         last: None,
@@ -98,7 +98,7 @@ pub fn tune(
         amplified: false,
         best: Vec::new(),
         misfits: 0,
-        outcome: Outcome::default(),
+        outcome: TuningOutcome::default(),
         setup,
         control,
     };
@@ -120,7 +120,7 @@ impl Session<'_> {
         self.outcome.shots += lab.wasted(index);
         let (references, played) = self.choose(index, &mut rng)?;
         let (model, pulses) = (&self.setup.model, self.setup.pulses());
-        let render = |(sequence, shots): &(Sequence, u64)| {
+        let render = |(sequence, shots): &(PulseTrain, u64)| {
             render::experiment(model, &pulses, sequence, *shots)
         };
         let experiments: Vec<_> = played.iter().map(render).collect();
@@ -182,7 +182,7 @@ impl Session<'_> {
         }
     }
 
-    fn goals(&self) -> Vec<Goal> {
+    fn goals(&self) -> Vec<IdealGate> {
         self.setup.gates.iter().map(|gate| gate.goal.clone()).collect()
     }
 
@@ -218,7 +218,7 @@ impl Session<'_> {
         figures
     }
 
-    fn conclude(mut self) -> Result<Outcome, Error> {
+    fn conclude(mut self) -> Result<TuningOutcome, Error> {
         self.outcome.qubits = self.learnt()?;
         // A frame that the counts still agree with stands for its qubit, so that there is one figure.
         for (gate, (setting, _)) in self.setup.gates.iter().zip(&self.best) {

@@ -1,9 +1,9 @@
 //! From the gates and the calibration to all that a tuning starts with. Nothing is played here.
 
-use super::estimate::{Goal, Kind, Model, Qubit, Site};
-use super::gate::{Gate, qubits_of, refusal};
+use super::estimate::{CountsModel, IdealGate, Kind, Qubit, Site};
+use super::gate::{TunableGate, qubits_of, refusal};
 use super::probe::probe;
-use super::pulse::Pulse;
+use super::pulse::TwinPulse;
 use super::render;
 use super::schedule::{Schedule, fewest_shots};
 use super::sites::site;
@@ -23,7 +23,7 @@ const COHERENCE: f64 = 50e3;
 const FURTHEST: f64 = 5e-3;
 
 /// A gate to tune.
-pub struct Subject {
+pub struct GivenGate {
     pub name: String,
     /// On the lab's calibration, with bare frequencies and the bundle's own carriers.
     pub problem: Problem,
@@ -34,7 +34,7 @@ pub struct Subject {
 
 /// What a tuning would play.
 #[derive(Clone, Debug, serde::Serialize)]
-pub struct Plan {
+pub struct ShotPlan {
     pub shots: u64,
     /// The calls of the lab.
     pub rounds: usize,
@@ -44,10 +44,10 @@ pub struct Plan {
 }
 
 pub struct Setup {
-    pub(super) gates: Vec<Gate>,
-    pub(super) probes: Vec<Pulse>,
+    pub(super) gates: Vec<TunableGate>,
+    pub(super) probes: Vec<TwinPulse>,
     /// Its pulses are the gates, and then the probes.
-    pub(super) model: Model,
+    pub(super) model: CountsModel,
     pub(super) schedule: Schedule,
 }
 
@@ -55,7 +55,7 @@ impl Setup {
     /// `drives` has each qubit of the gates alone with its own I/Q channel, in the device's order.
     /// A `gap` takes the place of the usual rest after each pulse.
     pub fn new(
-        subjects: Vec<Subject>,
+        subjects: Vec<GivenGate>,
         mut drives: Vec<Hardware>,
         shots: u64,
         gap: Option<f64>,
@@ -116,7 +116,7 @@ impl Setup {
         let mut sites: Vec<Site> = Vec::new();
         for (index, gate) in gates.iter().enumerate() {
             let own = &gate.pulse.qubits;
-            let is_within = |other: &Gate| {
+            let is_within = |other: &TunableGate| {
                 other.pulse.qubits.len() > own.len() && other.pulse.qubits.contains(&own[0])
             };
             if !gates.iter().any(is_within) && !sites.iter().any(|site| site.holds(own)) {
@@ -128,10 +128,10 @@ impl Setup {
         let why = format_args!("{shots} are too few to fit these gates: give at least {fewest}");
         require(shots >= fewest, "shots", why)?;
         let schedule = Schedule::new(&sites, shots);
-        Ok(Self { model: Model::new(qubits, sites, nominals), gates, probes, schedule })
+        Ok(Self { model: CountsModel::new(qubits, sites, nominals), gates, probes, schedule })
     }
 
-    pub fn plan(&self) -> Plan {
+    pub fn plan(&self) -> ShotPlan {
         let (model, pulses) = (&self.model, self.pulses());
         let mut longest_samples = indexmap::IndexMap::new();
         for (index, site) in model.sites.iter().enumerate() {
@@ -140,7 +140,7 @@ impl Setup {
                 *most = channel.awg.padded(channel.awg.played(site.longest)).max(*most);
             }
         }
-        Plan {
+        ShotPlan {
             shots: self.schedule.shots,
             rounds: self.schedule.rounds.len(),
             longest_sequence_ns: model.sites.iter().map(|site| site.longest).fold(0.0, f64::max),
@@ -148,13 +148,13 @@ impl Setup {
         }
     }
 
-    pub(super) fn pulses(&self) -> Vec<&Pulse> {
+    pub(super) fn pulses(&self) -> Vec<&TwinPulse> {
         self.gates.iter().map(|gate| &gate.pulse).chain(&self.probes).collect()
     }
 }
 
 /// Its frequencies are filled in from the gates' models.
-fn qubit(alone: &Hardware, subjects: &[Subject]) -> Qubit {
+fn qubit(alone: &Hardware, subjects: &[GivenGate]) -> Qubit {
     let mode = &alone.modes[0];
     let modelled = subjects.iter().flat_map(|subject| &subject.problem.hardware.modes);
     let levels = modelled.filter(|other| other.name == mode.name).map(|other| other.verify_levels);
@@ -167,8 +167,8 @@ fn qubit(alone: &Hardware, subjects: &[Subject]) -> Qubit {
     }
 }
 
-fn gate(index: usize, subject: Subject, qubits: &[Qubit]) -> Result<Gate, InputError> {
-    let Subject { name, problem, waveforms, frames } = subject;
+fn gate(index: usize, subject: GivenGate, qubits: &[Qubit]) -> Result<TunableGate, InputError> {
+    let GivenGate { name, problem, waveforms, frames } = subject;
     let (modes, matrix) = qubits_of(&problem).map_err(|why| refusal(&name, why))?;
     let place = |&mode: &usize| {
         let qubit =
@@ -178,19 +178,24 @@ fn gate(index: usize, subject: Subject, qubits: &[Qubit]) -> Result<Gate, InputE
     let places: Vec<_> = modes.iter().filter_map(place).collect();
     let twin = problem.hardware.clone();
     let mut pulse =
-        Pulse::new(Kind::Gate, &places, twin, Truncation::design(&problem), problem.duration);
+        TwinPulse::new(Kind::Gate, &places, twin, Truncation::design(&problem), problem.duration);
     for (channel, mut samples) in problem.hardware.channels.iter().zip(waveforms) {
         samples.truncate(channel.awg.played(problem.duration));
         pulse.samples.push(samples);
     }
     let own = |all: &[f64]| modes.iter().map(|&mode| all[mode]).collect();
     let (frames, z_phases) = (own(&frames), own(&problem.gate.z_phases));
-    let goal = Goal { pulse: index, matrix, frames, z_phases, virtual_z: problem.gate.virtual_z };
-    Ok(Gate { name, pulse, goal, problem })
+    let goal =
+        IdealGate { pulse: index, matrix, frames, z_phases, virtual_z: problem.gate.virtual_z };
+    Ok(TunableGate { name, pulse, goal, problem })
 }
 
 /// Sequences turn a gate's phase freely, and play each channel on one carrier.
-fn require_playable(gate: &Gate, qubits: &[Qubit], shared: &[Channel]) -> Result<(), InputError> {
+fn require_playable(
+    gate: &TunableGate,
+    qubits: &[Qubit],
+    shared: &[Channel],
+) -> Result<(), InputError> {
     let refuse = |why: String| Err(refusal(&gate.name, why));
     for (&qubit, frame) in gate.pulse.qubits.iter().zip(&gate.goal.frames) {
         let Qubit { name, frequency, .. } = &qubits[qubit];

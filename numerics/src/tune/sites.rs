@@ -1,8 +1,8 @@
 //! The qubits and pairs that sequences are played on, and how long those may last.
 
 use super::estimate::{Kind, Qubit, Site, kept_states};
-use super::gate::{Gate, refusal};
-use super::pulse::Pulse;
+use super::gate::{TunableGate, refusal};
+use super::pulse::TwinPulse;
 use super::render;
 use crate::problem::sample_grid;
 use crate::{Control, Error};
@@ -13,9 +13,9 @@ const LONGEST: (f64, f64, f64) = (0.125, 2400.0, 6.0);
 
 /// The site of a gate that lies within no larger one. `periods` are the pulses' with their gaps.
 pub fn site(
-    gate: &Gate,
+    gate: &TunableGate,
     qubits: &[Qubit],
-    pulses: &[&Pulse],
+    pulses: &[&TwinPulse],
     periods: &[f64],
     control: &Control,
 ) -> Result<Site, Error> {

@@ -16,7 +16,7 @@ pub use lindblad::collapse_operators;
 pub use measured::playable;
 pub use omitted::{Simplifications, Stated, Subject};
 pub use samples::OUT_OF_BAND_GOAL;
-pub use verdict::{ChannelFigures, Omitted, RobustFigures, Verification, as_share};
+pub use verdict::{ChannelFigures, Note, Omitted, RobustFigures, Verification, as_share};
 pub use z_phases::fit_z_phases;
 
 use crate::base::linalg::Matrix;

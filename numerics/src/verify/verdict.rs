@@ -100,6 +100,31 @@ pub struct Omitted {
     pub truncation: Option<f64>,
 }
 
+/// One of a verdict's notes, which it holds and writes as text.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Note<'a> {
+    /// Something may be wrong with the job or the pulse.
+    Warning(&'a str),
+    Remark(&'a str),
+}
+
+const WARNING: &str = "warning: ";
+
+impl<'a> From<&'a str> for Note<'a> {
+    fn from(text: &'a str) -> Self {
+        text.strip_prefix(WARNING).map_or(Self::Remark(text), Self::Warning)
+    }
+}
+
+impl From<Note<'_>> for String {
+    fn from(note: Note) -> Self {
+        match note {
+            Note::Warning(text) => format!("{WARNING}{text}"),
+            Note::Remark(text) => text.into(),
+        }
+    }
+}
+
 impl Omitted {
     /// Each figure that is known, with its key.
     #[doc(hidden)]
@@ -146,6 +171,21 @@ impl Verification {
                 self.fail(format!("strict: omitted.{key}, {figure:.3e}, is over twice the goal"));
             }
         }
+    }
+
+    #[doc(hidden)]
+    pub fn typed_notes(&self) -> impl Iterator<Item = Note<'_>> {
+        self.notes.iter().map(|note| note.as_str().into())
+    }
+
+    /// The notes that say that something may be wrong, without their label.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.notes.iter().filter_map(|note| note.strip_prefix(WARNING))
+    }
+
+    #[doc(hidden)]
+    pub fn warn(&mut self, warning: impl ToString) {
+        self.notes.push(Note::Warning(&warning.to_string()).into());
     }
 
     #[doc(hidden)]

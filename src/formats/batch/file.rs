@@ -6,12 +6,13 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde_json::json;
 
-use super::Entry;
+use super::part::Chip;
 use super::targets::Targets;
+use super::{Batch, BatchEntry};
 use crate::formats::device_file;
 use crate::formats::text::number::shown;
 use crate::formats::text::{Content, Document, Node, suggest};
-use crate::{Device, Error, InputError, Job, Limits};
+use crate::{Control, Device, Error, InputError, Job, Limits};
 
 pub const FORMAT: &str = "riga-batch/1";
 /// The keys of a job that a gate may set, and that the file may set for all its gates.
@@ -25,29 +26,76 @@ struct Request {
     is_listed: bool,
 }
 
-/// The entries in the file's order. With a `device`, the file's own is not read.
-///
-/// A mistake in the file is an error. A job that the device cannot do spoils only its entry.
-pub fn load(path: &Path, device: Option<Device>, limits: &Limits) -> Result<Vec<Entry>, Error> {
-    let source = Document::load(path, limits)?;
-    let gates = gates(&source.root).map_err(|error| source.locate(error))?;
-    let device = device.map_or_else(|| own_device(&source, path, limits), Ok)?;
-    let requests = requests(gates, &device).map_err(|error| source.locate(error))?;
+impl Batch {
+    /// Reads a batch file, in YAML or JSON, and the device file that it names.
+    ///
+    /// # Errors
+    ///
+    /// For a mistake in the file. A job that the device cannot do spoils only its own outcome.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(path.as_ref(), None, &Limits::default(), &Control::default())
+    }
 
-    let entry = |request: Request| {
-        let root = job_tree(&source.root, &gates[request.gate], &request.modes);
-        let document = Document { file: source.file.clone(), root };
-        let in_gate = |error| match error {
-            Error::Input(error) if is_of_gate(&error, &gates[request.gate]) => {
-                within(request.gate, error).into()
+    /// With a `device`, the file's own is not read.
+    pub(crate) fn load_with(
+        path: &Path,
+        device: Option<Device>,
+        limits: &Limits,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        Self::from_file(Document::load(path, limits)?, path, device, limits, control)
+    }
+
+    /// The batch in `source`, which was read from `path`.
+    pub(crate) fn from_file(
+        source: Document,
+        path: &Path,
+        device: Option<Device>,
+        limits: &Limits,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        gates(&source.root).map_err(|error| source.locate(error))?;
+        let device = device.map_or_else(|| device_file(&source, path, limits), |d| Ok(Some(d)))?;
+        Self::from_document(source, device, limits, control)
+    }
+
+    /// Never opens a file.
+    pub(crate) fn from_document(
+        source: Document,
+        device: Option<Device>,
+        limits: &Limits,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let gates = gates(&source.root).map_err(|error| source.locate(error))?;
+        let device = device.map_or_else(|| inline_device(&source), Ok)?;
+        let requests = requests(gates, &device).map_err(|error| source.locate(error))?;
+        let chip = Chip::new(&device);
+
+        let entry = |Request { gate, name, modes, .. }| {
+            let root = job_tree(&source.root, &gates[gate], &modes);
+            let in_gate =
+                |error| if is_of_gate(&error, &gates[gate]) { within(gate, error) } else { error };
+            let on = |device| {
+                let document = Document { file: source.file.clone(), root: root.clone() };
+                BatchEntry::new(
+                    name.clone(),
+                    Job::from_document(document, Some(device))?,
+                    limits,
+                    control,
+                )
+            };
+            // Only the whole device gives a mistake its line and its advice.
+            match on(chip.around(&root)) {
+                Ok(entry) if entry.job.is_ok() => Ok(entry),
+                _ => match on(device.clone()) {
+                    Ok(entry) => Ok(BatchEntry { job: entry.job.map_err(in_gate), ..entry }),
+                    Err(Error::Input(error)) => Err(in_gate(error).into()),
+                    Err(other) => Err(other),
+                },
             }
-            other => other,
         };
-        let job = Job::from_document(document, Some(device.clone())).map_err(in_gate)?;
-        let task = super::plan::Task::new(job, limits).map_err(|error| in_gate(error).to_string());
-        Ok(Entry { name: request.name, task })
-    };
-    requests.into_iter().map(entry).collect()
+        Ok(Self { entries: requests.into_iter().map(entry).collect::<Result<_, _>>()? })
+    }
 }
 
 fn gates(root: &Node) -> Result<&[Node], InputError> {
@@ -77,17 +125,18 @@ fn require_keys(node: &Node, own: &[&str]) -> Result<(), InputError> {
     }
 }
 
-fn own_device(source: &Document, path: &Path, limits: &Limits) -> Result<Device, Error> {
-    match (device_file(source, path, limits)?, source.root.get("device")) {
-        (Some(device), _) => Ok(device),
-        (None, Some(inline)) => {
-            Device::from_document(Document { file: source.file.clone(), root: inline.clone() })
+fn inline_device(source: &Document) -> Result<Device, Error> {
+    let message = match source.root.get("device") {
+        Some(inline) if inline.text().is_none() => {
+            return Device::from_document(Document {
+                file: source.file.clone(),
+                root: inline.clone(),
+            });
         }
-        (None, None) => {
-            let message = "missing: give the path of a device file, the device inline, or --device";
-            Err(source.locate(InputError::new("device", message)).into())
-        }
-    }
+        Some(_) => "a path is not opened here: give the device inline",
+        None => "missing: give the path of a device file, the device inline, or --device",
+    };
+    Err(source.locate(InputError::new("device", message)).into())
 }
 
 /// A target that is listed by name takes the place of the same one under `all` or `coupled`.

@@ -1,68 +1,66 @@
 //! A batch as self-contained jobs, which any machine compiles to the same samples.
 
-use std::collections::HashSet;
-
 use serde_json::{Value, json};
 
+use super::part::part_for;
 use crate::formats::text::Document;
 use crate::problem::Problem;
-use crate::{Device, Error, Job, Limits};
+use crate::{Control, Error, InputError, Job, Limits};
 
-pub struct Entry {
+/// A gate set for a chip, as one job for each gate on each of its qubits or pairs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Batch {
+    pub(crate) entries: Vec<BatchEntry>,
+}
+
+#[derive(Clone, Debug)]
+pub struct BatchEntry {
     /// The folder of its bundle.
     pub name: String,
     /// Or why the device cannot do it.
-    pub task: Result<Task, String>,
-}
-
-pub struct Task {
-    pub job: Job,
+    pub job: Result<Job, InputError>,
     /// Only its order among the others' counts.
-    cost: f64,
+    pub cost: f64,
 }
 
-impl Task {
+impl BatchEntry {
     /// The job keeps only its own part of the device, so that a bundle stays small on a large chip
     /// and stays as it is when another part is recalibrated.
-    pub fn new(job: Job, limits: &Limits) -> Result<Self, Error> {
-        let problem = job.resolve(limits)?.problem;
+    pub fn new(name: String, job: Job, limits: &Limits, control: &Control) -> Result<Self, Error> {
+        control.check()?;
+        let checked = job.outline(limits, control).and_then(|resolved| {
+            let problem = resolved.fit_to_compile()?.problem;
+            job.check_model(&job.device, &problem, control).map(|_| problem)
+        });
+        let problem = match checked {
+            Err(Error::Input(why)) => return Ok(Self { name, job: Err(why), cost: 0.0 }),
+            problem => problem?,
+        };
         let device = part_for(&problem, &job.device);
-        let narrowed = Job { device, source: Document::default(), ..job.clone() };
-        // The job may name other parts, as a map of `model.levels` for the whole chip does.
-        let is_same = narrowed.resolve(limits).is_ok_and(|resolved| resolved.problem == problem);
-        Ok(Self { job: if is_same { narrowed } else { job }, cost: cost(&problem) })
+        let mut narrowed = Job { device, source: Document::default(), ..job.clone() };
+        narrowed
+            .model
+            .levels
+            .retain(|name, _| narrowed.device.modes.iter().any(|m| m.name == *name));
+        narrowed.model.levels.shrink_to_fit();
+        // The job may name other parts, as under `robust`.
+        let is_same =
+            narrowed.outline(limits, control).is_ok_and(|resolved| resolved.problem == problem);
+        Ok(Self { name, job: Ok(if is_same { narrowed } else { job }), cost: cost(&problem) })
     }
 }
 
-impl Entry {
-    pub fn cost(&self) -> f64 {
-        self.task.as_ref().map_or(0.0, |task| task.cost)
+impl Batch {
+    /// What `batch --plan` prints.
+    pub(crate) fn plan(&self) -> Value {
+        let entry = |BatchEntry { name, job, cost }: &BatchEntry| match job {
+            Ok(job) => json!({"name": name, "cost": cost, "job_yaml": job.to_yaml()}),
+            Err(why) => json!({"name": name, "cost": cost, "error": why.to_string()}),
+        };
+        let entries: Value = self.entries.iter().map(entry).collect();
+        json!({"format": "riga-batch-plan/1", "entries": entries})
     }
-}
-
-/// What `batch --plan` prints.
-pub fn to_json(entries: &[Entry]) -> Value {
-    let entry = |entry: &Entry| match &entry.task {
-        Ok(task) => json!({"name": entry.name, "cost": task.cost, "job_yaml": task.job.to_yaml()}),
-        Err(why) => json!({"name": entry.name, "cost": entry.cost(), "error": why}),
-    };
-    json!({"format": "riga-batch-plan/1", "entries": entries.iter().map(entry).collect::<Value>()})
-}
-
-/// The modelled modes and channels, with the neighbours that the summary names as left out.
-fn part_for(problem: &Problem, whole: &Device) -> Device {
-    let mut part = Device { source: Document::default(), ..whole.clone() };
-    let is_modelled = |name: &String| problem.hardware.modes.iter().any(|mode| mode.name == *name);
-    part.channels
-        .retain(|channel| problem.hardware.channels.iter().any(|used| used.name == channel.name));
-    part.awgs.retain(|awg| part.channels.iter().any(|channel| channel.awg == awg.name));
-    part.couplings.retain(|coupling| coupling.mode_names().any(is_modelled));
-
-    let coupled = part.couplings.iter().flat_map(|coupling| coupling.mode_names());
-    let driven = part.channels.iter().flat_map(|channel| &channel.drives).map(|drive| &drive.mode);
-    let named: HashSet<_> = coupled.chain(driven).collect();
-    part.modes.retain(|mode| is_modelled(&mode.name) || named.contains(&mode.name));
-    part
 }
 
 /// Amplitudes × samples, and more for what multiplies the simulations.

@@ -1,22 +1,20 @@
-//! Puts a compiled pulse's files together.
+//! Puts a judged pulse's files together.
 
+use super::tuning::CALIBRATION;
 use super::waveform::{self, Binary};
-use super::{Bundle, manifest, paths};
+use super::{Bundle, Evidence, Tuned, manifest, paths};
 use crate::Job;
-use crate::optimise::Compiled;
-use crate::problem::Problem;
-use crate::signal::Samples;
+use crate::optimise::JudgedPulse;
 
 impl Bundle {
     /// The job and the waveforms, with no manifest yet.
-    pub(crate) fn of(job: &Job, compiled: &Compiled) -> Self {
-        Self::of_samples(job, &compiled.problem, &compiled.waveforms)
-    }
-
-    pub(super) fn of_samples(job: &Job, problem: &Problem, waveforms: &[Samples]) -> Self {
+    pub(crate) fn of(job: &Job, pulse: &JudgedPulse<impl Evidence>) -> Self {
         let mut bundle = Self::default();
         bundle.files.insert(paths::JOB.to_owned(), job.to_yaml().into_bytes());
-        for (channel, samples) in problem.hardware.channels.iter().zip(waveforms) {
+        if let Some(Tuned { calibration, .. }) = pulse.evidence.tuned() {
+            bundle.files.insert(CALIBRATION.to_owned(), calibration.to_yaml().into_bytes());
+        }
+        for (channel, samples) in pulse.problem.hardware.channels.iter().zip(&pulse.waveforms) {
             let path = |extension| paths::waveform(&channel.name, extension);
             bundle.files.insert(path("csv"), waveform::write_csv(channel, samples));
             let binary = |kind: Binary| (path(kind.extension()), kind.encode(channel, samples));
@@ -30,10 +28,10 @@ impl Bundle {
         mut self,
         files: impl IntoIterator<Item = (String, Vec<u8>)>,
         job: &Job,
-        compiled: &Compiled,
+        pulse: &JudgedPulse<impl Evidence>,
     ) -> Self {
         self.files.extend(files);
-        let manifest = manifest::write(&job.device, compiled, &self);
+        let manifest = manifest::write(&job.device, pulse, &self);
         self.files.insert(paths::MANIFEST.to_owned(), manifest);
         self
     }

@@ -1,14 +1,18 @@
 //! Reads the job and the samples out of a bundle, and finds what is wrong with its files.
 
+use serde::Deserialize;
+
 use super::integrity::{Findings, missing};
 use super::manifest::{FORMAT, Listing, Unreadable};
 use super::playback::StatedFrames;
+use super::tuning::CALIBRATION;
 use super::waveform::Binary;
-use super::{Bundle, Tuned, integrity, paths, waveform};
+use super::{Bundle, Tuned, Tuning, integrity, paths, waveform};
 use crate::formats::export;
+use crate::optimise::DurationTried;
 use crate::problem::{Channel, Problem};
 use crate::signal::Samples;
-use crate::{Control, Error, InputError, Job, Limits};
+use crate::{Control, Device, Error, InputError, Job, Limits};
 
 /// What a bundle holds.
 #[derive(Clone, Debug)]
@@ -19,6 +23,18 @@ pub struct Contents {
     pub waveforms: Vec<Samples>,
     pub stated_frames: StatedFrames,
     pub tuned: Option<Tuned>,
+    /// Empty unless a whole search found this to be the shortest gate.
+    pub durations_tried: Vec<DurationTried>,
+}
+
+impl Contents {
+    /// Whether the samples have the channels, the AWGs and a length that `asked` allows.
+    pub fn is_on_the_grid_of(&self, asked: &Problem) -> bool {
+        let (own, others) = (&self.problem.hardware.channels, &asked.hardware.channels);
+        let spare = asked.duration - self.problem.duration;
+        own.iter().map(|c| (&c.name, &c.awg)).eq(others.iter().map(|c| (&c.name, &c.awg)))
+            && (spare.abs() <= 1e-9 * asked.duration || (asked.shortest && spare > 0.0))
+    }
 }
 
 impl Bundle {
@@ -58,8 +74,15 @@ impl Bundle {
         let waveforms: Option<Vec<_>> = waveforms.into_iter().collect();
         let stated_frames = listing.as_ref().map(Listing::frames).unwrap_or_default();
         let tuned = listing.as_ref().and_then(|listing| self.tuned(listing, limits, &mut findings));
-        let contents =
-            waveforms.map(|waveforms| Contents { job, problem, waveforms, stated_frames, tuned });
+        let durations_tried = listing.as_ref().map(Listing::durations_tried).unwrap_or_default();
+        let contents = waveforms.map(|waveforms| Contents {
+            job,
+            problem,
+            waveforms,
+            stated_frames,
+            tuned,
+            durations_tried,
+        });
         if let Some(Contents { job, problem, waveforms, .. }) = &contents {
             let (faults, notes) = export::check(&self.files, job, problem, waveforms);
             faults.into_iter().for_each(|fault| findings.fault(fault));
@@ -147,5 +170,23 @@ impl Bundle {
             }
         }
         Some(samples)
+    }
+
+    /// None for a bundle that was not tuned, and with a fault for one whose record is damaged.
+    fn tuned(&self, listing: &Listing, limits: &Limits, findings: &mut Findings) -> Option<Tuned> {
+        let stated = listing.tuning()?;
+        let read = || {
+            let tuning = Tuning::deserialize(stated).map_err(|error| error.to_string())?;
+            let hashes = listing.files.iter().map(|(path, hash)| (path.as_str(), hash.as_str()));
+            if tuning.digest(hashes) != tuning.sha256 {
+                return Err("it, or the samples, changed after the tuning; tune again".to_owned());
+            }
+            let file = self.file(CALIBRATION).ok_or(format!("{CALIBRATION} is missing"))?;
+            let calibration = Device::parse_with(file, Some(CALIBRATION), limits);
+            Ok(Tuned { tuning, calibration: calibration.map_err(|error| error.to_string())? })
+        };
+        read()
+            .map_err(|why| findings.fault(format!("the manifest's `tuning` does not hold: {why}")))
+            .ok()
     }
 }

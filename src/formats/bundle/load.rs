@@ -50,7 +50,7 @@ fn too_large(root: &Path, limits: &Limits) -> Error {
     .into()
 }
 
-fn find_root(dir: &Path) -> Result<PathBuf, Error> {
+pub fn find_root(dir: &Path) -> Result<PathBuf, Error> {
     let mut root = dir.to_owned();
     if root.is_file() {
         let advice = format!("{} is a file; name the bundle's directory, unzipped", dir.display());

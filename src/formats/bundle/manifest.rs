@@ -2,26 +2,25 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::playback::{self, Playback, StatedFrames};
-use super::{Bundle, Tuning, paths};
+use super::{Bundle, Evidence, Tuned, Tuning, paths};
 use crate::formats::bytes::{sha256, without_byte_order_mark};
-use crate::optimise::{Compiled, DurationTried, StageFigure};
+use crate::optimise::{DurationTried, JudgedPulse, SearchRecord, StageFigure};
 use crate::problem::Problem;
-use crate::signal::Samples;
 use crate::{Device, Verification};
 
 pub const FORMAT: &str = "riga-bundle/1";
 
 #[derive(Serialize)]
-pub struct Manifest<'a> {
+struct Manifest<'a> {
     format: &'static str,
     version: &'static str,
     verification: &'a Verification,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub tuning: Option<&'a Tuning>,
+    tuning: Option<Tuning>,
     #[serde(flatten)]
     playback: Playback<'a>,
     seed: u64,
@@ -29,50 +28,34 @@ pub struct Manifest<'a> {
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     durations_tried: &'a [DurationTried],
     interrupted: bool,
-    pub files: BTreeMap<&'a str, String>,
+    files: BTreeMap<&'a str, String>,
 }
 
-impl<'a> Manifest<'a> {
-    /// Of samples that no search gave. All the other files are in `bundle`.
-    pub fn new(
-        device: &'a Device,
-        problem: &'a Problem,
-        frames: &[f64],
-        waveforms: &[Samples],
-        verification: &'a Verification,
-        bundle: &'a Bundle,
-    ) -> Self {
-        Self {
-            format: FORMAT,
-            version: env!("CARGO_PKG_VERSION"),
-            verification,
-            tuning: None,
-            playback: Playback::new(device, problem, frames, waveforms),
-            seed: problem.pulse.seed,
-            stages: &[],
-            durations_tried: &[],
-            interrupted: false,
-            files: bundle.files().map(|(path, content)| (path, sha256(content))).collect(),
-        }
-    }
-
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let mut file = serde_json::to_vec_pretty(self).expect("maps with text keys");
-        file.push(b'\n');
-        file
-    }
-}
-
-/// The manifest of `compiled`, whose other files are all in `bundle`.
-pub fn write(device: &Device, compiled: &Compiled, bundle: &Bundle) -> Vec<u8> {
-    let Compiled { problem, models, waveforms, verification, .. } = compiled;
-    let manifest = Manifest {
-        stages: &compiled.stages,
-        durations_tried: &compiled.durations,
-        interrupted: compiled.interrupted,
-        ..Manifest::new(device, problem, &models.fine.system.frame, waveforms, verification, bundle)
+/// The manifest of `pulse`, whose other files are all in `bundle`.
+pub fn write(device: &Device, pulse: &JudgedPulse<impl Evidence>, bundle: &Bundle) -> Vec<u8> {
+    let JudgedPulse { problem, waveforms, verification, evidence } = pulse;
+    let files: BTreeMap<_, _> = bundle.files().map(|(path, file)| (path, sha256(file))).collect();
+    let sealed = |Tuned { tuning, .. }: &Tuned| Tuning {
+        sha256: tuning.digest(files.iter().map(|(path, hash)| (*path, hash.as_str()))),
+        ..tuning.clone()
     };
-    manifest.to_bytes()
+    let no_search = SearchRecord::default();
+    let search = evidence.search().unwrap_or(&no_search);
+    let manifest = Manifest {
+        format: FORMAT,
+        version: env!("CARGO_PKG_VERSION"),
+        verification,
+        tuning: evidence.tuned().map(sealed),
+        playback: Playback::new(device, problem, evidence.frames(), waveforms),
+        seed: problem.pulse.seed,
+        stages: &search.stages,
+        durations_tried: &search.durations,
+        interrupted: search.interrupted,
+        files,
+    };
+    let mut file = serde_json::to_vec_pretty(&manifest).expect("maps with text keys");
+    file.push(b'\n');
+    file
 }
 
 /// A manifest as it was found.
@@ -131,6 +114,21 @@ impl Listing {
 
     pub fn tuning(&self) -> Option<&Value> {
         self.rest.get("tuning").filter(|tuning| !tuning.is_null())
+    }
+
+    /// Whether the samples were tuned on the device. A sequence of such can be made again.
+    pub fn is_tuned_gate(&self) -> bool {
+        self.tuning().is_some_and(|tuning| tuning["is_bound"] != true)
+    }
+
+    pub fn passed(&self) -> bool {
+        self.rest["verification"]["passed"] == true
+    }
+
+    /// Those of a search for the shortest gate that came to its end.
+    pub fn durations_tried(&self) -> Vec<DurationTried> {
+        let tried = Vec::deserialize(&self.rest["durations_tried"]).ok();
+        tried.filter(|_| self.rest["interrupted"] != true).unwrap_or_default()
     }
 
     pub fn frames(&self) -> StatedFrames {

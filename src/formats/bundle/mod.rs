@@ -2,13 +2,15 @@
 
 mod assemble;
 mod contents;
+mod evidence;
+mod gate_set;
 mod integrity;
 mod load;
 mod manifest;
 mod paths;
 mod playback;
+mod sampled;
 mod store;
-mod tuned;
 mod tuning;
 mod waveform;
 
@@ -17,13 +19,17 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub(crate) use contents::Contents;
+pub(crate) use evidence::{Evidence, Measured};
+pub(crate) use gate_set::{GateSet, LONE, gate_names, read_gates};
 pub(crate) use integrity::Findings;
-pub(crate) use paths::JOB;
+pub(crate) use paths::{JOB, is_plain_name};
 pub(crate) use playback::Playback;
+pub use sampled::{SampledPulse, Waveform};
 pub(crate) use store::Destination;
 pub(crate) use tuning::{Tuned, Tuning};
 
 use crate::{Error, InputError, Limits};
+use manifest::Listing;
 
 /// A compiled pulse as its files: `manifest.json`, `job.yaml`, `waveforms/` and the report.
 ///
@@ -75,7 +81,8 @@ impl Bundle {
         Destination::new(dir.as_ref(), false)?.write(self)
     }
 
-    /// As [`write`](Self::write), but `dir` may also hold a bundle, and nothing else.
+    /// As [`write`](Self::write), but `dir` may also hold a bundle, and nothing else. A tuned gate
+    /// is never replaced.
     pub fn replace(&self, dir: impl AsRef<Path>) -> Result<(), Error> {
         Destination::new(dir.as_ref(), true)?.write(self)
     }
@@ -92,6 +99,16 @@ impl Bundle {
 
     pub(crate) fn read_with(dir: &Path, limits: &Limits) -> Result<Self, Error> {
         load::read(dir, limits)
+    }
+
+    /// Whether the two have the same files and outcome, and differ at most in the record of a search.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        let passed =
+            |bundle: &Self| Some(Listing::parse(bundle.file(paths::MANIFEST)?).ok()?.passed());
+        let is_record = |path: &str| path == paths::MANIFEST || path.starts_with("report.");
+        self.files.keys().eq(other.files.keys())
+            && self.files().all(|(path, file)| is_record(path) || other.file(path) == Some(file))
+            && passed(self) == passed(other)
     }
 
     pub(crate) fn into_files(self) -> impl Iterator<Item = (String, Vec<u8>)> {

@@ -26,8 +26,18 @@ enum Holds {
 }
 
 impl Destination {
-    /// Checks that `dir` is new or empty or, with `replace`, a bundle and nothing else.
+    /// Checks that `dir` is new or empty or, with `replace`, a bundle and nothing else. It
+    /// never takes the place of a tuned gate, whose samples cost time on the device.
     pub fn new(dir: &Path, replace: bool) -> Result<Self, Error> {
+        Self::checked(dir, replace, false)
+    }
+
+    /// For a tuning that resumes: its saved counts give the gate that it replaces again.
+    pub fn of_tuning(dir: &Path) -> Result<Self, Error> {
+        Self::checked(dir, true, true)
+    }
+
+    fn checked(dir: &Path, replace: bool, even_tuned: bool) -> Result<Self, Error> {
         let io = |error| Error::io(dir, error);
         let refuse =
             |why: String| Err(InputError::new("", format!("{} {why}", dir.display())).into());
@@ -51,6 +61,13 @@ impl Destination {
         let Some(listing) = manifest.ok().and_then(|file| Listing::parse(&file).ok()) else {
             return refuse("is neither empty nor a bundle; name a new or empty directory".into());
         };
+        if listing.is_tuned_gate() && !even_tuned {
+            return refuse(
+                "holds a tuned gate, which even --force does not replace; name another directory, \
+                 or move that away"
+                    .into(),
+            );
+        }
         if !replace {
             return refuse("already holds a bundle; name another directory, or add --force".into());
         }

@@ -6,7 +6,7 @@ mod sources;
 mod whole;
 
 use indexmap::IndexMap;
-pub(crate) use plan::Plan;
+pub(crate) use plan::SequencePlan;
 use schemars::JsonSchema;
 use serde::de::SeqAccess;
 use serde::de::value::SeqAccessDeserializer;
@@ -41,11 +41,11 @@ pub(crate) struct SequenceFile {
     #[schemars(schema_with = "path_or_device", !default)]
     device: Option<Device>,
     #[serde(default)]
-    goal: Goal,
+    goal: SequenceGoal,
     #[serde(default)]
-    model: Model,
+    model: SequenceModel,
     #[serde(default)]
-    verify: Verify,
+    verify: SequenceVerify,
     steps: Vec<Step>,
 }
 
@@ -59,8 +59,7 @@ enum SequenceFormat {
 /// What the whole must not exceed. Each is by default (Σ √goal)² over the bundles played.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-#[schemars(rename = "SequenceGoal")]
-struct Goal {
+struct SequenceGoal {
     infidelity: Option<Fraction>,
     forbidden_population: Option<Fraction>,
 }
@@ -68,8 +67,7 @@ struct Goal {
 /// What is simulated beside the bundles' own modes.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-#[schemars(rename = "SequenceModel")]
-struct Model {
+struct SequenceModel {
     /// Neighbours whose qubit state the sequence must keep, whatever it is.
     spectators: Vec<String>,
 }
@@ -77,8 +75,7 @@ struct Model {
 /// The model that judges the samples.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-#[schemars(rename = "SequenceVerify")]
-struct Verify {
+struct SequenceVerify {
     /// The levels added to every inexact mode. By default the most that a bundle has.
     extra_levels: Option<usize>,
     /// By default `none` if any bundle is verified so, else `rwa`.

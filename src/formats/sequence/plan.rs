@@ -16,7 +16,7 @@ use crate::problem::Problem;
 use crate::sequence::{Assembly, Step, require_within};
 use crate::{Control, Device, Error, InputError, Job, Limits};
 
-pub(crate) struct Plan {
+pub(crate) struct SequencePlan {
     pub sources: Vec<Source>,
     pub steps: Vec<Step>,
     /// The identity on all the qubits, for as long as the steps take with no mend.
@@ -31,7 +31,7 @@ pub(crate) struct Plan {
     source: Document,
 }
 
-impl Plan {
+impl SequencePlan {
     pub fn new(sequence: &Sequence, limits: &Limits, control: &Control) -> Result<Self, Error> {
         Self::unlocated(sequence, limits, control).map_err(|error| located(&sequence.source, error))
     }

@@ -6,12 +6,17 @@ use anyhow::Result;
 
 use super::access::ClientArgs;
 use crate::fronts::lab::Remote;
-use crate::{Device, Limits};
+use crate::{Control, Device, Limits};
 
-pub fn load(source: &Path, access: &ClientArgs, limits: &Limits) -> Result<Device> {
+pub fn load(
+    source: &Path,
+    access: &ClientArgs,
+    limits: &Limits,
+    control: &Control,
+) -> Result<Device> {
     match source.to_str().filter(|text| is_address(text) && !source.exists()) {
         Some(address) => {
-            Ok(Remote::connect(address, &access.access()?, limits)?.calibration()?.device)
+            Ok(Remote::connect(address, &access.access()?, limits, control)?.calibration()?.device)
         }
         None => Ok(Device::load_with(source, limits)?),
     }

@@ -6,17 +6,19 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use clap::builder::PossibleValue;
 
-use super::limits::LimitArgs;
+use super::flags::RunArgs;
 use super::summary;
+use crate::Bundle;
+use crate::formats::bundle::read_gates;
 use crate::formats::device::presets::{Preset, VendorFormat};
 use crate::formats::export::Trigger;
-use crate::pipeline::export::{Request, export};
-use crate::{Bundle, VerifyOptions};
+use crate::pipeline::export::{ExportRequest, Exported, export};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The bundle's directory
-    bundle: PathBuf,
+    /// The bundle's directory, or that of a batch or a tuning
+    #[arg(value_name = "BUNDLE|GATES")]
+    source: PathBuf,
     /// The vendor's format
     #[arg(long, ignore_case = true)]
     format: VendorFormat,
@@ -35,11 +37,8 @@ pub struct Args {
     /// The QCM-RF output, 0 or 1, whose switch a channel's program closes [default: 0]. Repeatable
     #[arg(long = "rf-output", value_name = "CHANNEL=N", value_parser = rf_output)]
     rf_outputs: Vec<(String, u8)>,
-    /// Print the verification alone on standard output, as JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    limits: LimitArgs,
+    run: RunArgs,
 }
 
 impl clap::ValueEnum for VendorFormat {
@@ -70,28 +69,42 @@ fn rf_output(text: &str) -> Result<(String, u8), &'static str> {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let options = VerifyOptions { limits: args.limits.limits(), ..Default::default() };
-    let bundle = Bundle::read_with(&args.bundle, &options.limits)?;
-    let (source, out) = (args.bundle.display(), args.out.display());
-    let is_free = args.out.read_dir().map_or(!args.out.exists(), |mut dir| dir.next().is_none());
-    ensure!(is_free, "{out} is in use; name a new or empty directory");
-    let is_inside = args.out.ancestors().any(|dir| {
-        dir.canonicalize().is_ok_and(|dir| args.bundle.canonicalize().is_ok_and(|own| own == dir))
-    });
-    ensure!(!is_inside, "{out} is inside the bundle, which would no longer verify; name another");
-
-    let mut verdict = crate::verify(&bundle, &options)?;
-    if !verdict.passed {
-        return Ok(summary::conclude(&format!("{source} not exported"), &verdict, &[], args.json));
-    }
     let Args { format, awg, channels, trigger, rf_outputs, .. } = args;
-    let request = Request { format, awg, channels, trigger, rf_outputs };
-    let exported = export(&bundle.contents(&options.limits)?, &request, &options.control)?;
-    let names: Vec<_> = exported.files.iter().map(|(path, _)| path.as_str()).collect();
-    let details = [("files", names.join(", "))];
-    // The bundle's writer gives any set of files all or none.
-    Bundle::from_files(exported.files)?.write(&args.out)?;
+    let request = ExportRequest { format, awg, channels, trigger, rf_outputs };
+    args.run.run(None, |run| {
+        let gates = read_gates(&args.source, &run.limits)?;
+        let (source, out) = (args.source.display(), args.out.display());
+        let is_free =
+            args.out.read_dir().map_or(!args.out.exists(), |mut dir| dir.next().is_none());
+        ensure!(is_free, "{out} is in use; name a new or empty directory");
+        let own: Vec<_> =
+            gates.keys().flat_map(|name| args.source.join(name).canonicalize()).collect();
+        let is_inside =
+            args.out.ancestors().flat_map(|dir| dir.canonicalize()).any(|dir| own.contains(&dir));
+        ensure!(
+            !is_inside,
+            "{out} is inside the bundle, which would no longer verify; name another"
+        );
 
-    verdict.notes.extend(exported.notes);
-    Ok(summary::conclude(&format!("{source} exported to {out}"), &verdict, &details, args.json))
+        let Exported { verdicts, files } =
+            export(&gates, &request, &run.verify_options(None, false))?;
+        if files.is_empty() {
+            return Ok(summary::conclude_gates(
+                run,
+                &format!("{source} not exported"),
+                &verdicts,
+                &[],
+            ));
+        }
+        let names: Vec<_> = files.iter().map(|(path, _)| path.as_str()).collect();
+        let details = [("files", names.join(", "))];
+        // The bundle's writer gives any set of files all or none.
+        Bundle::from_files(files)?.write(&args.out)?;
+        Ok(summary::conclude_gates(
+            run,
+            &format!("{source} exported to {out}"),
+            &verdicts,
+            &details,
+        ))
+    })
 }

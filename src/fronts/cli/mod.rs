@@ -7,6 +7,7 @@ mod calibration;
 mod check;
 mod compile;
 mod export;
+mod flags;
 mod import;
 mod limits;
 mod log;
@@ -19,6 +20,7 @@ mod sequence;
 mod serve;
 mod signals;
 mod summary;
+mod table;
 mod tune;
 mod upload;
 mod values;
@@ -48,15 +50,15 @@ struct Cli {
 enum Command {
     /// Compile a job into a bundle of verified waveforms
     Compile(compile::Args),
-    /// Check a bundle's files and simulate its samples anew
+    /// Check the files of a bundle or a gate set, and simulate the samples anew
     Verify(verify::Args),
     /// Compile a gate set for a chip, keeping the bundles that still verify
     Batch(batch::Args),
     /// Join compiled gates into one waveform a channel, and verify that as a whole
     Sequence(sequence::Args),
-    /// Write a verified bundle's samples in an AWG vendor's format
+    /// Write a verified bundle or gate set in an AWG vendor's format
     Export(export::Args),
-    /// Verify a bundle on a device's current calibration and, on a pass, upload it
+    /// Verify a bundle or a gate set on a device's current calibration and, on a pass, upload it
     Upload(upload::Args),
     /// Tune gates on a device, from its counts
     Tune(tune::Args),
@@ -101,7 +103,7 @@ pub fn main() -> ExitCode {
             return ExitCode::from(CANCELLED);
         }
         remark(&format!("error: {}", with_causes(&error)));
-        ExitCode::from(BAD_INPUT)
+        if error.is::<flags::OutOfTime>() { ExitCode::FAILURE } else { ExitCode::from(BAD_INPUT) }
     })
 }
 

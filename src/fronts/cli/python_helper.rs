@@ -17,7 +17,7 @@ use crate::formats::bundle::{Contents, Destination, Playback};
 use crate::formats::text::Document;
 use crate::fronts::grpc::proto;
 use crate::fronts::grpc::proto::sequence_request::Source;
-use crate::pipeline::batch::GateDirectory;
+use crate::pipeline::batch::{GateDirectory, GateStore};
 use crate::sequence::frames;
 use crate::{Bundle, Control, Device, Error, InputError, Job, Limits, Sequence};
 
@@ -118,7 +118,12 @@ fn answer(request: Request, limits: &Limits) -> Result<()> {
             io::stdout().write_all(&request.encode_to_vec())?;
         }
         Request::Device { source, access } => {
-            say(&serde_json::to_string(&calibration::load(&source, &access, limits)?)?);
+            say(&serde_json::to_string(&calibration::load(
+                &source,
+                &access,
+                limits,
+                &Control::default(),
+            )?)?);
         }
         Request::Pack { dir } => {
             let bundle = Bundle::read_with(&dir, limits)?;
@@ -143,27 +148,18 @@ fn answer(request: Request, limits: &Limits) -> Result<()> {
             ))?);
         }
         Request::GateDirectory { action, dir, name } => {
-            let directory = GateDirectory::open(&dir)?;
-            act_on_entry(&directory, action, &name, limits)?;
-            directory.close(&[]);
+            let directory = GateDirectory::open(&dir, limits)?;
+            act_on_entry(&directory, action, &name)?;
         }
     }
     Ok(())
 }
 
-fn act_on_entry(
-    directory: &GateDirectory,
-    action: EntryAction,
-    name: &str,
-    limits: &Limits,
-) -> Result<()> {
+fn act_on_entry(directory: &GateDirectory, action: EntryAction, name: &str) -> Result<()> {
     match action {
-        EntryAction::Earlier => {
-            print_bundle(directory.earlier(name, limits).unwrap_or_default(), None)?
-        }
+        EntryAction::Earlier => print_bundle(directory.earlier(name).unwrap_or_default(), None)?,
         EntryAction::SetAside => directory.set_aside(name)?,
-        EntryAction::Put => directory.put(name, &given_bundle()?)?,
-        EntryAction::Keep => directory.keep(name, &given_bundle()?, limits)?,
+        EntryAction::Put | EntryAction::Keep => directory.put(name, &given_bundle()?)?,
     }
     Ok(())
 }

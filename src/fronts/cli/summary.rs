@@ -2,27 +2,70 @@
 
 use std::process::ExitCode;
 
-use super::{exit_code, remark, say};
+use indexmap::IndexMap;
+use serde_json::json;
+
+use super::exit_code;
+use super::flags::Run;
+use super::table::{Row, table};
+use crate::formats::bundle::LONE;
 use crate::formats::text::number::rounded;
 use crate::formats::text::quantity::Time;
+use crate::pipeline::Verdicts;
+use crate::verify::Note;
 use crate::{ChannelFigures, Compilation, Verification};
 
-/// Prints the summary or, with `json`, the verification alone and the summary on standard error.
-/// `details` are further rows, each a label and its text.
+/// Prints one verdict. `details` are further rows, each a label and its text.
 pub fn conclude(
-    headline: &str,
-    verification: &Verification,
+    run: &Run,
+    subject: &str,
+    verdict: &Verification,
     details: &[(&str, String)],
-    json: bool,
 ) -> ExitCode {
-    let summary = summary(headline, verification, details);
-    if json {
-        say(&serde_json::to_string_pretty(verification).expect("plain figures and text"));
-        remark(&summary);
-    } else {
-        say(&summary);
+    let (mut lines, figures) = (vec![headline(verdict.passed, subject)], figures(verdict));
+    lines.extend(figures.iter().chain(details).map(|(label, text)| format!("  {label:<22}{text}")));
+    lines.extend(verdict.typed_notes().map(|note| match note {
+        Note::Remark(text) => format!("note: {text}"),
+        warning => warning.into(),
+    }));
+    lines.extend(verdict.reasons.iter().map(|reason| format!("reason: {reason}")));
+    run.print(verdict, &lines);
+    exit_code(verdict.passed)
+}
+
+/// Prints a gate set's verdicts, or a lone bundle's with its `details`.
+pub fn conclude_gates(
+    run: &Run,
+    subject: &str,
+    verdicts: &Verdicts,
+    details: &[(&str, String)],
+) -> ExitCode {
+    if let Some(lone) = verdicts.get(LONE) {
+        return conclude(run, subject, lone, details);
     }
-    exit_code(verification.passed)
+    let (mut rows, mut notes) = (Vec::new(), IndexMap::<_, Vec<&str>>::new());
+    for (name, verdict) in verdicts {
+        let status = if verdict.passed { "passed" } else { "failed" };
+        rows.push(Row { name, status, verdict: Some(verdict), more: Vec::new() });
+        for note in verdict.typed_notes() {
+            if let Note::Remark(text) = note {
+                notes.entry(text).or_default().push(name);
+            }
+        }
+    }
+    let (mut lines, all) = (table(&[], &rows), rows.len());
+    lines.extend(notes.iter().map(|(text, names)| match names.len() == all {
+        true => format!("note: {text}"),
+        false => format!("{}: note: {text}", names.join(", ")),
+    }));
+    let passing = verdicts.values().filter(|verdict| verdict.passed).count();
+    lines.push(headline(passing == all, &format!("{subject}: {passing} of {all} gates passed")));
+    run.print(&json!({"passed": passing == all, "gates": verdicts}), &lines);
+    exit_code(passing == all)
+}
+
+pub fn headline(passed: bool, subject: &str) -> String {
+    format!("{}  {subject}", if passed { "PASSED" } else { "FAILED" })
 }
 
 /// The rows that say what to play.
@@ -39,20 +82,6 @@ pub fn playback(Compilation { problem, .. }: &Compilation) -> Vec<(&'static str,
     }
     rows.push(("after another gate", "follow `start` in the manifest, or use `sequence`".into()));
     rows
-}
-
-fn summary(headline: &str, verification: &Verification, details: &[(&str, String)]) -> String {
-    let verdict = if verification.passed { "PASSED" } else { "FAILED" };
-    let mut lines = vec![format!("{verdict}  {headline}")];
-    let figures = figures(verification);
-    lines.extend(figures.iter().chain(details).map(|(label, text)| format!("  {label:<22}{text}")));
-    for note in &verification.notes {
-        let label = if note.starts_with("warning: ") { "" } else { "note: " };
-        lines.push(format!("{label}{note}"));
-    }
-    lines.extend(verification.reasons.iter().map(|reason| format!("reason: {reason}")));
-    // Reasons quote names from files, which must not steer the terminal.
-    lines.iter().map(|line| line.replace(char::is_control, " ")).collect::<Vec<_>>().join("\n")
 }
 
 fn figures(verification: &Verification) -> Vec<(&'static str, String)> {

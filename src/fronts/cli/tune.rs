@@ -1,28 +1,30 @@
 //! `riga-plugin tune`.
 
-use std::num::NonZero;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::access::ClientArgs;
-use super::limits::LimitArgs;
-use super::{exit_code, remark, say, signals};
-use crate::Control;
+use super::flags::RunArgs;
+use super::{exit_code, remark, signals, summary};
+use crate::Limits;
+use crate::formats::bundle::{GateSet, LONE, read_gates};
+use crate::formats::counts::CountsFile;
 use crate::formats::text::quantity::Time;
-use crate::fronts::lab::Remote;
-use crate::pipeline::threads::{cores, on_threads};
-use crate::pipeline::tune::{Input, Summary, TuneOptions, TuneTask};
-use crate::tune::{Plan, Round};
+use crate::fronts::lab::{Remote, round_lines};
+use crate::pipeline::threads::on_threads;
+use crate::pipeline::tune::{TuneOptions, TuneTask, TuningSummary};
+use crate::tune::{Round, ShotPlan};
 
+const ON_INTERRUPT: &str = "playing no more, and saving the best gates so far";
 /// Up to here, every count is exact as a floating-point number.
 const MOST_SHOTS: f64 = 1e12;
 const LONGEST_GAP: f64 = 10e3;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The bundles' directories. Tune gates that will be played together in one command
+    /// The bundles' directories, or a batch's. Tune gates that will be played together in one command
     #[arg(required = true, value_name = "BUNDLE")]
     bundles: Vec<PathBuf>,
     /// The device service to play on, as host:port
@@ -46,76 +48,81 @@ pub struct Args {
     /// Play nothing, and print the shots and the longest sequence
     #[arg(long)]
     plan: bool,
-    /// All cores by default. The result does not depend on it
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZero<usize>>,
-    /// Print the outcome alone on standard output, as JSON
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
     access: ClientArgs,
     #[command(flatten)]
-    limits: LimitArgs,
+    run: RunArgs,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let Args { shots, goal, seed, gap, json, .. } = args;
-    let (limits, control) = (args.limits.limits(), Control::default());
-    let inputs = Input::read(&args.bundles, &limits)?;
-    let names: Vec<_> = inputs.iter().map(|input| input.name().to_owned()).collect();
-    let mut lab = None;
-    if let Some(address) = &args.on {
-        let mut remote = Remote::connect(address, &args.access.access()?, &limits)?;
-        lab = Some((remote.calibration()?.device, remote));
-    }
-    let options = TuneOptions { shots, goal, seed, gap, limits, control };
-    let task = TuneTask::new(inputs, lab.as_ref().map(|(calibration, _)| calibration), &options)?;
-    let (Some((calibration, mut remote)), Some(out), false) = (lab, &args.out, args.plan) else {
-        let plan = task.plan();
-        say(&if json { serde_json::to_string_pretty(&plan)? } else { described(&plan) });
-        return Ok(ExitCode::SUCCESS);
-    };
+    let Args { shots, goal, seed, gap, .. } = args;
+    args.run.run(Some(ON_INTERRUPT), |run| {
+        let (limits, control) = (run.limits, run.control.clone());
+        signals::watch_caller(&control)?;
+        let gates = gates(&args.bundles, &limits)?;
+        let mut lab = None;
+        if let Some(address) = &args.on {
+            let mut remote = Remote::connect(address, &args.access.access()?, &limits, &control)?;
+            lab = Some((remote.calibration()?.device, remote));
+        }
+        let options = TuneOptions { shots, goal, seed, gap, limits, control };
+        let task =
+            TuneTask::new(&gates, lab.as_ref().map(|(calibration, _)| calibration), &options)?;
+        let (Some((calibration, mut remote)), Some(out), false) = (lab, &args.out, args.plan)
+        else {
+            let plan = task.plan();
+            run.print(&plan, &described(&plan));
+            return Ok(ExitCode::SUCCESS);
+        };
 
-    signals::watch(&options.control)?;
-    let summary = on_threads(args.threads.or(Some(cores())), || {
-        let mut show =
-            |round: &Round, saved| progress(round, saved, &names).for_each(|line| remark(&line));
-        task.run(&calibration, out, &mut remote, &mut show)
-    })?;
-    let lines = lines(&summary, &out.display().to_string()).into_iter().map(harmless);
-    if json {
-        say(&serde_json::to_string_pretty(&summary)?);
-        lines.for_each(|line| remark(&line));
-    } else {
-        lines.for_each(|line| say(&line));
-    }
-    Ok(exit_code(summary.passed))
+        let mut counts = CountsFile::open(out)?;
+        let tuned = on_threads(run.threads, || {
+            let mut show =
+                |round: &Round, saved| remark(&round_lines(round, saved, gates.keys()).join("\n"));
+            task.run(&calibration, &mut counts, &mut remote, &mut show)
+        })?;
+        tuned.write(out)?;
+        run.print(&tuned.summary, &lines(&tuned.summary, &out.display().to_string()));
+        Ok(exit_code(tuned.summary.passed))
+    })
 }
 
-fn described(plan: &Plan) -> String {
+/// Each bundle under the name of its directory.
+fn gates(dirs: &[PathBuf], limits: &Limits) -> Result<GateSet> {
+    let mut gates = GateSet::new();
+    for dir in dirs {
+        for (mut name, bundle) in read_gates(dir, limits)? {
+            if name == LONE {
+                let resolved = dir.canonicalize()?;
+                name = dir
+                    .file_name()
+                    .or(resolved.file_name())
+                    .unwrap_or_default()
+                    .display()
+                    .to_string();
+            }
+            ensure!(
+                gates.insert(name.clone(), bundle).is_none(),
+                "{}: its tuned bundle cannot be named `{name}`, which is taken: give each bundle once, and a name of its own",
+                dir.display()
+            );
+        }
+    }
+    Ok(gates)
+}
+
+fn described(plan: &ShotPlan) -> [String; 4] {
     let samples =
         plan.longest_samples.iter().map(|(channel, count)| format!("{count} on {channel}"));
-    let lines = [
+    [
         "A plan: nothing was played".to_owned(),
         format!("  shots             at most {}, in {} calls of the lab", plan.shots, plan.rounds),
         format!("  longest sequence  at most {}", Time::rounded(plan.longest_sequence_ns, 6)),
         format!("  in samples        {}", samples.collect::<Vec<_>>().join(", ")),
-    ];
-    lines.map(harmless).join("\n")
+    ]
 }
 
-fn progress(round: &Round, saved: bool, names: &[String]) -> impl Iterator<Item = String> {
-    let Round { number, of, shots, .. } = round;
-    let mut line = format!("[{number:>2}/{of}] {:<7} {shots:>8} shots", round.purpose.name());
-    for (name, figure) in names.iter().zip(&round.figures) {
-        line += &format!("  {name} {:.1e} ± {:.0e}", figure.infidelity, figure.uncertainty);
-    }
-    line += &format!("  χ² {:.2}{}", round.dispersion, if saved { "  (saved counts)" } else { "" });
-    let warnings = round.warnings.iter().map(|warning| format!("warning: {warning}"));
-    [line].into_iter().chain(warnings).map(harmless)
-}
-
-fn lines(summary: &Summary, out: &str) -> Vec<String> {
+fn lines(summary: &TuningSummary, out: &str) -> Vec<String> {
     let width = summary.gates.keys().map(|name| name.chars().count()).fold(4, usize::max);
     let mut lines = Vec::new();
     if !summary.gates.is_empty() {
@@ -147,16 +154,13 @@ fn lines(summary: &Summary, out: &str) -> Vec<String> {
             for (name, gate) in &summary.gates {
                 lines.extend(gate.verification.reasons.iter().map(|why| format!("{name}: {why}")));
             }
-            let verdict = if summary.passed { "PASSED" } else { "FAILED" };
-            lines.push(format!("{verdict}  {out}, in {} shots", summary.shots));
+            lines.push(summary::headline(
+                summary.passed,
+                &format!("{out}, in {} shots", summary.shots),
+            ));
         }
     }
     lines
-}
-
-/// Names from files, and a lab's words, must not steer the terminal.
-fn harmless(line: String) -> String {
-    line.replace(char::is_control, " ")
 }
 
 fn shots(text: &str) -> Result<u64, String> {

@@ -4,13 +4,14 @@ mod counting;
 mod drift;
 mod experiment;
 mod mock;
-mod player;
+pub mod player;
 mod remote;
 mod sequencer;
 mod upload;
 
 pub use drift::{Change, Drift};
 pub use mock::Mock;
+pub use player::round_lines;
 pub use remote::Remote;
 pub use upload::upload;
 

@@ -1,45 +1,52 @@
 //! The guard: only samples that pass on the device's current calibration reach it.
 
+use std::collections::BTreeMap;
+
 use tonic::{Code, Status};
 
 use super::remote::{Calibration, Remote, explained};
-use crate::formats::bundle::Contents;
-use crate::formats::text::number::times_ten_to;
+use crate::formats::bundle::{Contents, GateSet, LONE};
 use crate::formats::text::quantity::Rate;
 use crate::fronts::grpc::proto;
+use crate::pipeline::{Verdicts, verify_gates};
 use crate::problem::{Approximation, Basis, Channel, Problem};
 use crate::signal::Samples;
-use crate::{Bundle, Device, Error, Verification, VerifyOptions};
+use crate::{Device, Error, Verification, VerifyOptions, Waveform};
 
-/// Verifies the bundle on `calibration` and, on a pass, uploads it. The verdict passes only if the
-/// device has taken the pulse.
+/// Verifies the gates on `calibration` and, if all pass, uploads them in one call. The verdicts all
+/// pass only if the device has taken them.
 pub fn upload(
-    bundle: &Bundle,
+    gates: &GateSet,
     remote: &mut Remote,
-    calibration: Calibration,
+    Calibration { id: calibration_id, device }: Calibration,
     options: VerifyOptions,
-) -> Result<Verification, Error> {
-    let Calibration { id, device } = calibration;
+) -> Result<Verdicts, Error> {
     let options = VerifyOptions { device: Some(device.clone()), ..options };
-    let mut verdict = crate::verify(bundle, &options)?;
-    if !verdict.passed {
-        return Ok(verdict);
-    }
-    let Contents { problem, waveforms, .. } = bundle.contents(&options.limits)?;
-    for channel in &problem.hardware.channels {
-        require_same_rate(channel, &device, &mut verdict)?;
-    }
-    if verdict.passed {
+    let (mut verdicts, mut pulses) = (verify_gates(gates, &options)?, BTreeMap::new());
+    for (name, verdict) in verdicts.iter_mut().filter(|(_, verdict)| verdict.passed) {
+        let Contents { problem, waveforms, .. } = gates[name].contents(&options.limits)?;
+        for channel in &problem.hardware.channels {
+            require_same_rate(channel, &device, verdict)?;
+        }
         let pulse = pulse(&problem, &waveforms);
         verdict.notes.extend(pulse.z_phases_rad.iter().map(|(mode, phase)| {
             format!("the gate ends with a virtual Z on {mode}: exp(−iφn), φ = {phase:.6} rad")
         }));
-        let pulse = Some(pulse);
-        if let Err(status) = remote.upload(proto::UploadRequest { calibration_id: id, pulse }) {
-            verdict.fail(failure(&status));
+        pulses.insert(name.clone(), pulse);
+    }
+    if verdicts.values().all(|verdict| verdict.passed) {
+        options.control.check()?;
+        let taken = match pulses.remove(LONE) {
+            None => {
+                remote.upload_gates(proto::UploadGatesRequest { calibration_id, gates: pulses })
+            }
+            pulse => remote.upload(proto::UploadRequest { calibration_id, pulse }),
+        };
+        if let Err(status) = taken {
+            verdicts.values_mut().for_each(|verdict| verdict.fail(failure(&status)));
         }
     }
-    Ok(verdict)
+    Ok(verdicts)
 }
 
 /// Verification judges the samples at their own rate, which the AWG may have left.
@@ -69,6 +76,7 @@ fn failure(status: &Status) -> String {
         | Code::Internal => format!(
             "the upload was not confirmed, so the device holds all of this pulse or none: {why}"
         ),
+        Code::Unimplemented => "the device holds no gate sets: upload one bundle at a time".into(),
         _ => format!("the device refused the upload, and holds what it held before: {why}"),
     }
 }
@@ -93,7 +101,7 @@ fn pulse(problem: &Problem, waveforms: &[Samples]) -> proto::SampledPulse {
             .channels
             .iter()
             .zip(waveforms)
-            .map(|(channel, samples)| waveform(channel, samples))
+            .map(|(channel, samples)| Waveform::new(channel, samples).into())
             .collect(),
         z_phases_rad: phases.filter(|&(_, phase)| phase != 0.0).collect(),
         model: Some(proto::Model {
@@ -105,12 +113,8 @@ fn pulse(problem: &Problem, waveforms: &[Samples]) -> proto::SampledPulse {
     }
 }
 
-pub fn waveform(channel: &Channel, samples: &Samples) -> proto::Waveform {
-    proto::Waveform {
-        channel: channel.name.clone(),
-        sample_rate_hz: times_ten_to(channel.awg.rate, 9),
-        carrier_hz: channel.carrier.map(|carrier| times_ten_to(carrier, 9)),
-        i: samples.iter().map(|sample| sample.re).collect(),
-        q: channel.carrier.iter().flat_map(|_| samples).map(|sample| sample.im).collect(),
+impl From<Waveform> for proto::Waveform {
+    fn from(Waveform { channel, sample_rate_hz, carrier_hz, i, q }: Waveform) -> Self {
+        Self { channel, sample_rate_hz, carrier_hz, i, q }
     }
 }

@@ -1,10 +1,13 @@
 //! A batch's directory: a bundle for each entry, and nothing else to keep in step with them.
 
+use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use crate::formats::batch::Entry;
-use crate::formats::bundle::{Destination, JOB};
+use super::GateStore;
+use crate::formats::batch::BatchEntry;
+use crate::formats::bundle::{Destination, gate_names};
+use crate::formats::samples::is_bundle;
 use crate::{Bundle, Error, InputError, Limits};
 
 /// Where a bundle that no longer verifies waits to be the warm start of its successor.
@@ -12,12 +15,13 @@ const OUTDATED: &str = ".outdated";
 
 pub struct GateDirectory {
     dir: PathBuf,
+    limits: Limits,
     /// Absent where the system cannot lock a directory.
     _lock: Option<File>,
 }
 
 impl GateDirectory {
-    pub fn open(dir: &Path) -> Result<Self, Error> {
+    pub fn open(dir: &Path, limits: &Limits) -> Result<Self, Error> {
         fs::create_dir_all(dir).map_err(|error| Error::io(dir, error))?;
         // Fails now, and not after every compile, where nothing can be created.
         tempfile::tempfile_in(dir).map_err(|error| Error::io(dir, error))?;
@@ -26,67 +30,24 @@ impl GateDirectory {
             let message = format!("another batch is writing to {}; wait for it", dir.display());
             return Err(InputError::new("", message).into());
         }
-        Ok(Self { dir: dir.to_owned(), _lock: lock })
+        Ok(Self { dir: dir.to_owned(), limits: *limits, _lock: lock })
     }
 
-    /// The entry's last bundle, in its place or set aside, unless that is damaged.
-    pub fn earlier(&self, name: &str, limits: &Limits) -> Option<Bundle> {
-        let read = |dir: &PathBuf| Bundle::read_with(dir, limits).ok();
-        let places = [self.dir.join(name), self.outdated(name)];
-        places.iter().filter_map(read).find(|bundle| bundle.contents(limits).is_ok())
+    /// The names of the bundles that belong to no entry.
+    pub fn close(self, entries: &[BatchEntry]) -> Vec<String> {
+        let known: HashSet<_> = entries.iter().map(|entry| &entry.name).collect();
+        gate_names(&self.dir).into_iter().filter(|name| !known.contains(name)).collect()
     }
 
-    /// Whether the entry's place has an undamaged bundle of the same job.
-    pub fn has_like(&self, name: &str, bundle: &Bundle, limits: &Limits) -> bool {
-        Bundle::read_with(&self.dir.join(name), limits)
-            .is_ok_and(|held| held.file(JOB) == bundle.file(JOB) && held.contents(limits).is_ok())
-    }
-
-    /// As [`put`](Self::put), but a like bundle stays untouched.
-    pub fn keep(&self, name: &str, bundle: &Bundle, limits: &Limits) -> Result<(), Error> {
-        if self.has_like(name, bundle, limits) {
-            self.clear_outdated(name)
-        } else {
-            self.put(name, bundle)
-        }
-    }
-
-    /// Takes a bundle, or what is left of one, out of the place where a lab would look for it.
-    pub fn set_aside(&self, name: &str) -> Result<(), Error> {
-        let place = self.dir.join(name);
-        if !is_like_a_bundle(&place) {
-            return Ok(());
-        }
-        self.clear_outdated(name)?;
-        fs::create_dir_all(self.dir.join(OUTDATED))
-            .and_then(|()| fs::rename(&place, self.outdated(name)))
-            .map_err(|error| Error::io(self.outdated(name), error))
-    }
-
-    pub fn put(&self, name: &str, bundle: &Bundle) -> Result<(), Error> {
-        bundle.replace(self.dir.join(name))?;
-        self.clear_outdated(name)
-    }
-
-    /// Tidies up, and gives the names of the bundles that belong to no entry.
-    pub fn close(self, entries: &[Entry]) -> Vec<String> {
-        // This fails, as it should, while anything is set aside.
-        let _ = fs::remove_dir(self.dir.join(OUTDATED));
-        let folders = self.dir.read_dir().into_iter().flatten().flatten();
-        let mut strays: Vec<_> = folders
-            .filter(|folder| is_like_a_bundle(&folder.path()))
-            .map(|folder| folder.file_name().to_string_lossy().into_owned())
-            .filter(|name| !name.starts_with('.') && entries.iter().all(|e| e.name != *name))
-            .collect();
-        strays.sort();
-        strays
+    fn undamaged(&self, dir: &Path) -> Option<Bundle> {
+        Bundle::read_with(dir, &self.limits).ok().filter(|held| held.contents(&self.limits).is_ok())
     }
 
     fn outdated(&self, name: &str) -> PathBuf {
         self.dir.join(OUTDATED).join(name)
     }
 
-    /// Deletes a bundle and nothing else. A folder with a user's own files is only renamed.
+    /// Deletes a bundle and nothing else. A tuned gate, or a user's own files, are only renamed.
     fn clear_outdated(&self, name: &str) -> Result<(), Error> {
         let dir = self.outdated(name);
         if !dir.exists() {
@@ -102,6 +63,38 @@ impl GateDirectory {
     }
 }
 
-fn is_like_a_bundle(dir: &Path) -> bool {
-    ["manifest.json", "waveforms"].iter().any(|part| dir.join(part).exists())
+impl GateStore for GateDirectory {
+    fn earlier(&self, name: &str) -> Option<Bundle> {
+        self.undamaged(&self.dir.join(name)).or_else(|| self.undamaged(&self.outdated(name)))
+    }
+
+    fn set_aside(&self, name: &str) -> Result<(), Error> {
+        let place = self.dir.join(name);
+        if !is_bundle(&place) {
+            return Ok(());
+        }
+        self.clear_outdated(name)?;
+        fs::create_dir_all(self.dir.join(OUTDATED))
+            .and_then(|()| fs::rename(&place, self.outdated(name)))
+            .map_err(|error| Error::io(self.outdated(name), error))
+    }
+
+    /// A like bundle stays untouched.
+    fn put(&self, name: &str, bundle: &Bundle) -> Result<(), Error> {
+        let place = self.dir.join(name);
+        if !self.undamaged(&place).is_some_and(|held| held.is_like(bundle)) {
+            if Destination::new(&place, true).is_err() {
+                self.set_aside(name)?;
+            }
+            bundle.replace(place)?;
+        }
+        self.clear_outdated(name)
+    }
+}
+
+impl Drop for GateDirectory {
+    fn drop(&mut self) {
+        // This fails, as it should, while anything is set aside.
+        let _ = fs::remove_dir(self.dir.join(OUTDATED));
+    }
 }

@@ -1,216 +1,194 @@
 //! Brings every entry's bundle up to date.
 
 mod directory;
+mod outcome;
 
 pub use directory::GateDirectory;
+pub use outcome::{BatchOutcome, BatchStatus};
 
+use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
+use super::threads::{in_turn, on_threads};
+use super::{CompileTask, VerifyTask, measured};
+use crate::formats::batch::BatchEntry;
+use crate::formats::bundle::Contents;
+use crate::{Batch, Bundle, Control, Error, InputError, Job, Limits};
 
-use crate::base::parallel;
-use crate::formats::batch::Entry;
-use crate::{Compilation, CompileOptions, Control, Error, Job, Limits, Stage, Verification};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Status {
-    Compiled,
-    /// From the samples of an earlier bundle.
-    Recompiled,
-    /// The earlier samples still pass.
-    Kept,
-    /// The bundle holds the best pulse, marked as failed.
-    Failed,
-    /// There is no bundle.
-    Error,
-    /// The batch was stopped before this entry was done.
-    Stopped,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Outcome {
-    pub name: String,
-    pub status: Status,
-    pub seconds: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub duration_ns: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub verification: Option<Verification>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<String>,
-}
-
-pub struct Runner<'a> {
-    pub directory: &'a GateDirectory,
+/// How to run [`batch`].
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct BatchOptions {
+    /// The most threads to use; by default the current rayon pool's. The samples do not depend on it.
+    pub threads: Option<NonZero<usize>>,
+    /// The largest job to accept.
     pub limits: Limits,
-    pub control: Control,
-    /// For each entry.
-    pub time_limit: Option<Duration>,
-    /// See [`CompileOptions::strict`].
+    /// Fail a pulse that has a warning about what its model leaves out.
     pub strict: bool,
-    /// Hears of each entry when it is done, on the thread that did it.
-    pub report: &'a (dyn Fn(&Outcome) + Sync),
+    /// For each gate.
+    pub time_limit: Option<Duration>,
+    /// Stops the batch. The gates that are done stay.
+    pub control: Control,
 }
 
-/// What became of an entry, if it is done.
-type Step = Result<Option<(Status, Compilation)>, Error>;
+/// Gives each job of a batch a bundle in `dir`. Earlier bundles that still pass are kept, and
+/// tuned samples are never deleted. The outcomes are in the order of the file.
+///
+/// # Errors
+///
+/// Only where `dir` cannot be written to. A job that fails has that as its outcome.
+pub fn batch(
+    batch: &Batch,
+    dir: impl AsRef<Path>,
+    options: &BatchOptions,
+) -> Result<Vec<BatchOutcome>, Error> {
+    run(batch, &GateDirectory::open(dir.as_ref(), &options.limits)?, options, &|_| {})
+}
 
-impl Runner<'_> {
-    /// Runs on the current rayon pool. The outcomes are in the order of the entries.
-    ///
-    /// Every earlier bundle is judged before anything is compiled, so that a kill during the long
-    /// part leaves no stale bundle in its place.
-    pub fn run(&self, entries: &[Entry]) -> Vec<Outcome> {
-        let mut outcomes: Vec<_> = entries.iter().map(Outcome::stopped).collect();
+/// Where a batch finds its earlier bundles and leaves its new ones.
+pub trait GateStore: Sync {
+    /// The entry's last bundle, even if that was set aside.
+    fn earlier(&self, name: &str) -> Option<Bundle>;
+
+    /// Takes the entry's bundle out of the place where a lab would look for it.
+    fn set_aside(&self, name: &str) -> Result<(), Error>;
+
+    fn put(&self, name: &str, bundle: &Bundle) -> Result<(), Error>;
+}
+
+/// Hears of each entry when it is done, on the thread that did it.
+type Report<'a> = &'a (dyn Fn(&BatchOutcome) + Sync);
+
+/// Every earlier bundle is judged before anything is compiled, so that a kill during the long part
+/// leaves no stale bundle in its place.
+pub fn run(
+    batch: &Batch,
+    store: &dyn GateStore,
+    options: &BatchOptions,
+    report: Report,
+) -> Result<Vec<BatchOutcome>, Error> {
+    Runner { store, options, report }.run(batch)
+}
+
+struct Runner<'a> {
+    store: &'a dyn GateStore,
+    options: &'a BatchOptions,
+    report: Report<'a>,
+}
+
+/// Gives an entry its outcome, or leaves it for the next pass.
+type Pass<'a> = fn(&Runner<'a>, &str, &Job, &Control) -> Result<Option<BatchOutcome>, Error>;
+
+impl<'a> Runner<'a> {
+    fn run(&self, Batch { entries }: &Batch) -> Result<Vec<BatchOutcome>, Error> {
+        let mut outcomes: Vec<_> = entries
+            .iter()
+            .map(|entry| BatchOutcome::new(&entry.name, BatchStatus::Stopped))
+            .collect();
         let mut queue: Vec<_> = (0..entries.len()).collect();
-        queue.sort_by(|&a, &b| entries[b].cost().total_cmp(&entries[a].cost()));
-        for step in [Self::review, Self::compile] {
-            let done = on_all_threads(&queue, |index| self.attempt(step, &entries[index]));
-            for (index, outcome) in done {
-                outcomes[index] = outcome;
+        queue.sort_by(|&a, &b| entries[b].cost.total_cmp(&entries[a].cost));
+        on_threads(self.options.threads, || {
+            for pass in [Self::review, Self::compile] {
+                let done = in_turn(&queue, |&index| self.attempt(pass, &entries[index]));
+                for (index, outcome) in queue.iter().zip(done) {
+                    outcome.into_iter().for_each(|outcome| outcomes[*index] = outcome);
+                }
+                queue.retain(|&index| outcomes[index].status == BatchStatus::Stopped);
             }
-            queue.retain(|&index| outcomes[index].status == Status::Stopped);
-        }
-        outcomes
+            Ok(outcomes)
+        })
     }
 
-    fn attempt(&self, step: fn(&Self, &str, &Job) -> Step, entry: &Entry) -> Outcome {
-        let (started, name) = (Instant::now(), &entry.name);
-        let result = match &entry.task {
-            Ok(task) => match catch_unwind(AssertUnwindSafe(|| step(self, name, &task.job))) {
-                Ok(Err(Error::Cancelled)) => Ok(None),
-                Ok(result) => result.map_err(|error| error.to_string()),
-                Err(_) => Err("the compile ended on a fault in riga-plugin".into()),
-            },
-            Err(why) => Err(why.clone()),
-        };
-        let mut outcome = Outcome::stopped(entry);
-        match result {
-            Ok(None) => return outcome,
-            Ok(Some((status, compilation))) => {
-                outcome.status = status;
-                outcome.duration_ns = Some(compilation.problem.duration);
-                outcome.verification = Some(compilation.verification);
-            }
-            Err(why) => {
-                outcome.status = Status::Error;
-                outcome.error = Some(match self.directory.set_aside(name) {
-                    Ok(()) => why,
-                    Err(error) => format!("{why}; its old bundle could not be set aside: {error}"),
-                });
-            }
+    fn attempt(
+        &self,
+        pass: Pass<'a>,
+        BatchEntry { name, job, .. }: &BatchEntry,
+    ) -> Option<BatchOutcome> {
+        let (started, whole) = (Instant::now(), &self.options.control);
+        let is_stopped = || whole.is_interrupted() || whole.check().is_err();
+        if is_stopped() {
+            return None;
         }
+        let control = whole.limited_to(self.options.time_limit);
+        let attempt = || pass(self, name, job.as_ref().map_err(InputError::clone)?, &control);
+        let mut outcome = match catch_unwind(AssertUnwindSafe(attempt)) {
+            Ok(Ok(outcome)) => outcome?,
+            Ok(Err(Error::Cancelled)) if is_stopped() => return None,
+            Ok(Err(Error::Cancelled)) => {
+                self.error(name, "the time limit passed before there was a pulse")
+            }
+            Ok(Err(error)) => self.error(name, error),
+            Err(_) => self.error(name, "the compile ended on a fault in riga-plugin"),
+        };
         outcome.seconds = started.elapsed().as_secs_f64();
         (self.report)(&outcome);
-        outcome
+        Some(outcome)
     }
 
-    /// Keeps the earlier samples if they pass, and sets their bundle aside if not.
-    fn review(&self, name: &str, job: &Job) -> Step {
-        self.control.check()?;
-        let Some(earlier) = self.directory.earlier(name, &self.limits) else {
-            return self.directory.set_aside(name).map(|()| None);
-        };
-        // A warm start is first verified as it is. Any other step means that it has failed.
-        let stop = Control::default();
-        let control = stop.clone().with_observer(move |progress| {
-            if progress.stage != Stage::Verify {
-                stop.cancel();
+    fn error(&self, name: &str, why: impl ToString) -> BatchOutcome {
+        let mut why = why.to_string();
+        if let Err(error) = self.store.set_aside(name) {
+            why += &format!("; its old bundle could not be set aside: {error}");
+        }
+        BatchOutcome { error: Some(why), ..BatchOutcome::new(name, BatchStatus::Error) }
+    }
+
+    fn earlier(&self, name: &str) -> Option<(Contents, Bundle)> {
+        let bundle = self.store.earlier(name)?;
+        Some((bundle.contents(&self.options.limits).ok()?, bundle))
+    }
+
+    /// Keeps the earlier samples if they still serve, and sets their bundle aside if not.
+    fn review(
+        &self,
+        name: &str,
+        job: &Job,
+        control: &Control,
+    ) -> Result<Option<BatchOutcome>, Error> {
+        let BatchOptions { limits, strict, .. } = self.options;
+        let kept = control.within_grace(|control| match self.earlier(name) {
+            None => Ok(None),
+            Some((earlier, bundle)) if earlier.tuned.is_some() => {
+                if measured::unfit(&earlier, job, limits, control)?.is_some() {
+                    return Ok(None);
+                }
+                let verdict = VerifyTask::new(&bundle, None, limits)?.verify(control)?;
+                Ok(Some((bundle, earlier.problem.duration, verdict)))
             }
-        });
-        let options = CompileOptions {
-            warm_start: Some(earlier),
-            threads: None,
-            limits: self.limits,
-            strict: self.strict,
-            control,
-        };
-        match crate::compile(job, &options) {
-            Ok(compilation) if compilation.unchanged && compilation.verification.passed => {
-                self.directory.keep(name, &compilation.bundle, &self.limits)?;
-                Ok(Some((Status::Kept, compilation)))
+            Some((earlier, _)) => {
+                let kept = CompileTask::keep(job, earlier, limits, *strict, control)?;
+                Ok(kept.map(|kept| (kept.bundle, kept.problem.duration, kept.verification)))
             }
-            Ok(_) | Err(Error::Cancelled) => self.directory.set_aside(name).map(|()| None),
-            Err(error) => Err(error),
+        })?;
+        match kept {
+            Some(Some((bundle, duration, verdict))) => {
+                self.store.put(name, &bundle)?;
+                Ok(Some(BatchOutcome::judged(name, BatchStatus::Kept, duration, verdict)))
+            }
+            None if self.options.control.is_interrupted() => Ok(None),
+            _ => self.store.set_aside(name).map(|()| None),
         }
     }
 
-    fn compile(&self, name: &str, job: &Job) -> Step {
-        self.control.check()?;
-        if self.control.is_interrupted() {
-            return Ok(None);
+    fn compile(
+        &self,
+        name: &str,
+        job: &Job,
+        control: &Control,
+    ) -> Result<Option<BatchOutcome>, Error> {
+        let BatchOptions { limits, strict, .. } = self.options;
+        let (earlier, bundle) = self.earlier(name).unzip();
+        let unfit = earlier.map(|earlier| measured::unfit(&earlier, job, limits, control));
+        let task = CompileTask::new(job.clone(), bundle.as_ref(), limits, control)?;
+        let mut new = task.strict(*strict).compile(control)?;
+        if let Some(why) = unfit.transpose()?.flatten() {
+            let fate = "Its tuned bundle is set aside, and not deleted";
+            new.verification.warn(format!("{why}. {fate}"));
         }
-        let mut control = self.control.clone();
-        if let Some(deadline) = self.time_limit.and_then(|limit| Instant::now().checked_add(limit))
-        {
-            control = control.with_deadline(deadline);
-        }
-        let warm_start = self.directory.earlier(name, &self.limits);
-        let options = CompileOptions {
-            warm_start,
-            threads: None,
-            limits: self.limits,
-            strict: self.strict,
-            control,
-        };
-        let compilation = crate::compile(job, &options)?;
-        self.directory.put(name, &compilation.bundle)?;
-        let status = match (compilation.verification.passed, options.warm_start) {
-            (false, _) => Status::Failed,
-            (true, None) => Status::Compiled,
-            (true, Some(_)) => Status::Recompiled,
-        };
-        Ok(Some((status, compilation)))
-    }
-}
-
-/// Each thread takes the next item of `queue`. One that finds none helps inside the others' jobs.
-fn on_all_threads<T: Send>(queue: &[usize], work: impl Fn(usize) -> T + Sync) -> Vec<(usize, T)> {
-    let next = AtomicUsize::new(0);
-    let by_thread = parallel::broadcast(|| {
-        let taken = std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)));
-        taken.map(|&index| (index, work(index))).collect::<Vec<_>>()
-    });
-    by_thread.into_iter().flatten().collect()
-}
-
-impl Outcome {
-    fn stopped(entry: &Entry) -> Self {
-        Self {
-            name: entry.name.clone(),
-            status: Status::Stopped,
-            seconds: 0.0,
-            duration_ns: None,
-            verification: None,
-            error: None,
-        }
-    }
-}
-
-impl Status {
-    pub const ALL: [Self; 6] =
-        [Self::Compiled, Self::Recompiled, Self::Kept, Self::Failed, Self::Error, Self::Stopped];
-
-    pub fn word(self) -> &'static str {
-        match self {
-            Self::Compiled => "compiled",
-            Self::Recompiled => "recompiled",
-            Self::Kept => "kept",
-            Self::Failed => "failed",
-            Self::Error => "error",
-            Self::Stopped => "stopped",
-        }
-    }
-
-    pub fn is_pass(self) -> bool {
-        matches!(self, Self::Compiled | Self::Recompiled | Self::Kept)
-    }
-}
-
-impl Serialize for Status {
-    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        to.serialize_str(self.word())
+        self.store.put(name, &new.bundle)?;
+        let status = if bundle.is_some() { BatchStatus::Recompiled } else { BatchStatus::Compiled };
+        Ok(Some(BatchOutcome::judged(name, status, new.problem.duration, new.verification)))
     }
 }

@@ -1,87 +1,87 @@
 //! What a compile does about the simplifications of its model.
+//!
+//! Where the job leaves the choice open, the rotating-wave approximation stays only while the pulse
+//! meets its goal without it too.
 
 use super::CompileTask;
-use crate::optimise::{Compiled, WarmStart, find_pulse};
+use crate::optimise::{Compiled, WarmStart, find_pulse, still_passing};
 use crate::physics::Models;
-use crate::problem::Approximation;
-use crate::verify::{Stated, Subject};
+use crate::problem::{Approximation, Problem};
 use crate::{Control, Error};
 
 impl CompileTask {
-    /// Where the job leaves the choice open, the rotating-wave approximation stays only while the
-    /// pulse meets its goal without it too.
     pub(super) fn find_pulse(&self, control: &Control) -> Result<Compiled, Error> {
-        let (problem, warm) = (&self.resolved.problem, self.warm_start.as_ref());
-        let may_drop =
-            !self.job.stated(problem).approximation && self.limits.admit_without_rwa(problem);
-        if may_drop
-            && warm.is_some_and(|warm| warm.problem.verify_approximation == Approximation::None)
-        {
-            return self.find_pulse_without_rwa(warm, control);
-        }
-        let models = Models::new(self.bare.clone(), self.design.clone(), control)?;
-        let mut compiled = find_pulse(problem, &models, warm, control)?;
-        if !may_drop || !compiled.verification.passed {
-            return Ok(compiled);
-        }
-        let exact = subject(&compiled).without_rwa(control)?;
-        compiled.verification.omitted.rotating_wave = exact;
-        let Some(exact) =
-            exact.filter(|&exact| exact > problem.goal.infidelity && !control.is_interrupted())
+        let (problem, models) = self.models(self.has_dropped_rwa(), control)?;
+        let mut compiled = find_pulse(&problem, &models, self.warm_start.as_ref(), control)?;
+        let missed = self.miss_without_rwa(&mut compiled, control)?;
+        let Some(exact) = missed.filter(|_| !control.is_interrupted()) else { return Ok(compiled) };
+
+        let start = WarmStart {
+            problem: compiled.evidence.models.problem.clone(),
+            waveforms: compiled.waveforms.clone(),
+        };
+        let Some((problem, models)) = control.within_grace(|control| self.models(true, control))?
         else {
             return Ok(compiled);
         };
-        let start = WarmStart {
-            problem: compiled.models.problem.clone(),
-            waveforms: compiled.waveforms.clone(),
-        };
-        let mut mended =
-            self.find_pulse_without_rwa(Some(&start).filter(|_| problem.pulse.refine), control)?;
-        mended.follow(compiled);
-        mended.verification.notes.push(format!(
+        let start = Some(&start).filter(|_| problem.pulse.refine);
+        let mut fixed = find_pulse(&problem, &models, start, control)?;
+        fixed.follow(compiled);
+        fixed.verification.notes.push(format!(
             "compiled without the rotating-wave approximation, with which the infidelity would have been {exact:.1e}"
         ));
-        Ok(mended)
+        Ok(fixed)
+    }
+
+    /// The warm start as it is, if a compile would have nothing to fix in it.
+    pub(super) fn still_passing(&self, control: &Control) -> Result<Option<Compiled>, Error> {
+        let Some(warm) = &self.warm_start else { return Ok(None) };
+        let (problem, models) = self.models(self.has_dropped_rwa(), control)?;
+        let Some(mut kept) = still_passing(&problem, &models, warm, control)? else {
+            return Ok(None);
+        };
+        Ok(self.miss_without_rwa(&mut kept, control)?.is_none().then_some(kept))
+    }
+
+    fn may_drop_rwa(&self) -> bool {
+        let problem = &self.resolved.problem;
+        !self.job.stated(problem).approximation && self.scrutiny.limits.admit_without_rwa(problem)
+    }
+
+    /// Whether the compile of the warm start did.
+    fn has_dropped_rwa(&self) -> bool {
+        let is_exact = |warm: &WarmStart| warm.problem.verify_approximation == Approximation::None;
+        self.warm_start.as_ref().is_some_and(is_exact) && self.may_drop_rwa()
     }
 
     /// The cheap model keeps the approximation for as long as its corrections serve. RIGA alone
     /// has no corrections, and works without it from its seed on.
-    fn find_pulse_without_rwa(
-        &self,
-        warm: Option<&WarmStart>,
-        control: &Control,
-    ) -> Result<Compiled, Error> {
-        let mut problem = self.resolved.problem.clone();
+    fn models(&self, without_rwa: bool, control: &Control) -> Result<(Problem, Models), Error> {
+        let (mut problem, control) = (self.resolved.problem.clone(), &control.with_grace());
+        if !without_rwa {
+            return Ok((problem, Models::new(self.bare.clone(), self.design.clone(), control)?));
+        }
         problem.verify_approximation = Approximation::None;
         if !problem.pulse.refine {
             problem.approximation = Approximation::None;
         }
         let (bare, design) = self.job.check_model(&self.job.device, &problem, control)?;
-        let mut compiled =
-            find_pulse(&problem, &Models::new(bare, design, control)?, warm, control)?;
-        compiled.problem.approximation = Approximation::None;
-        Ok(compiled)
+        // The bundle's job states the model that the pulse answers to.
+        problem.approximation = Approximation::None;
+        Ok((problem, Models::new(bare, design, control)?))
     }
 
-    pub(super) fn weigh_what_is_left_out(
+    /// A passing pulse's infidelity without the approximation, if that is over the goal.
+    fn miss_without_rwa(
         &self,
-        compiled: &mut Compiled,
+        pulse: &mut Compiled,
         control: &Control,
-    ) -> Result<(), Error> {
-        let stated =
-            if self.strict { Stated::default() } else { self.job.stated(&compiled.problem) };
-        let lifted = self.job.device.simplifications(&compiled.problem, stated, &self.limits);
-        let mut verdict = compiled.verification.clone();
-        subject(compiled).complete(&mut verdict, lifted, control)?;
-        if self.strict {
-            verdict.be_strict();
+    ) -> Result<Option<f64>, Error> {
+        if !pulse.verification.passed || !self.may_drop_rwa() {
+            return Ok(None);
         }
-        compiled.verification = verdict;
-        Ok(())
+        let exact = control.within_grace(|control| pulse.subject().without_rwa(control))?.flatten();
+        pulse.verification.omitted.rotating_wave = exact;
+        Ok(exact.filter(|&exact| exact > pulse.problem.goal.infidelity))
     }
-}
-
-fn subject(compiled: &Compiled) -> Subject<'_> {
-    let Compiled { problem, models, achieved, waveforms, verification, .. } = compiled;
-    Subject { problem, model: &models.fine, achieved, waveforms, step: verification.step_ns }
 }

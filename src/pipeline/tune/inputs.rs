@@ -1,32 +1,27 @@
 //! The bundles on the lab's calibration, and the channel that prepares each of their qubits.
 
-use std::path::Path;
-
 use super::{Input, TuneOptions, outputs};
-use crate::formats::bundle::Contents;
+use crate::formats::bundle::{Contents, is_plain_name};
 use crate::formats::{counts, job};
 use crate::physics::fit_bare;
 use crate::problem::{Approximation, Hardware};
 use crate::sequence::frames;
-use crate::tune::{Subject, qubits_of};
+use crate::tune::{GivenGate, qubits_of};
 use crate::verify::playable;
 use crate::{Device, Error, InputError};
 
 /// In ns: about a probe's length, for the limits on a simulation.
 const PROBE: f64 = 100.0;
 
-/// The directory's own name, which no `earlier` input and no other output may have.
-pub fn name(dir: &Path, earlier: &[Input]) -> Result<String, Error> {
-    let resolved = dir.canonicalize().map_err(|error| Error::io(dir, error))?;
-    let name = dir.file_name().or(resolved.file_name()).unwrap_or_default().to_string_lossy();
-    let mut taken = earlier.iter().map(Input::name).chain([counts::FILE]).chain(outputs::FILES);
-    if taken.any(|taken| taken.to_lowercase() == name.to_lowercase()) || name.is_empty() {
-        let why = format!(
-            "its tuned bundle cannot be named `{name}`, which is taken: give each bundle once, and a name of its own"
-        );
-        return Err(refusal(&dir.display().to_string(), why));
+/// A tuned bundle's name is a folder's, which no `earlier` input and no other output may have.
+pub fn require_free(name: &str, earlier: &[Input]) -> Result<(), Error> {
+    let earlier = earlier.iter().map(|input| input.name.as_str());
+    let mut taken = earlier.chain([counts::FILE]).chain(outputs::FILES);
+    if is_plain_name(name) && !taken.any(|taken| taken.to_lowercase() == name.to_lowercase()) {
+        return Ok(());
     }
-    Ok(name.into_owned())
+    let why = "its tuned bundle cannot have this name, which is taken or is no folder's: give each bundle once, and a name of its own";
+    Err(refusal(name, why.into()))
 }
 
 /// Each gate, and each of their qubits alone with its drive, in the device's order.
@@ -34,7 +29,7 @@ pub fn subjects(
     inputs: &[Input],
     calibration: Option<&Device>,
     options: &TuneOptions,
-) -> Result<(Vec<Subject>, Vec<Hardware>), Error> {
+) -> Result<(Vec<GivenGate>, Vec<Hardware>), Error> {
     let (mut subjects, mut drives) = (Vec::new(), Vec::<(usize, Hardware)>::new());
     for Input { name, contents, .. } in inputs {
         let device = calibration.unwrap_or(&contents.job.device);
@@ -61,8 +56,9 @@ fn subject(
     contents: &Contents,
     device: &Device,
     options: &TuneOptions,
-) -> Result<Subject, Error> {
-    let (Contents { job, problem, waveforms, .. }, control) = (contents, &options.control);
+) -> Result<GivenGate, Error> {
+    let (Contents { job, problem, waveforms, .. }, control) =
+        (contents, &options.control.with_grace());
     let on_lab = job.outline_on(problem, device, &options.limits).map_err(|error| match error {
         Error::Input(error) => {
             refusal(name, format!("it does not fit the lab's calibration: {}", error.message))
@@ -83,7 +79,7 @@ fn subject(
         return Err(refusal(name, format!("the lab cannot play it: {fault}; compile it again")));
     }
     let frames = frames(problem, control)?;
-    Ok(Subject { name: name.into(), problem: bare, waveforms: waveforms.clone(), frames })
+    Ok(GivenGate { name: name.into(), problem: bare, waveforms: waveforms.clone(), frames })
 }
 
 /// The mode with that of its own I/Q channels whose carrier is nearest.

@@ -5,7 +5,7 @@ use crate::formats::device::Strength;
 use crate::formats::job::gate::Frame;
 use crate::formats::text::quantity::{Angle, Frequency};
 use crate::problem::Channel;
-use crate::tune::{Learnt, Outcome, Setting, qubits_of};
+use crate::tune::{Learnt, Setting, TuningOutcome, qubits_of};
 use crate::{Device, Job};
 
 /// Enough for 1 Hz.
@@ -13,7 +13,7 @@ const FREQUENCY_DIGITS: usize = 11;
 const STRENGTH_DIGITS: usize = 5;
 
 /// The frequencies, anharmonicities and strengths are the measured ones, and the carriers the gates'.
-pub fn device(calibration: &Device, inputs: &[Input], outcome: &Outcome) -> Device {
+pub fn device(calibration: &Device, inputs: &[Input], outcome: &TuningOutcome) -> Device {
     let mut device = calibration.clone();
     let moved = |value: &mut Frequency, by: f64| {
         *value = Frequency::rounded(value.value() + by, FREQUENCY_DIGITS);
@@ -46,7 +46,7 @@ pub fn device(calibration: &Device, inputs: &[Input], outcome: &Outcome) -> Devi
 }
 
 /// `device.yaml`: the device, under what it cannot hold.
-pub fn file(device: &Device, outcome: &Outcome) -> String {
+pub fn file(device: &Device, outcome: &TuningOutcome) -> String {
     let mut lines =
         vec![format!("The lab's calibration, with what {} shots showed.", outcome.shots)];
     for Learnt { name, detuning, anharmonicity_change, channel, gain, .. } in &outcome.qubits {

@@ -1,4 +1,4 @@
-//! What a tuning leaves in its directory.
+//! What a tuning gives, and leaves in its directory.
 
 use std::fs;
 use std::path::Path;
@@ -8,19 +8,28 @@ use num_complex::Complex64;
 use serde::Serialize;
 
 use super::{Input, TuneOptions, learnt};
-use crate::formats::bundle::{Tuned, Tuning};
-use crate::formats::export;
+use crate::formats::bundle::{Destination, GateSet, Measured, Tuned, Tuning};
+use crate::optimise::JudgedPulse;
+use crate::pipeline::finish::finish;
 use crate::pipeline::measured;
-use crate::problem::Problem;
+use crate::report::Files;
 use crate::report::tuning::{Row, page};
 use crate::sequence::frames;
-use crate::tune::{Outcome, TunedGate};
-use crate::{Bundle, Device, Error, Job, Verification};
+use crate::tune::{TunedGate, TuningOutcome};
+use crate::{Device, Error, Job, Verification};
 
 pub const FILES: [&str; 2] = ["device.yaml", "report.html"];
 
+/// It has no bundles and no files if no gate was measured.
+pub struct TunedSet {
+    pub summary: TuningSummary,
+    pub bundles: GateSet,
+    /// What was learnt of the device, and the report.
+    pub files: Files,
+}
+
 #[derive(Debug, Serialize)]
-pub struct Summary {
+pub struct TuningSummary {
     pub passed: bool,
     pub shots: u64,
     /// Why it did not come to its end. The same command resumes.
@@ -35,78 +44,65 @@ pub struct GateSummary {
     pub verification: Verification,
 }
 
-/// A tuned gate that lacks only its report.
-struct Draft {
-    job: Job,
-    problem: Problem,
-    frames: Vec<f64>,
-    waveforms: Vec<Vec<Complex64>>,
-    summary: GateSummary,
+impl TunedSet {
+    /// `dir` must be the one that has this tuning's counts.
+    pub fn write(&self, dir: &Path) -> Result<(), Error> {
+        for (name, bundle) in &self.bundles {
+            Destination::of_tuning(&dir.join(name))?.write(bundle)?;
+        }
+        self.files.iter().try_for_each(|(name, file)| {
+            fs::write(dir.join(name), file).map_err(|error| Error::io(dir.join(name), error))
+        })
+    }
 }
 
-/// Writes nothing if no gate has been measured.
-pub fn write(
-    dir: &Path,
+pub fn of(
     inputs: &[Input],
     calibration: &Device,
-    outcome: &Outcome,
+    outcome: &TuningOutcome,
     options: &TuneOptions,
-) -> Result<Summary, Error> {
-    let Outcome { shots, stopped, warnings, .. } = outcome.clone();
-    let mut summary = Summary { passed: false, shots, stopped, warnings, gates: IndexMap::new() };
+) -> Result<TunedSet, Error> {
+    let (shots, stopped) = (outcome.shots, outcome.stopped.clone());
+    let warnings = outcome.warnings.iter().map(ToString::to_string).collect();
+    let mut summary =
+        TuningSummary { passed: false, shots, stopped, warnings, gates: IndexMap::new() };
+    let mut bundles = GateSet::new();
     if outcome.gates.is_empty() {
-        return Ok(summary);
+        return Ok(TunedSet { summary, bundles, files: Files::new() });
     }
-    let device = learnt::device(calibration, inputs, outcome);
-    let drafts = inputs
-        .iter()
-        .zip(&outcome.gates)
-        .map(|(input, gate)| draft(input, gate, &device, outcome, options));
-    let drafts = drafts.collect::<Result<Vec<_>, _>>()?;
-    let rows: Vec<_> = (inputs.iter().zip(&drafts))
-        .map(|(input, draft)| Row {
+    let learnt = learnt::device(calibration, inputs, outcome);
+    let gates = (inputs.iter().zip(&outcome.gates))
+        .map(|(input, gate)| judged(input, gate, [calibration, &learnt], outcome, options))
+        .collect::<Result<Vec<_>, _>>()?;
+    let rows: Vec<_> = (inputs.iter().zip(&gates))
+        .map(|(input, (_, pulse))| Row {
             name: &input.name,
-            channels: &draft.problem.hardware.channels,
-            verification: &draft.summary.verification,
+            channels: &pulse.problem.hardware.channels,
+            verification: &pulse.verification,
         })
         .collect();
-    let report = page(&rows, outcome, options.goal);
+    let report = (FILES[1].to_owned(), page(&rows, outcome, options.goal).into_bytes());
 
-    for (input, Draft { job, problem, frames, waveforms, summary: mut gate }) in
-        inputs.iter().zip(drafts)
-    {
-        let mut vendor = export::Export::default();
-        if gate.verification.passed {
-            vendor = export::own_files(&job, &problem, &waveforms);
-        }
-        gate.verification.notes.extend(vendor.notes);
-        let files =
-            vendor.files.into_iter().chain([(FILES[1].to_owned(), report.clone().into_bytes())]);
-        let tuned = Tuned { tuning: gate.tuning.clone(), calibration: calibration.clone() };
-        let bundle = Bundle::of_tuned(
-            (&job, &problem, &frames),
-            &waveforms,
-            files,
-            &gate.verification,
-            tuned,
-        );
-        bundle.replace(dir.join(&input.name))?;
-        summary.gates.insert(input.name.clone(), gate);
-    }
-    for (name, text) in FILES.iter().zip([learnt::file(&device, outcome), report]) {
-        fs::write(dir.join(name), text).map_err(|error| Error::io(dir.join(name), error))?;
+    for (Input { name, .. }, (job, pulse)) in inputs.iter().zip(gates) {
+        let tuning = pulse.evidence.tuned.tuning.clone();
+        let gate =
+            finish(&job, pulse, vec![report.clone()], |_, _| Ok(Files::new()), &options.control)?;
+        summary.gates.insert(name.clone(), GateSummary { tuning, verification: gate.verification });
+        bundles.insert(name.clone(), gate.bundle);
     }
     summary.passed = summary.gates.values().all(|gate| gate.verification.passed);
-    Ok(summary)
+    let device = (FILES[0].to_owned(), learnt::file(&learnt, outcome).into_bytes());
+    Ok(TunedSet { summary, bundles, files: vec![device, report] })
 }
 
-fn draft(
+/// A tuned gate, and its job on the device that was learnt.
+fn judged(
     input: &Input,
     gate: &TunedGate,
-    device: &Device,
-    outcome: &Outcome,
+    [calibration, device]: [&Device; 2],
+    outcome: &TuningOutcome,
     TuneOptions { goal, limits, control, .. }: &TuneOptions,
-) -> Result<Draft, Error> {
+) -> Result<(Job, JudgedPulse<Measured>), Error> {
     let job = learnt::job(input, device, &frames(&input.contents.problem, control)?, &gate.tuned);
     let problem = job.outline(limits, control)?.problem;
     let mut waveforms = gate.tuned.samples.clone();
@@ -136,7 +132,8 @@ fn draft(
             "its samples got no better and are unchanged; its frames and carriers are corrected";
         verification.notes.push(note.into());
     }
-    verification.notes.extend(outcome.warnings.iter().map(|warning| format!("warning: {warning}")));
-    let frames = frames(&problem, control)?;
-    Ok(Draft { job, problem, frames, waveforms, summary: GateSummary { tuning, verification } })
+    outcome.warnings.iter().for_each(|warning| verification.warn(warning));
+    let tuned = Tuned { tuning, calibration: calibration.clone() };
+    let evidence = Measured { frames: frames(&problem, control)?, tuned };
+    Ok((job, JudgedPulse { problem, waveforms, verification, evidence }))
 }

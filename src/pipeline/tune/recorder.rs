@@ -3,7 +3,7 @@
 use sha2::{Digest, Sha256};
 
 use crate::formats::bytes::sha256;
-use crate::formats::counts::{CountsFile, Entry};
+use crate::formats::counts::{CountsEvent, CountsLog};
 use crate::tune::{Counts, Experiment, Lab, Round};
 use crate::{Control, Error, InputError};
 
@@ -23,7 +23,7 @@ pub struct Failure {
 }
 
 pub struct Recorder<'a> {
-    file: CountsFile,
+    log: CountsLog<'a>,
     player: &'a mut dyn Player,
     /// Is told whether the round's counts were saved ones.
     progress: &'a mut dyn FnMut(&Round, bool),
@@ -36,12 +36,12 @@ pub struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     pub fn new(
-        file: CountsFile,
+        log: CountsLog<'a>,
         player: &'a mut dyn Player,
         progress: &'a mut dyn FnMut(&Round, bool),
         control: &'a Control,
     ) -> Self {
-        Self { file, player, progress, control, played: None, is_foreign: false }
+        Self { log, player, progress, control, played: None, is_foreign: false }
     }
 
     /// The shots that were lost on `next`, the round that the tuning stopped at.
@@ -49,36 +49,36 @@ impl<'a> Recorder<'a> {
         if self.is_foreign {
             let why = "these counts are of experiments that another version or machine chose; \
                        resume there, or name a new directory";
-            let file = Some(self.file.path().display().to_string());
+            let file = Some(self.log.store.name());
             return Err(InputError::new("", why).with_file(file).into());
         }
-        Ok(self.file.wasted(next))
+        Ok(self.log.wasted(next))
     }
 
-    fn add(&mut self, entry: Entry) -> Result<(), String> {
-        self.file.add(entry).map_err(|error| format!("the counts cannot be saved: {error}"))
+    fn add(&mut self, entry: CountsEvent) -> Result<(), String> {
+        self.log.add(entry).map_err(|error| format!("the counts cannot be saved: {error}"))
     }
 }
 
 impl Lab for Recorder<'_> {
     fn wasted(&self, round: usize) -> u64 {
-        self.file.wasted(round)
+        self.log.wasted(round)
     }
 
     fn run(&mut self, round: usize, experiments: &[Experiment]) -> Result<Vec<Counts>, String> {
         let hash = hash(experiments);
-        if let Some((saved, counts)) = self.file.counted(round) {
+        if let Some((saved, counts)) = self.log.counted(round) {
             self.is_foreign = saved != hash;
             return if self.is_foreign { Err(String::new()) } else { Ok(counts.to_vec()) };
         }
-        if self.control.is_interrupted() {
-            return Err("interrupted".into());
+        if self.control.is_interrupted() || self.control.check().is_err() {
+            return Err(interruption(self.control));
         }
-        self.add(Entry::Asked { round, shots: experiments.iter().map(|e| e.shots).sum() })?;
+        self.add(CountsEvent::Asked { round, shots: experiments.iter().map(|e| e.shots).sum() })?;
         self.played = Some(hash);
         self.player.play(experiments, self.control).or_else(|Failure { why, is_refusal }| {
             if is_refusal {
-                self.add(Entry::Refused { round })?;
+                self.add(CountsEvent::Refused { round })?;
             }
             Err(why)
         })
@@ -86,12 +86,17 @@ impl Lab for Recorder<'_> {
 
     fn keep(&mut self, round: usize, counts: &[Counts]) -> Result<(), String> {
         let Some(experiments) = self.played.clone() else { return Ok(()) };
-        self.add(Entry::Counted { round, experiments, counts: counts.to_vec() })
+        self.add(CountsEvent::Counted { round, experiments, counts: counts.to_vec() })
     }
 
     fn report(&mut self, round: &Round) {
         (self.progress)(round, self.played.is_none());
     }
+}
+
+/// Why an interrupted tuning stopped.
+pub fn interruption(control: &Control) -> String {
+    if control.is_overdue() { "its time limit passed" } else { "interrupted" }.into()
 }
 
 fn hash(experiments: &[Experiment]) -> String {

@@ -84,13 +84,13 @@ pub fn budget(replay: &Replay, played: &Matrix) -> Result<Budget, Error> {
         delivered.iter().map(|values| smoothed(values, vanishing, resolved)).collect();
     let hold = (distance(&gate(&smoothed, false)?, &held) / (SHOWN * SHOWN)).min(1.0);
 
-    let resampling = match &compiled.smooth {
+    let resampling = match &compiled.evidence.search.smooth {
         Some(smooth) => {
             Some(distance(&gate(&smooth.intervals, false)?, &gate(&smooth.riga, false)?))
         }
         None => None,
     };
-    let quantisation = match &compiled.unrounded {
+    let quantisation = match &compiled.evidence.search.unrounded {
         Some(unrounded) => Some(distance(&gate(unrounded, true)?, played)),
         None => None,
     };

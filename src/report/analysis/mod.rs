@@ -61,7 +61,7 @@ pub struct Method {
 }
 
 pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error> {
-    let (model, replay) = (&compiled.models.fine, Replay::new(compiled, control)?);
+    let (model, replay) = (&compiled.evidence.models.fine, Replay::new(compiled, control)?);
     let delivered = replay.delivered();
     let at_each_truncation = || {
         let played = replay.envelopes(&delivered, true, replay.plan.ladder_grid);
@@ -80,7 +80,7 @@ pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error
         Ok::<_, Error>((sweeps.0?, sweeps.1?, budget?, nominal))
     };
     let without_runs = || {
-        let gate = gate::block(model, &compiled.achieved);
+        let gate = gate::block(model, &compiled.evidence.achieved);
         (spectrum::spectra(compiled, &model.system, control), signals::signals(compiled), gate)
     };
     let (with_each_error, (at_each_truncation, (spectra, signals, gate))) =
@@ -89,7 +89,7 @@ pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error
     let (populations, finest, (truncation, truncation_cost)) = at_each_truncation?;
     Ok(Analysis {
         method: replay.method([&nominal, &finest]),
-        convergence: convergence::descents(&compiled.history),
+        convergence: convergence::descents(&compiled.evidence.search.history),
         budget: Budget { truncation: truncation_cost, ..budget },
         spectra: spectra?,
         signals,

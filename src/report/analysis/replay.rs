@@ -42,9 +42,9 @@ pub struct Replay<'a> {
 
 impl<'a> Replay<'a> {
     pub fn new(compiled: &'a Compiled, control: &'a Control) -> Result<Self, Error> {
-        let Models { problem, design, fine: Model { system, target } } = &compiled.models;
+        let Models { problem, design, fine: Model { system, target } } = &compiled.evidence.models;
         let columns = target.inputs.ncols().min(COMBINATIONS);
-        let plan = Plan::new(problem, system, columns, compiled.history.len());
+        let plan = Plan::new(problem, system, columns, compiled.evidence.search.history.len());
         let space = Space::new(&plan.ladder[plan.ladder.len() - 1].levels);
         let mixture = (target.inputs.ncols() > COMBINATIONS)
             .then(|| mixture(target.inputs.ncols(), COMBINATIONS));
@@ -69,7 +69,7 @@ impl<'a> Replay<'a> {
                 let systems = plan.ladder.iter().map(at_rung).collect();
                 (systems, kept(&target.inputs, &vec![0.0; z_phases.len()]))
             },
-            || (kept(&target.outputs, z_phases), kept(&compiled.achieved, z_phases)),
+            || (kept(&target.outputs, z_phases), kept(&compiled.evidence.achieved, z_phases)),
         );
         Ok(Self {
             systems,
@@ -88,7 +88,7 @@ impl<'a> Replay<'a> {
 
     /// `nominal` are the kernel's final states for the delivered samples, in each of its models.
     pub fn method(&self, nominal: [&Matrix; 2]) -> Method {
-        let inputs = self.compiled.achieved.ncols();
+        let inputs = self.compiled.evidence.achieved.ncols();
         let [first, second] = nominal.map(|states| distance(states, &self.verified));
         Method {
             inputs,

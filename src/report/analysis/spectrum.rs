@@ -63,7 +63,7 @@ pub fn spectra(
             Ok::<Vec<f64>, Error>(bins.iter().map(Complex64::norm_sqr).collect())
         };
         let mut powers = vec![power(&mut compiled.waveforms[index].iter().copied())?];
-        if let Some(smooth) = &compiled.smooth {
+        if let Some(smooth) = &compiled.evidence.search.smooth {
             let (seed, riga) = (&smooth.seed[index], &smooth.riga[index]);
             powers.push(power(&mut seed.iter().copied())?);
             powers.push(power(&mut riga.iter().zip(seed).map(|(riga, seed)| riga - seed))?);

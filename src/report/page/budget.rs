@@ -39,7 +39,7 @@ pub fn section(compiled: &Compiled, analysis: &Analysis) -> Markup {
         p {
             "A cost is the infidelity between the gate with one effect and the gate without it: what \
              that effect alone would do to a perfect pulse that ignored it. The costs do not add up \
-             to the verified infidelity. " (won_back(&compiled.stages))
+             to the verified infidelity. " (won_back(&compiled.evidence.search.stages))
         }
         (left_out(verdict))
     };

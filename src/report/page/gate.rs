@@ -9,6 +9,8 @@ use crate::report::analysis::{Analysis, GateBlock};
 
 /// With more columns than this a cell has no room for its number, which then shows on hovering.
 const WRITTEN: usize = 4;
+/// A smaller difference is lost in the rounding of the entries.
+const ROUNDING: f64 = 1e-15;
 /// The hue of a positive real entry, in degrees.
 const REAL_HUE: f64 = 215.0;
 
@@ -21,7 +23,10 @@ pub fn section(analysis: &Analysis) -> Markup {
     let difference: Vec<_> = achieved.iter().zip(&target).map(|(y, f)| y - f).collect();
     let largest = |entries: &[Complex64]| entries.iter().map(|z| z.norm()).fold(0.0, f64::max);
     let miss = largest(&difference);
-    let modulus = |z: Complex64| format!("{:.1e}", z.norm()).replace('-', "−");
+    let modulus = |z: Complex64| match z.norm() {
+        ..ROUNDING => "0".into(),
+        size => format!("{size:.1e}").replace('-', "−"),
+    };
 
     let (inputs, shown) = (analysis.method.inputs, block.columns.len());
     let (heading, subject) = match inputs {

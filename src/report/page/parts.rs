@@ -25,6 +25,24 @@ pub fn section(id: &str, heading: &str, body: Markup) -> Markup {
     html! { section id=(id) { h2 { (heading) } (body) } }
 }
 
+/// A list, if there are any. What a message has between backticks is set as code.
+pub fn messages(class: &str, items: impl IntoIterator<Item = impl AsRef<str>>) -> Markup {
+    let items: Vec<_> = items.into_iter().collect();
+    html! {
+        @if !items.is_empty() {
+            ul.(class) {
+                @for item in &items {
+                    li {
+                        @for (index, part) in item.as_ref().split('`').enumerate() {
+                            @if index % 2 == 1 { code { (part) } } @else { (part) }
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
 /// Side by side where the window is wide enough.
 pub fn columns(left: impl Render, right: impl Render) -> Markup {
     html! { .columns { div { (left) } div { (right) } } }

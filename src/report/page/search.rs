@@ -23,7 +23,7 @@ pub fn section(compiled: &Compiled, analysis: &Analysis) -> Markup {
                 }
             }
         }
-        @if !compiled.durations.is_empty() { (durations(compiled)) }
+        @if !compiled.evidence.search.durations.is_empty() { (durations(compiled)) }
     };
     parts::section("search", "Convergence", body)
 }
@@ -31,7 +31,7 @@ pub fn section(compiled: &Compiled, analysis: &Analysis) -> Markup {
 /// A stage's name, its class, and what its infidelity is of.
 fn described(stage: Stage) -> (&'static str, &'static str, &'static str) {
     match stage {
-        Stage::Seed => ("seed", "grey", "the first guess"),
+        Stage::Seed => ("seed", "grey", "the start of the search"),
         Stage::Riga => ("RIGA", "blue", "the smooth pulse, design levels"),
         Stage::Resample => ("resample", "purple", "its samples, held and filtered"),
         Stage::Refine => ("refine", "orange", "the samples, corrected"),
@@ -41,7 +41,7 @@ fn described(stage: Stage) -> (&'static str, &'static str, &'static str) {
 }
 
 fn convergence(compiled: &Compiled, analysis: &Analysis) -> Plot {
-    let (history, goal) = (&compiled.history, compiled.problem.goal.infidelity);
+    let (history, goal) = (&compiled.evidence.search.history, compiled.problem.goal.infidelity);
     let values = history.iter().map(|step| step.infidelity).chain([goal]);
     let attempts = history.last().map_or(1, |step| step.attempt);
     let label =
@@ -52,7 +52,7 @@ fn convergence(compiled: &Compiled, analysis: &Analysis) -> Plot {
     for Descent { stage, infidelity, .. } in &analysis.convergence {
         let (name, class, _) = described(*stage);
         match stage {
-            Stage::Riga | Stage::Refine => {
+            _ if infidelity.points().count() > 1 => {
                 let joined = last.into_iter().chain(infidelity.points()).collect();
                 plot.trace(name, class, Stroke::Line, &joined);
             }
@@ -71,7 +71,7 @@ fn stages(compiled: &Compiled) -> Markup {
     html! {
         table.stages {
             (parts::head(&["Stage", "steps", "infidelity", "of"]))
-            @for stage in &compiled.stages {
+            @for stage in &compiled.evidence.search.stages {
                 @let (name, _, subject) = described(stage.stage);
                 tr {
                     th { (name) } td { @if stage.steps > 0 { (stage.steps) } }
@@ -83,7 +83,7 @@ fn stages(compiled: &Compiled) -> Markup {
 }
 
 fn durations(compiled: &Compiled) -> Markup {
-    let (tried, goal) = (&compiled.durations, compiled.problem.goal.infidelity);
+    let (tried, goal) = (&compiled.evidence.search.durations, compiled.problem.goal.infidelity);
     let longest = tried.iter().map(|attempt| attempt.duration_ns).fold(0.0, f64::max);
     let values = tried.iter().map(|attempt| attempt.infidelity).chain([goal]);
     let mut plot = Plot::new(

@@ -4,16 +4,16 @@ use maud::{Markup, Render, html};
 
 use super::parts::{self, figure};
 use crate::ChannelFigures;
+use crate::Job;
 use crate::formats::text::number::rounded;
 use crate::optimise::Compiled;
 use crate::problem::{Mode, Problem};
 use crate::report::analysis::Analysis;
 use crate::sequence::start_note;
-use crate::verify::{OUT_OF_BAND_GOAL, RobustFigures};
-use crate::{Job, Stage};
+use crate::verify::{Note, OUT_OF_BAND_GOAL, RobustFigures};
 
 pub fn outcome(compiled: &Compiled) -> &'static str {
-    match (compiled.verification.passed, compiled.interrupted) {
+    match (compiled.verification.passed, compiled.evidence.search.interrupted) {
         (true, _) => "Passed",
         (false, true) => "Failed (interrupted)",
         (false, false) => "Failed",
@@ -34,18 +34,17 @@ pub fn title(job: &Job, problem: &Problem) -> String {
 pub fn section(title: &str, compiled: &Compiled, analysis: &Analysis) -> Markup {
     let verdict = &compiled.verification;
     let (warnings, notes): (Vec<_>, Vec<_>) =
-        verdict.notes.iter().cloned().partition(|note| note.starts_with("warning: "));
-    let list = |class: &str, items: &[String]| {
-        html! { @if !items.is_empty() { ul.(class) { @for item in items { li { (item) } } } } }
-    };
+        verdict.typed_notes().partition(|note| matches!(note, Note::Warning(_)));
+    let list =
+        |class, notes: Vec<Note>| parts::messages(class, notes.into_iter().map(String::from));
     html! {
         section #verdict .(if verdict.passed { "pass" } else { "fail" }) {
             h1 { span.badge { (outcome(compiled)) } " " (title) }
-            (list("reasons", &verdict.reasons))
-            (list("warnings", &warnings))
+            (parts::messages("reasons", &verdict.reasons))
+            (list("warnings", warnings))
             table.figures { (parts::head(&["", "figure", "goal", "", ""])) (figures(compiled)) }
             table.facts { (facts(compiled, analysis)) }
-            (list("notes", &notes))
+            (list("notes", notes))
         }
     }
 }
@@ -97,7 +96,8 @@ fn fact(name: &str, text: impl Render) -> Markup {
 
 fn facts(compiled: &Compiled, analysis: &Analysis) -> Markup {
     let (problem, verdict) = (&compiled.problem, &compiled.verification);
-    let (inputs, tried) = (analysis.method.inputs, compiled.durations.len());
+    let search = &compiled.evidence.search;
+    let (inputs, tried) = (analysis.method.inputs, search.durations.len());
     let verified = format!(
         "the delivered samples as the AWG plays them, on {inputs} input{} with {} levels. Halving \
          the step to {} moved the infidelity by {}",
@@ -127,15 +127,14 @@ fn facts(compiled: &Compiled, analysis: &Analysis) -> Markup {
         @if tried > 0 {
             (fact("Shortest gate", html! { a href="#search" { "durations tried" } ": " (tried) }))
         }
-        @if compiled.unchanged {
+        @if search.unchanged {
             (fact("Warm start", "the earlier samples still pass, and came back unchanged"))
         } @else if verdict.channels.iter().all(|channel| channel.peak == 0.0) {
             (fact("Pulse", "none is played"))
-        } @else if compiled.history.is_empty() {
+        } @else if search.history.is_empty() {
             (fact("Pulse", "these samples were not optimised as a whole"))
-        } @else if compiled.stages.iter().all(|figure| figure.stage != Stage::Riga) {
-            @let source = if tried == 0 { "earlier samples" } else { "another pulse" };
-            (fact("Warm start", format!("this pulse was refined from {source}, with no new seed")))
+        } @else if search.warm && search.smooth.is_none() {
+            (fact("Warm start", "this pulse was refined from earlier samples"))
         } @else if !problem.pulse.refine {
             (fact("Refinement", "off: these are RIGA's samples, rounded to the DAC's codes"))
         }

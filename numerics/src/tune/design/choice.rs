@@ -2,7 +2,7 @@
 
 use super::{Brief, Candidate};
 use crate::base::parallel;
-use crate::tune::estimate::{Assessment, Belief, Model, Real, cholesky};
+use crate::tune::estimate::{Assessment, Belief, CountsModel, Real, cholesky};
 use crate::{Control, Error};
 
 /// The worth of a frame, against that of a gate.
@@ -18,7 +18,7 @@ impl Interest {
     }
 
     /// The gates' expected infidelities and the frames' variances, each as a share of today's.
-    pub fn gates(model: &Model, belief: &Belief, assessment: &Assessment) -> Self {
+    pub fn gates(model: &CountsModel, belief: &Belief, assessment: &Assessment) -> Self {
         let mut rows = Vec::new();
         for slopes in assessment.slopes() {
             let size = (&slopes * &belief.covariance).dot(&slopes).sqrt();
@@ -65,7 +65,7 @@ pub fn greedily(brief: &Brief, pool: &[Candidate], control: &Control) -> Result<
 }
 
 struct Ranker<'a> {
-    model: &'a Model,
+    model: &'a CountsModel,
     covariance: Real,
     interest: Option<&'a Real>,
     /// By site: Σ among its unknowns, and those rows of Σ Rᵀ.
@@ -73,7 +73,7 @@ struct Ranker<'a> {
 }
 
 impl<'a> Ranker<'a> {
-    fn new(model: &'a Model, covariance: Real, interest: Option<&'a Real>) -> Self {
+    fn new(model: &'a CountsModel, covariance: Real, interest: Option<&'a Real>) -> Self {
         let of_site = |columns: &Vec<usize>| {
             let rows = covariance.select_rows(columns);
             (rows.select_columns(columns), interest.map(|interest| rows * interest.transpose()))

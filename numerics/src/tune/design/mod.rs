@@ -14,7 +14,7 @@ pub use choice::Interest;
 pub use recipe::Recipe;
 pub use references::{Reference, references};
 
-use super::estimate::{Belief, Model, Real, Sequence, Snapshot, variance};
+use super::estimate::{Belief, CountsModel, PulseTrain, Real, Snapshot, variance};
 use crate::base::linalg::dot;
 use crate::base::parallel;
 use crate::{Control, Error};
@@ -31,7 +31,7 @@ const MOST_LOST: f64 = 1e-3;
 
 /// What a round's sequences are chosen for.
 pub struct Brief<'a> {
-    pub model: &'a Model,
+    pub model: &'a CountsModel,
     /// What is known, which limits the lengths.
     pub trusted: &'a Belief,
     /// What the fit will start from.
@@ -47,7 +47,7 @@ pub struct Brief<'a> {
 
 struct Candidate {
     recipe: Recipe,
-    sequence: Sequence,
+    sequence: PulseTrain,
     /// The derivatives of its probabilities, in standard deviations of the shot noise.
     information: Real,
     /// From 0 to 1: the share of that information which a linear fit can be trusted with.
@@ -61,7 +61,7 @@ impl Brief<'_> {
         earlier: &[Recipe],
         rng: &mut ChaCha8Rng,
         control: &Control,
-    ) -> Result<Vec<(Recipe, Sequence)>, Error> {
+    ) -> Result<Vec<(Recipe, PulseTrain)>, Error> {
         let mut recipes = Vec::new();
         for (site, count) in self.counts.iter().enumerate() {
             let parents: Vec<_> = earlier.iter().filter(|recipe| recipe.site == site).collect();

@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::tune::estimate::{Kind, Model, Sequence, Step, Vector};
+use crate::tune::estimate::{CountsModel, Kind, PulseTrain, Step, Vector};
 
 const MOST_REPEATS: f64 = 64.0;
 /// What an empty germ waits for, in ns.
@@ -30,7 +30,12 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    pub fn random(model: &Model, site: usize, with_gates: bool, rng: &mut ChaCha8Rng) -> Self {
+    pub fn random(
+        model: &CountsModel,
+        site: usize,
+        with_gates: bool,
+        rng: &mut ChaCha8Rng,
+    ) -> Self {
         let of_kind = |kind: Kind| -> Vec<_> {
             model
                 .pulses_of(site)
@@ -104,7 +109,7 @@ impl Recipe {
         Self { repeats: repeats.min(MOST_REPEATS).round() as usize, ..varied }
     }
 
-    pub fn sequence(&self, model: &Model, x: &Vector) -> Sequence {
+    pub fn sequence(&self, model: &CountsModel, x: &Vector) -> PulseTrain {
         let mut writer = Writer::new(model, x, self.site);
         writer.play(self.prepare.iter().flatten().copied());
         for repeat in 0..self.repeats {
@@ -118,7 +123,7 @@ impl Recipe {
 }
 
 /// Takes a qubit from level 0 to level 0, 1 or half-way, and then perhaps half-way on to level 2.
-fn fiducial(model: &Model, qubit: usize, leaks: bool, rng: &mut ChaCha8Rng) -> Vec<Turn> {
+fn fiducial(model: &CountsModel, qubit: usize, leaks: bool, rng: &mut ChaCha8Rng) -> Vec<Turn> {
     let halves = [0, 1, 1, 2][rng.random_range(0..4)];
     let lower = model.probe(qubit, 0).map(|probe| vec![(probe, angle(rng)); halves]);
     let upper = model.probe(qubit, 1).filter(|_| leaks).map(|probe| (probe, angle(rng)));
@@ -131,15 +136,15 @@ fn angle(rng: &mut ChaCha8Rng) -> f64 {
 
 /// Puts pulses one after another, each followed by its gap.
 pub struct Writer<'a> {
-    model: &'a Model,
+    model: &'a CountsModel,
     x: &'a Vector,
-    sequence: Sequence,
+    sequence: PulseTrain,
     now: f64,
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(model: &'a Model, x: &'a Vector, site: usize) -> Self {
-        Self { model, x, sequence: Sequence { site, steps: Vec::new(), duration: 0.0 }, now: 0.0 }
+    pub fn new(model: &'a CountsModel, x: &'a Vector, site: usize) -> Self {
+        Self { model, x, sequence: PulseTrain { site, steps: Vec::new(), duration: 0.0 }, now: 0.0 }
     }
 
     pub fn play(&mut self, turns: impl IntoIterator<Item = Turn>) {
@@ -161,7 +166,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The readout follows the last pulse.
-    pub fn finish(self) -> Sequence {
+    pub fn finish(self) -> PulseTrain {
         self.sequence
     }
 }

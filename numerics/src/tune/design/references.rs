@@ -4,7 +4,7 @@
 use std::f64::consts::FRAC_PI_2;
 
 use super::recipe::Writer;
-use crate::tune::estimate::{Model, Sequence, Vector};
+use crate::tune::estimate::{CountsModel, PulseTrain, Vector};
 
 /// The Ramsey sequences' waits in ns, between levels 0 and 1 and between 1 and 2. No wrong frequency
 /// agrees with the right one at all of them.
@@ -22,7 +22,7 @@ pub enum Reference {
 
 /// The survey, `round` 0, has every wait, since its frequencies may be off by a turn between two
 /// probes. Later rounds have the shortest, and each other in turn.
-pub fn references(model: &Model, x: &Vector, round: usize) -> Vec<(Reference, Sequence)> {
+pub fn references(model: &CountsModel, x: &Vector, round: usize) -> Vec<(Reference, PulseTrain)> {
     let mut all = Vec::new();
     for qubit in 0..model.qubits.len() {
         let site = model.sites.iter().position(|site| site.holds(&[qubit])).unwrap_or(0);

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use rand::{Rng, RngExt};
 
-use super::{Kind, Model, Real, Vector};
+use super::{CountsModel, Kind, Real, Vector};
 use crate::base::linalg::{I, Matrix};
 
 /// The share of a pulse's change that the simulation may get wrong.
@@ -24,13 +24,13 @@ pub struct Belief {
 
 impl Belief {
     /// Before any counts.
-    pub fn new(model: &Model) -> Self {
+    pub fn new(model: &CountsModel) -> Self {
         let count = model.unknowns.count();
         Self { mean: Vector::zeros(count), covariance: Real::identity(count, count) }
     }
 
     /// An unknown's value and standard deviation.
-    pub fn of(&self, model: &Model, unknown: usize) -> (f64, f64) {
+    pub fn of(&self, model: &CountsModel, unknown: usize) -> (f64, f64) {
         let deviation = model.unknowns.scale(unknown) * self.covariance[(unknown, unknown)].sqrt();
         (model.unknowns.value(unknown, &self.mean), deviation)
     }
@@ -54,7 +54,7 @@ impl Belief {
     }
 
     /// If everything may have moved by `share` of its first spread, and the qubits have wandered.
-    pub fn loosened(&self, model: &Model, share: f64) -> Self {
+    pub fn loosened(&self, model: &CountsModel, share: f64) -> Self {
         let mut belief = self.clone();
         (0..self.mean.len()).for_each(|unknown| belief.widen(unknown, share));
         for own in &model.of_qubit {
@@ -64,7 +64,7 @@ impl Belief {
     }
 
     /// With all that the tuning learnt of the gates' errors and of the frames forgotten.
-    pub fn for_check(&self, model: &Model) -> Self {
+    pub fn for_check(&self, model: &CountsModel) -> Self {
         let mut belief = self.faded(9.0);
         for action in model.actions.iter().filter(|action| action.nominal.kind == Kind::Gate) {
             let is_qubit = |state: usize| !action.states[state].contains(&2);
@@ -79,7 +79,7 @@ impl Belief {
 
     /// Follows a pulse whose V is expected to become V · `change`, through a change of its drives
     /// by `effort`, in rad.
-    pub fn follow(&mut self, model: &mut Model, pulse: usize, change: &Matrix, effort: f64) {
+    pub fn follow(&mut self, model: &mut CountsModel, pulse: usize, change: &Matrix, effort: f64) {
         let (action, all) = (&model.actions[pulse], &model.unknowns);
         let (first, count) = (action.own[0].unknown, action.own.len());
         let transport = action.transport(all, &self.mean);

@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 
 use super::belief::cholesky;
-use super::{Belief, Model, Real, Vector};
+use super::{Belief, CountsModel, Real, Vector};
 use crate::base::linalg::Matrix;
 
 const DIFFERENCE: f64 = 1e-6;
@@ -18,7 +18,7 @@ const NOISE: f64 = 2.0;
 
 /// What a gate is meant to be. Lists are by its own qubits.
 #[derive(Clone, Debug)]
-pub struct Goal {
+pub struct IdealGate {
     pub pulse: usize,
     /// On the states of levels 0 and 1, the first qubit the most significant.
     pub matrix: Matrix,
@@ -47,16 +47,16 @@ pub struct Reading {
 
 /// The gates at the belief's mean, with their axes fitted.
 pub struct Assessment<'a> {
-    model: &'a Model,
+    model: &'a CountsModel,
     belief: &'a Belief,
-    pub goals: Vec<Goal>,
+    pub goals: Vec<IdealGate>,
     /// By qubit.
     axes: Vec<f64>,
 }
 
 impl<'a> Assessment<'a> {
     /// The gates as they are stated.
-    pub fn new(model: &'a Model, belief: &'a Belief, goals: Vec<Goal>) -> Self {
+    pub fn new(model: &'a CountsModel, belief: &'a Belief, goals: Vec<IdealGate>) -> Self {
         let axes = vec![0.0; model.qubits.len()];
         let mut assessment = Self { model, belief, goals, axes };
         assessment.align(false);
@@ -92,7 +92,7 @@ impl<'a> Assessment<'a> {
     }
 
     pub fn readings(&self) -> Vec<Reading> {
-        let read = |(goal, slopes): (&Goal, Real)| {
+        let read = |(goal, slopes): (&IdealGate, Real)| {
             let residual = self.residual(goal, &self.belief.mean, &self.axes);
             let spread = &slopes * &self.belief.covariance * slopes.transpose();
             let (size, noise) = (residual.norm_squared(), spread.trace());
@@ -149,7 +149,7 @@ impl<'a> Assessment<'a> {
     /// Along each axis of the residual's covariance, only what stands clear of the noise is to go.
     /// The rest would put that noise into the samples.
     pub fn corrections(&self) -> Vec<Matrix> {
-        let correction = |(goal, slopes): (&Goal, Real)| {
+        let correction = |(goal, slopes): (&IdealGate, Real)| {
             let residual = self.residual(goal, &self.belief.mean, &self.axes);
             let spread = (&slopes * &self.belief.covariance * slopes.transpose()).symmetric_eigen();
             let mut noise = spread.eigenvectors.tr_mul(&residual);
@@ -162,7 +162,7 @@ impl<'a> Assessment<'a> {
     }
 
     /// V† V*, for the V* that has this residual.
-    fn towards(&self, goal: &Goal, residual: &Vector) -> Matrix {
+    fn towards(&self, goal: &IdealGate, residual: &Vector) -> Matrix {
         let (action, x) = (&self.model.actions[goal.pulse], &self.belief.mean);
         let site = self.sites(goal).next().unwrap_or(0);
         let (on, (rows, [left, right])) =
@@ -183,7 +183,7 @@ impl<'a> Assessment<'a> {
         &wanted * Complex64::cis(-wanted.select_rows(&inputs).trace().arg())
     }
 
-    fn sites(&self, goal: &Goal) -> impl Iterator<Item = usize> {
+    fn sites(&self, goal: &IdealGate) -> impl Iterator<Item = usize> {
         let qubits = &self.model.actions[goal.pulse].nominal.qubits;
         (0..self.model.sites.len()).filter(|&site| self.model.sites[site].holds(qubits))
     }
@@ -191,7 +191,7 @@ impl<'a> Assessment<'a> {
     /// The site's states that are the gate's inputs, and the diagonals that make G = L V R on them.
     fn turns(
         &self,
-        goal: &Goal,
+        goal: &IdealGate,
         site: usize,
         x: &Vector,
         axes: &[f64],
@@ -220,7 +220,7 @@ impl<'a> Assessment<'a> {
     }
 
     /// Further sites add only what the gate does to their other qubit.
-    fn residual(&self, goal: &Goal, x: &Vector, axes: &[f64]) -> Vector {
+    fn residual(&self, goal: &IdealGate, x: &Vector, axes: &[f64]) -> Vector {
         let (model, action) = (self.model, &self.model.actions[goal.pulse]);
         let mut parts = Vec::new();
         for (count, site) in self.sites(goal).enumerate() {
@@ -264,7 +264,7 @@ impl<'a> Assessment<'a> {
         let stacked = |moved: usize, by: f64| {
             let (mut axes, mut goals) = (self.axes.clone(), self.goals.clone());
             *angles(&mut axes, &mut goals, correcting).nth(moved)? += by;
-            let weighted = |goal: &Goal| {
+            let weighted = |goal: &IdealGate| {
                 let weight = if correcting && goal.frames.len() == 1 { 10.0 } else { 1.0 };
                 Vec::from((self.residual(goal, &self.belief.mean, &axes) * weight).data)
             };
@@ -279,7 +279,7 @@ impl<'a> Assessment<'a> {
 
 fn angles<'a>(
     axes: &'a mut [f64],
-    goals: &'a mut [Goal],
+    goals: &'a mut [IdealGate],
     with_z: bool,
 ) -> impl Iterator<Item = &'a mut f64> {
     let free = goals.iter_mut().filter(move |goal| with_z && goal.virtual_z);

@@ -1,7 +1,7 @@
 //! The most probable unknowns after a round of counts, by Levenberg-Marquardt.
 
 use super::belief::cholesky;
-use super::{Belief, Kind, Model, Real, Sequence, Snapshot, Vector};
+use super::{Belief, CountsModel, Kind, PulseTrain, Real, Snapshot, Vector};
 use crate::base::parallel;
 use crate::{Control, Error};
 
@@ -16,7 +16,7 @@ const ALIASES: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Observation {
-    pub sequence: Sequence,
+    pub sequence: PulseTrain,
     pub shots: f64,
     /// The share of the shots, by outcome.
     pub shares: Vector,
@@ -43,7 +43,7 @@ pub fn variance(probability: f64, shots: f64, decay: f64) -> f64 {
 /// With `search`, it also looks beyond the nearest minimum: short sequences first, with a scan of
 /// each phase and frequency.
 pub fn fit(
-    model: &Model,
+    model: &CountsModel,
     prior: &Belief,
     data: &[Observation],
     search: bool,
@@ -102,7 +102,7 @@ pub fn fit(
 
 /// χ² of the counts and of the prior.
 struct Cost<'a> {
-    model: &'a Model,
+    model: &'a CountsModel,
     prior: &'a Belief,
     precision: Real,
     data: &'a [Observation],

@@ -1,6 +1,6 @@
 //! What counts say about gates. It knows pulses only as matrices.
 //!
-//! A [`Model`] gives the probabilities of any [`Sequence`] from its unknowns: each pulse's error,
+//! A [`CountsModel`] gives the probabilities of any [`PulseTrain`] from its unknowns: each pulse's error,
 //! the idle energies, the readout's confusion and the depolarisation. A [`Belief`] is a Gaussian
 //! over them, which each round of counts narrows.
 
@@ -17,11 +17,11 @@ mod unknowns;
 
 pub use action::{Action, Kind, Nominal};
 pub use belief::{Belief, cholesky};
-pub use figures::{Assessment, Figure, Goal, Reading, inputs};
+pub use figures::{Assessment, Figure, IdealGate, Reading, inputs};
 pub use fit::{Fit, Observation, fit, variance};
-pub use model::Model;
+pub use model::CountsModel;
 pub use predict::Snapshot;
-pub use register::{OUTCOMES, Qubit, Sequence, Site, Step, kept_states};
+pub use register::{OUTCOMES, PulseTrain, Qubit, Site, Step, kept_states};
 
 pub type Vector = nalgebra::DVector<f64>;
 pub type Real = nalgebra::DMatrix<f64>;

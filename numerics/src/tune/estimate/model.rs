@@ -21,7 +21,7 @@ pub struct OfQubit {
 }
 
 #[derive(Clone, Debug)]
-pub struct Model {
+pub struct CountsModel {
     pub qubits: Vec<Qubit>,
     pub sites: Vec<Site>,
     pub actions: Vec<Action>,
@@ -33,7 +33,7 @@ pub struct Model {
     pub columns: Vec<Vec<usize>>,
 }
 
-impl Model {
+impl CountsModel {
     pub fn new(qubits: Vec<Qubit>, sites: Vec<Site>, pulses: Vec<Nominal>) -> Self {
         let mut all = Unknowns::default();
         let of_qubit = |qubit: &Qubit| OfQubit {

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::action::Sloped;
-use super::{Model, OUTCOMES, Real, Sequence, Vector};
+use super::{CountsModel, OUTCOMES, PulseTrain, Real, Vector};
 use crate::base::linalg::{Matrix, ZERO};
 
 const STATES: usize = 8;
@@ -20,7 +20,7 @@ type Confusion = [[f64; OUTCOMES]; 3];
 
 /// The model at one value of its unknowns.
 pub struct Snapshot<'a> {
-    model: &'a Model,
+    model: &'a CountsModel,
     /// By site and state.
     energies: Vec<Vec<f64>>,
     /// By site and pulse.
@@ -41,7 +41,7 @@ struct Taken([State; 3]);
 
 impl<'a> Snapshot<'a> {
     /// Only one that is `sloped` gives derivatives.
-    pub fn new(model: &'a Model, x: &Vector, sloped: bool) -> Self {
+    pub fn new(model: &'a CountsModel, x: &Vector, sloped: bool) -> Self {
         let blocks = |(index, site)| {
             let mut blocks: Vec<_> = model.actions.iter().map(|_| None).collect();
             for pulse in model.pulses_of(index) {
@@ -68,23 +68,23 @@ impl<'a> Snapshot<'a> {
     }
 
     /// The final state. Its norm falls short by what left the kept states.
-    pub fn state(&self, sequence: &Sequence) -> State {
+    pub fn state(&self, sequence: &PulseTrain) -> State {
         self.evolve(sequence, |_| {})
     }
 
-    pub fn probabilities(&self, sequence: &Sequence) -> Vector {
+    pub fn probabilities(&self, sequence: &PulseTrain) -> Vector {
         self.read(sequence, &self.state(sequence), &self.confusions(sequence))
     }
 
     /// The largest share by which one of its qubits depolarises.
-    pub fn decay(&self, sequence: &Sequence) -> f64 {
+    pub fn decay(&self, sequence: &PulseTrain) -> f64 {
         let qubits = &self.model.sites[sequence.site].qubits;
         let rate = qubits.iter().map(|&qubit| self.readouts[qubit].1).fold(0.0, f64::max);
         -(-rate * sequence.duration).exp_m1()
     }
 
     /// The probabilities, and a column of derivatives for each of the site's unknowns.
-    pub fn linearised(&self, sequence: &Sequence) -> (Vector, Real) {
+    pub fn linearised(&self, sequence: &PulseTrain) -> (Vector, Real) {
         let (model, site) = (self.model, &self.model.sites[sequence.site]);
         let (size, outcomes) = (site.states.len(), site.outcomes());
         let mut taken = Vec::with_capacity(sequence.steps.len());
@@ -161,7 +161,7 @@ impl<'a> Snapshot<'a> {
         self.blocks[site][pulse].as_ref().expect("a sequence holds only its site's pulses")
     }
 
-    fn evolve(&self, sequence: &Sequence, mut see: impl FnMut(Taken)) -> State {
+    fn evolve(&self, sequence: &PulseTrain, mut see: impl FnMut(Taken)) -> State {
         let (states, energies) =
             (&self.model.sites[sequence.site].states, &self.energies[sequence.site]);
         let mut state = [ZERO; STATES];
@@ -182,7 +182,7 @@ impl<'a> Snapshot<'a> {
         state
     }
 
-    fn read(&self, sequence: &Sequence, state: &State, confusions: &[Confusion; 2]) -> Vector {
+    fn read(&self, sequence: &PulseTrain, state: &State, confusions: &[Confusion; 2]) -> Vector {
         let site = &self.model.sites[sequence.site];
         let norm: f64 = state.iter().map(Complex64::norm_sqr).sum();
         Vector::from_fn(site.outcomes(), |outcome, _| {
@@ -194,7 +194,7 @@ impl<'a> Snapshot<'a> {
 
     fn chance(
         &self,
-        sequence: &Sequence,
+        sequence: &PulseTrain,
         of: &[Confusion; 2],
         state: usize,
         outcome: usize,
@@ -206,7 +206,7 @@ impl<'a> Snapshot<'a> {
     }
 
     /// Each qubit's confusion, its depolarisation included.
-    fn confusions(&self, sequence: &Sequence) -> [Confusion; 2] {
+    fn confusions(&self, sequence: &PulseTrain) -> [Confusion; 2] {
         let mut confusions = [Confusion::default(); 2];
         for (out, &qubit) in confusions.iter_mut().zip(&self.model.sites[sequence.site].qubits) {
             let (rows, rate) = &self.readouts[qubit];

@@ -78,7 +78,7 @@ pub struct Step {
 
 /// Pulses one after another, from the ground state to the readout.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Sequence {
+pub struct PulseTrain {
     pub site: usize,
     pub steps: Vec<Step>,
     pub duration: f64,

@@ -22,7 +22,7 @@ fn nominal(kind: Kind, qubits: &[usize], unitary: Matrix) -> Nominal {
 }
 
 /// An sx on each qubit and, on two, a CZ. At these frequencies V is the gate itself.
-fn model(count: usize) -> Model {
+fn model(count: usize) -> CountsModel {
     let qubit = |index: usize| Qubit {
         name: format!("q{index}"),
         levels: 3,
@@ -42,7 +42,7 @@ fn model(count: usize) -> Model {
     }
     let shifts = vec![0.0; states.len()];
     let site = Site { qubits, states, shifts, grid: 1.0, longest: 2000.0 };
-    let mut model = Model::new((0..count).map(qubit).collect(), vec![site], pulses);
+    let mut model = CountsModel::new((0..count).map(qubit).collect(), vec![site], pulses);
     for (qubit, level) in (0..count).flat_map(|qubit| (0..3).map(move |level| (qubit, level))) {
         model.expect_readout(
             qubit,
@@ -53,12 +53,12 @@ fn model(count: usize) -> Model {
     model
 }
 
-fn sx() -> Goal {
+fn sx() -> IdealGate {
     let matrix = quarter(0).view((0, 0), (2, 2)).into_owned();
-    Goal { pulse: 0, matrix, frames: vec![5.0], z_phases: vec![0.0], virtual_z: false }
+    IdealGate { pulse: 0, matrix, frames: vec![5.0], z_phases: vec![0.0], virtual_z: false }
 }
 
-fn errors(model: &Model, size: f64, rng: &mut ChaCha8Rng) -> Vector {
+fn errors(model: &CountsModel, size: f64, rng: &mut ChaCha8Rng) -> Vector {
     Vector::from_fn(model.unknowns.count(), |_, _| size * rng.random_range(-1.0..1.0))
 }
 
@@ -67,7 +67,7 @@ fn certain(mean: Vector) -> Belief {
 }
 
 /// 300 shots of one qubit.
-fn observe(lab: &Snapshot, sequence: Sequence, rng: &mut ChaCha8Rng) -> Observation {
+fn observe(lab: &Snapshot, sequence: PulseTrain, rng: &mut ChaCha8Rng) -> Observation {
     let (p, mut shares) = (lab.probabilities(&sequence), Vector::zeros(3));
     for drawn in (0..300).map(|_| rng.random::<f64>()) {
         shares[usize::from(drawn > p[0]) + usize::from(drawn > p[0] + p[1])] += 1.0 / 300.0;
@@ -82,7 +82,7 @@ fn derivatives_are_those_of_finite_differences() {
     let centre = Snapshot::new(&model, &x, true);
     let sequences = (0..40).map(|_| Recipe::random(&model, 0, true, &mut rng).sequence(&model, &x));
     let is_kept =
-        |s: &Sequence| centre.state(s).iter().map(Complex64::norm_sqr).sum::<f64>() > 1.0 - 1e-5;
+        |s: &PulseTrain| centre.state(s).iter().map(Complex64::norm_sqr).sum::<f64>() > 1.0 - 1e-5;
     let sequences: Vec<_> = sequences.filter(is_kept).collect();
     assert!(sequences.len() > 10);
     let jacobians: Vec<_> =
@@ -113,7 +113,7 @@ fn two_probes_and_a_wait_give_ramsey_fringes() {
     for wait in [40.0, 130.0, 700.0] {
         let steps = [0.0, wait].map(|start| Step { pulse: 1, start, phase: TAU * 5.0 * start });
         let state =
-            snapshot.state(&Sequence { site: 0, steps: steps.into(), duration: wait + 20.0 });
+            snapshot.state(&PulseTrain { site: 0, steps: steps.into(), duration: wait + 20.0 });
         assert!((state[1].norm_sqr() - (TAU * 1e-3 * wait / 2.0).cos().powi(2)).abs() < 1e-9);
     }
 }
@@ -157,8 +157,9 @@ fn a_survey_finds_both_transitions_far_from_their_calibration() {
 fn an_overrotation_counts_and_a_turned_axis_does_not() {
     let mut model = model(1);
     let belief = certain(Vector::zeros(model.unknowns.count()));
-    let infidelity =
-        |model: &Model| Assessment::new(model, &belief, vec![sx()]).readings()[0].figure.infidelity;
+    let infidelity = |model: &CountsModel| {
+        Assessment::new(model, &belief, vec![sx()]).readings()[0].figure.infidelity
+    };
     let turn = Matrix::from_diagonal(&nalgebra::DVector::from_vec(vec![
         1.0.into(),
         Complex64::cis(0.2),
@@ -195,7 +196,7 @@ fn a_few_rounds_find_a_gates_error_within_the_stated_uncertainty() {
                 shots: 300.0,
             };
             let chosen = brief.choose(&[], &mut rng, &control).unwrap();
-            let observe = |(_, sequence): (Recipe, Sequence)| observe(&lab, sequence, &mut rng);
+            let observe = |(_, sequence): (Recipe, PulseTrain)| observe(&lab, sequence, &mut rng);
             let data: Vec<_> = chosen.into_iter().map(observe).collect();
             belief = fit(&model, &belief, &data, round == 0, &control).unwrap().belief;
         }

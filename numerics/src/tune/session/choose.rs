@@ -4,7 +4,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::{Halt, Session};
 use crate::tune::design::{Brief, Interest, Reference, references};
-use crate::tune::estimate::Sequence;
+use crate::tune::estimate::PulseTrain;
 use crate::tune::{Purpose, Setup, schedule};
 
 /// The references' share of a round's shots, and the fewest that each gets.
@@ -12,7 +12,7 @@ const REFERENCES: (f64, u64) = (0.1, 24);
 const SURVEY_REFERENCES: f64 = 0.6;
 const FEWEST_SHOTS: u64 = 12;
 
-type Chosen = (Vec<Reference>, Vec<(Sequence, u64)>);
+type Chosen = (Vec<Reference>, Vec<(PulseTrain, u64)>);
 
 impl Session<'_> {
     /// The references, and every sequence with its shots, those of the references first.

@@ -2,7 +2,8 @@
 
 use super::Session;
 use crate::Error;
-use crate::tune::gate::Gate;
+use crate::tune::TuningWarning;
+use crate::tune::gate::TunableGate;
 use crate::tune::imitate::imitate;
 
 /// A frame is first moved when it is this many standard deviations off.
@@ -41,13 +42,15 @@ impl Session<'_> {
     /// Gives each gate that got no better its own samples back, and says whether there was one.
     pub(super) fn restore(&mut self) -> Result<bool, Error> {
         let mut restored = false;
+        // After a drift, the first figure is that of another device.
+        let drifted =
+            self.outcome.warnings.iter().any(|w| matches!(w, TuningWarning::Drift { .. }));
         for index in 0..self.tracks.len() {
             let track = &mut self.tracks[index];
             let figures = track.before.zip(track.last);
             let is_no_better =
                 figures.is_some_and(|(before, now)| now.infidelity >= before.infidelity);
-            // After a drift, the first figure is that of another device.
-            if track.corrected && is_no_better && self.outcome.warnings.is_empty() {
+            if track.corrected && is_no_better && !drifted {
                 (track.corrected, restored) = (false, true);
                 let given = track.given.clone();
                 self.change(index, |gate| {
@@ -69,7 +72,7 @@ impl Session<'_> {
         let (ladders, is_first) = (self.ladders(), !std::mem::replace(&mut self.amplified, true));
         let learnt = if is_first { self.learnt()? } else { Vec::new() };
         let model = &self.setup.model;
-        for (index, Gate { pulse, .. }) in self.setup.gates.iter_mut().enumerate() {
+        for (index, TunableGate { pulse, .. }) in self.setup.gates.iter_mut().enumerate() {
             learnt.iter().for_each(|qubit| pulse.amplify(&qubit.channel, qubit.gain));
             pulse.match_ladders(&ladders, self.control)?;
             if pulse.qubits.len() > 1
@@ -114,7 +117,7 @@ impl Session<'_> {
     fn change(
         &mut self,
         index: usize,
-        change: impl FnOnce(&mut Gate) -> Result<(), Error>,
+        change: impl FnOnce(&mut TunableGate) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (gate, model) = (&mut self.setup.gates[index], &mut self.setup.model);
         let (before, samples) =

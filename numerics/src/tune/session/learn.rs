@@ -5,7 +5,7 @@ use crate::Error;
 use crate::base::parallel;
 use crate::tune::estimate::{Belief, Fit, Observation, Qubit, Snapshot, fit};
 use crate::tune::probe::angle;
-use crate::tune::{Learnt, Purpose, Round};
+use crate::tune::{Learnt, Purpose, Round, TuningWarning};
 
 /// Earlier counts weigh this much less in each round, as they were fitted about an earlier mean.
 const FADING: f64 = 1.3;
@@ -46,10 +46,7 @@ impl Session<'_> {
         }
         round.dispersion = best.dispersion;
         if best.is_strained && best.misfit > MOST_MISFIT || !best.dispersion.is_finite() {
-            round.warnings.push(format!(
-                "the counts of round {} fit no fixed gates, as under a drift, and were set aside",
-                round.number
-            ));
+            round.warnings.push(TuningWarning::Misfit { round: round.number });
             self.belief = prior.loosened(model, 1.0);
             return Ok(false);
         }
@@ -65,10 +62,8 @@ impl Session<'_> {
         }
 
         for (qubit, shift) in self.watch.moves(model, &self.belief) {
-            let (name, khz, number) = (&model.qubits[qubit].name, 1e6 * shift, round.number);
-            let drift = format!(
-                "{name} drifted: its frequency had moved by {khz:+.0} kHz in round {number}"
-            );
+            let (qubit, khz) = (model.qubits[qubit].name.clone(), 1e6 * shift);
+            let drift = TuningWarning::Drift { qubit, khz, round: round.number };
             if round.purpose == Purpose::Check {
                 self.outcome.doubts.push(format!("{drift}, after the last correction; tune again"));
             }

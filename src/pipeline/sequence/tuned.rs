@@ -1,22 +1,18 @@
 //! A sequence of tuned gates. No simulation can judge them, so its figure is a bound from theirs.
 
-use super::Compilation;
-use super::measured;
 use crate::formats::bundle::{Contents, Tuned, Tuning};
-use crate::formats::export;
-use crate::formats::sequence::Plan;
+use crate::formats::sequence::SequencePlan;
 use crate::physics::Models;
-use crate::problem::Problem;
-use crate::report::schedule_file;
+use crate::pipeline::measured;
 use crate::sequence::{Assembly, idle_error};
-use crate::{Bundle, Control, Error, Job};
+use crate::{Control, Error};
 
 /// What the whole is tuned under, with its figures. `plan` must play a tuned gate.
 ///
 /// Coherent errors add at worst as amplitudes. An untuned gate counts with its goal, and the qubits'
 /// ZZ for as long as no one gate holds them all.
 pub fn bound(
-    plan: &Plan,
+    plan: &SequencePlan,
     whole: &Models,
     assembly: &Assembly,
     control: &Control,
@@ -67,33 +63,4 @@ pub fn bound(
         ..Tuning::default()
     };
     Ok(Tuned { tuning, calibration: first.calibration.clone() })
-}
-
-/// The bundle has no report, whose plots would all be simulated. `models` are the `job`'s.
-pub fn compilation(
-    (job, problem, models): (&Job, Problem, &Models),
-    Assembly { played, schedule, .. }: Assembly,
-    tuned: Tuned,
-    notes: Vec<String>,
-    control: &Control,
-) -> Result<Compilation, Error> {
-    let waveforms = &played.waveforms;
-    let mut verification = measured::verdict(&models.problem, waveforms, &tuned.tuning, control)?;
-    verification.notes.extend(notes);
-    let mut vendor = export::Export::default();
-    if verification.passed {
-        vendor = export::own_files(job, &problem, waveforms);
-    }
-    verification.notes.extend(vendor.notes);
-    let (files, frames) =
-        (vendor.files.into_iter().chain(schedule_file(&schedule)), &models.fine.system.frame);
-    let bundle = Bundle::of_tuned((job, &problem, frames), waveforms, files, &verification, tuned);
-    Ok(Compilation {
-        bundle,
-        verification,
-        unchanged: false,
-        interrupted: false,
-        problem,
-        durations: Vec::new(),
-    })
 }

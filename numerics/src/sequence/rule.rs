@@ -196,7 +196,11 @@ fn has_real_drive(hardware: &Hardware, mode: usize) -> bool {
 
 /// Whether only the drives change the number of excitations, and each by one.
 fn keeps_excitations(Problem { hardware, verify_approximation, .. }: &Problem) -> bool {
-    let is_ladder = |(mode, factor): (usize, Factor)| reach(&hardware.modes[mode], factor) <= 1;
+    // Where the levels are not in the order of their energies, a drive lowers the index as it excites.
+    let is_ladder = |(mode, factor): (usize, Factor)| {
+        let mode = &hardware.modes[mode];
+        reach(mode, factor) <= usize::from(mode.spectrum.ranks.is_empty())
+    };
     let keeps = |coupling: &Coupling| {
         let raised = coupling.factors.iter().map(|&(_, factor)| raised_by(factor));
         (coupling.dipole || raised.sum::<Option<i32>>() == Some(0))

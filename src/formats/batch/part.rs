@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use crate::Device;
+use crate::formats::export::Lines;
 use crate::formats::text::{Document, Node};
 use crate::problem::Problem;
 
@@ -89,11 +90,13 @@ impl<'a> Chip<'a> {
     }
 }
 
-/// The modelled modes and channels, with the neighbours that the summary names as left out.
-pub fn part_for(Problem { hardware, .. }: &Problem, device: &Device) -> Device {
+/// The modelled modes with all their lines, and the neighbours that the summary names as left out.
+pub fn part_for(problem: &Problem, device: &Device) -> Device {
     let chip = Chip::new(device);
-    let modes = hardware.modes.iter().map(|mode| chip.modes[mode.name.as_str()]);
-    let channels = hardware.channels.iter().map(|channel| chip.channels[channel.name.as_str()]);
+    let modes = problem.hardware.modes.iter().map(|mode| chip.modes[mode.name.as_str()]);
+    let lines = Lines::new(device, problem);
+    let played = problem.hardware.channels.iter().map(|channel| channel.name.as_str());
+    let channels = played.chain(lines.names()).map(|name| chip.channels[name]);
     chip.part(modes.collect(), channels.collect(), KEPT_WITHIN, false)
 }
 

@@ -254,6 +254,7 @@ pub(crate) static PRESETS: [Preset; 17] = [
         id: "qm-opx1000-mw",
         instrument: "Quantum Machines OPX1000, MW-FEM",
         names: &["opx1000mw", "opx1000mwfem", "mwfem"],
+        rates: LF_FEM.rates,
         bandwidth: None,
         max_samples: None,
         volts: None,

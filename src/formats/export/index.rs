@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde_json::{Map, Value, json};
 
-use super::{Output, Revision, Writer, qua, zurich};
+use super::{Output, Revision, Writer, qua, z_phases, zurich};
 use crate::formats::device::presets::VendorFormat;
 use crate::formats::text::number::times_ten_to;
 use crate::formats::text::quantity::Time;
@@ -65,14 +65,6 @@ fn full_scale(format: VendorFormat, output: &Output) -> f64 {
         VendorFormat::Bin8 => super::bin8::FULL_SCALE,
         _ => 1.0,
     }
-}
-
-/// Each mode's phase, if the gate has any.
-pub fn z_phases(problem: &Problem) -> impl Iterator<Item = (&str, f64)> {
-    let gate = &problem.gate;
-    let has_phases = gate.virtual_z || gate.z_phases.iter().any(|&phase| phase != 0.0);
-    let names = problem.hardware.modes.iter().map(|mode| mode.name.as_str());
-    names.zip(gate.z_phases.iter().map(|phase| phase + 0.0)).filter(move |_| has_phases)
 }
 
 pub fn notes(writer: &Writer) -> Vec<String> {

@@ -12,7 +12,7 @@ const RESONANT: f64 = 0.02;
 
 pub struct Lines<'a> {
     problem: &'a Problem,
-    /// The channels around the modelled modes, each with the one mode that it belongs to.
+    /// The channels that drive a modelled mode or belong to one, each with the mode it belongs to.
     owned: Vec<(&'a Channel, &'a str)>,
 }
 
@@ -24,7 +24,16 @@ impl<'a> Lines<'a> {
         near.extend(touching.flat_map(|coupling| coupling.mode_names().map(String::as_str)));
         let is_near = |channel: &&Channel| channel.drives.iter().any(|d| near.contains(&&*d.mode));
         let owned = device.channels.iter().filter(is_near).map(|c| (c, owner(device, c)));
-        Self { problem, owned: owned.collect() }
+        let bears = |&(channel, mode): &(&Channel, &str)| {
+            let is_played = problem.hardware.channels.iter().any(|own| own.name == channel.name);
+            is_played || is_modelled(mode) || is_modelled(&channel.drives[0].mode)
+        };
+        Self { problem, owned: owned.filter(bears).collect() }
+    }
+
+    /// All that bear on the gate, which a bundle's part of the device must keep.
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.owned.iter().map(|(channel, _)| channel.name.as_str())
     }
 
     /// The channels that wait for the gate: those that it plays on, and those of its modes.

@@ -4,9 +4,9 @@ mod bin8;
 mod check;
 mod index;
 mod lines;
-mod openpulse;
 mod output;
 mod program;
+mod qasm;
 mod qblox;
 mod qua;
 pub mod target;
@@ -16,8 +16,8 @@ mod zurich;
 pub use check::check;
 pub use index::by_channel;
 pub use lines::Lines;
-pub use openpulse::{NamedGate, openpulse};
 pub use output::{Output, stems};
+pub use qasm::{NamedGate, openpulse};
 pub use zurich::Trigger;
 
 use super::device::presets::VendorFormat;
@@ -162,4 +162,12 @@ impl<'a> Writer<'a> {
 
 fn json_file(path: String, value: &serde_json::Value) -> File {
     (path, format!("{value:#}\n").into_bytes())
+}
+
+/// Each mode's phase, if the gate has any.
+fn z_phases(problem: &Problem) -> impl Iterator<Item = (&str, f64)> {
+    let gate = &problem.gate;
+    let has_phases = gate.virtual_z || gate.z_phases.iter().any(|&phase| phase != 0.0);
+    let names = problem.hardware.modes.iter().map(|mode| mode.name.as_str());
+    names.zip(gate.z_phases.iter().map(|phase| phase + 0.0)).filter(move |_| has_phases)
 }

@@ -1,7 +1,7 @@
 //! A sequencer's program, in the two parts that a lab splices into its own.
 
 use super::output::identifier;
-use super::{Output, Revision, Writer, index};
+use super::{Output, Revision, Writer, z_phases};
 
 #[derive(PartialEq)]
 pub struct Program {
@@ -17,7 +17,7 @@ impl Program {
         let is_first = writer.revision == Revision::First;
         let turn = if output.channel.q_sign < 0.0 { "exp(+i phi)" } else { "exp(-i phi)" };
         let mut lines = Vec::new();
-        for (name, phase) in index::z_phases(writer.problem) {
+        for (name, phase) in z_phases(writer.problem) {
             let (name, phase) = (identifier(name), format!("phi = {phase:.9} rad"));
             lines.push(match output.channel.carrier {
                 _ if is_first => {

@@ -6,6 +6,8 @@ use super::figure::Figure;
 use crate::base::error::InputError;
 use crate::formats::device::Awg;
 use crate::formats::device::presets::Preset;
+use crate::formats::text::listed;
+use crate::formats::text::quantity::Rate;
 
 /// Powers of ten from the files' units to ours.
 pub(super) const HZ: i32 = -9;
@@ -127,6 +129,21 @@ pub(super) struct FlatTop {
     pub duration: Option<f64>,
 }
 
+impl Calibration {
+    /// Warns of further drives, such as those for cross resonance. Every gate on a qubit would
+    /// play on them by default, and they often share a port with its own.
+    pub fn leave_out_drives(&mut self, names: &[String]) {
+        self.remarks.extend((!names.is_empty()).then(|| {
+            format!(
+                "the further drives {} are not imported: a cross-resonance gate plays on the \
+                 control's own channel. For a line of its own, copy that channel, and give the \
+                 copy the target's `carrier`",
+                listed(names.iter().map(String::as_str))
+            )
+        }));
+    }
+}
+
 impl Qubit {
     /// The qubit that was read, or one that holds only the mistake.
     pub fn named(name: impl Into<String>, read: Result<Self, InputError>) -> Self {
@@ -175,6 +192,18 @@ impl Cz {
     }
 }
 
+impl FlatTop {
+    /// Of a pulse that is given by its samples: the median of those above half its peak.
+    pub fn of_samples(samples: &[f64], duration: Option<f64>) -> Option<Self> {
+        let peak = samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+        let mut top: Vec<f64> = samples.iter().copied().filter(|s| s.abs() > peak / 2.0).collect();
+        let (first, share) = (*top.first()?, top.len() as f64 / samples.len() as f64);
+        top.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let amplitude = top[(top.len() - 1) / 2].copysign(first);
+        Some(Self { amplitude, duration: duration.map(|whole| share * whole) })
+    }
+}
+
 impl Pair {
     pub fn of(a: impl Into<String>, b: impl Into<String>) -> Self {
         Self { qubits: [a.into(), b.into()], ..Self::default() }
@@ -184,6 +213,18 @@ impl Pair {
 /// The AWG of that preset.
 pub(super) fn awg_of(preset: &'static Preset) -> Awg {
     Awg { name: preset.id.into(), model: Some(preset), ..Awg::default() }
+}
+
+/// The same at a port's `rate`, in GS/s, if it can play that.
+pub(super) fn awg_at(preset: &'static Preset, rate: Option<f64>) -> Awg {
+    match rate.filter(|&rate| rate != preset.rate && preset.plays_at(rate)) {
+        Some(rate) => Awg {
+            name: format!("{}-{rate}gs", preset.id),
+            sample_rate: Some(Rate::new(rate)),
+            ..awg_of(preset)
+        },
+        None => awg_of(preset),
+    }
 }
 
 /// A qubit that is only numbered becomes `q0`.

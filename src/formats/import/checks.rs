@@ -3,16 +3,18 @@
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 
-use super::calibration::{Calibration, Qubit, Role, mode_name};
+use super::calibration::{Calibration, FluxLine, Qubit, Role, mode_name};
 use super::figure::{Figure, Statement, frequency, time};
 
 /// In GHz. Outside lie intermediate frequencies, and figures in another unit.
-const FREQUENCIES: RangeInclusive<f64> = 0.1..=30.0;
+pub(super) const FREQUENCIES: RangeInclusive<f64> = 0.1..=30.0;
 /// More than a qubit drifts between calibrations.
 pub(super) const STALE: f64 = 5e-3;
 const ANHARMONICITY_TOLERANCE: f64 = 10e-3;
 /// −α of nearly all transmons. Half of it is where the two-photon 0→2 line lies.
 const USUAL_ANHARMONICITIES: RangeInclusive<f64> = 0.1499..=0.4;
+/// In GHz. A fit does not end on a multiple of this.
+const ROUND_ANHARMONICITY: f64 = 0.01;
 const LEAST_ANHARMONICITY: f64 = 0.05;
 /// f over −α, at an E_J/E_C of about 18.
 const LEAST_RATIO: f64 = 8.0;
@@ -27,6 +29,7 @@ pub(super) fn check(calibration: &mut Calibration) {
     for qubit in &mut calibration.qubits {
         check_frequency(qubit);
         check_anharmonicity(qubit);
+        qubit.flux.iter_mut().for_each(check_curve);
         check_strength(&mut qubit.drive);
         check_time(&mut qubit.t1);
         check_time(&mut qubit.t2);
@@ -85,6 +88,20 @@ fn check_anharmonicity(qubit: &mut Qubit) {
         ));
     } else if -alpha > *USUAL_ANHARMONICITIES.end() {
         figure.doubts.push(format!("an anharmonicity of {shown} is large for a transmon"));
+    }
+    let steps = alpha / ROUND_ANHARMONICITY;
+    if (steps - steps.round()).abs() < 1e-6 {
+        figure.doubts.push(format!("an anharmonicity of exactly {shown} may be a placeholder"));
+    }
+}
+
+fn check_curve(line: &mut FluxLine) {
+    if let Some(&rise) = line.curve.get(1).filter(|&&c| c > 0.0) {
+        line.doubts.push(format!(
+            "the flux curve rises, by {} at an amplitude of 1, though a transmon's falls from its \
+             upper sweet spot",
+            frequency(rise, 4)
+        ));
     }
 }
 

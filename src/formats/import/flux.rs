@@ -2,21 +2,24 @@
 
 use indexmap::IndexMap;
 
-use super::calibration::{FluxLine, Pair, Qubits, awg_of, mode_name};
+use super::calibration::{FluxLine, Pair, Qubits, awg_at, mode_name};
 use super::lacking::grouped;
 use super::line::{BareLine, bare};
 use super::options::Options;
 use super::sources::OPX_VOLTS;
 use crate::base::error::InputError;
 use crate::formats::device::Awg;
-use crate::formats::device::presets::Preset;
+use crate::formats::device::presets::{Preset, VendorFormat};
 use crate::formats::text::number::{rounded, written};
 use crate::formats::text::quantity::Rate;
 
 /// Each drive AWG that is unlikely to play the flux too, and the module that labs put beside it.
-const BASEBAND: [(&str, &str); 4] = [
+const BASEBAND: [(&str, &str); 7] = [
     ("qblox-qcm-rf", "qblox-qcm"),
-    ("zurich-shfsg", "zurich-hdawg"),
+    ("qblox-qrm-rf", "qblox-qcm"),
+    ("qblox-qrc", "qblox-qcm"),
+    ("zurich-shfsg", "zurich-hdawg-amplified"),
+    ("zurich-shfqc", "zurich-hdawg-amplified"),
     ("qm-opx1000-mw", "qm-opx1000"),
     ("qm-opx1000-amplified", "qm-opx1000"),
 ];
@@ -81,8 +84,8 @@ pub(super) fn channels(
         notes.extend((reach < room).then(|| "`limit` is as far as the curve is trusted.".into()));
         let limit = (room.min(reach) * 1e3 + 1e-6).floor() / 1e3;
         let bare = bare_line(line, awg, options, &mut notes).map_err(|reason| {
-            let mend = "drop the flag and write its `line` by hand, or --skip it";
-            let message = format!("no line fits the filters of `{name}`: {reason}: {mend}");
+            let remedy = "drop the flag and write its `line` by hand, or --skip it";
+            let message = format!("no line fits the filters of `{name}`: {reason}: {remedy}");
             InputError::new("--bare-line", message)
         })?;
         let gain = bare.as_ref().map_or(1.0, |bare| bare.gain);
@@ -112,15 +115,17 @@ fn rescaled(curve: &[f64], unit: f64) -> Vec<f64> {
 fn awg(line: &FluxLine, drive: &Awg, options: &Options) -> Awg {
     let sibling = BASEBAND.iter().find(|(id, _)| drive.model.is_some_and(|own| own.id == *id));
     let sibling = sibling.and_then(|(_, id)| Preset::named(id).ok());
-    let awg = match options.flux_awg.or(line.awg).or(sibling) {
-        Some(preset) if drive.model != Some(preset) => awg_of(preset),
-        _ => drive.clone(),
+    let Some(preset) = options.flux_awg.or(line.awg).or(sibling).or(drive.model) else {
+        return drive.clone();
     };
-    match (line.rate, awg.model, awg.sample_rate) {
-        (Some(rate), Some(preset), None) if rate != preset.rate && preset.plays_at(rate) => {
-            Awg { name: format!("{}-flux", awg.name), sample_rate: Some(Rate::new(rate)), ..awg }
-        }
-        _ => awg,
+    // Beside an SHF instrument, an HDAWG runs at that one's rate.
+    let is_zurich = |preset: &&Preset| preset.format == Some(VendorFormat::Zurich);
+    let shared = drive.model.filter(|own| is_zurich(own) && is_zurich(&preset)).map(|own| own.rate);
+    let own = awg_at(preset, line.rate.or(shared));
+    match options.sample_rate {
+        _ if drive.model != Some(preset) => own,
+        Some(_) => drive.clone(),
+        None => Awg { bits: drive.bits, bandwidth: drive.bandwidth, ..own },
     }
 }
 

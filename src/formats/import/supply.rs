@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::calibration::{FluxLine, Qubit, Qubits, Role, awg_of, mode_name};
+use super::calibration::{FluxLine, Qubit, Qubits, Role, awg_at, mode_name};
 use super::figure::Figure;
 use super::lacking::first_lacking;
 use super::options::{ForQubit, Options};
@@ -121,7 +121,13 @@ fn supply_curves(qubits: &mut Qubits, options: &Options) -> Result<(), InputErro
 
 fn awg(found: Option<Awg>, options: &Options) -> Option<Awg> {
     let own = options.sample_rate.map(|_| Awg { name: "awg".into(), ..Awg::default() });
-    let awg = options.awg.map(awg_of).or(found).or(own)?;
+    // The port's rate holds on any instrument of its own vendor.
+    let named = options.awg.map(|preset| {
+        let alike =
+            found.as_ref().filter(|awg| awg.model.is_some_and(|m| m.format == preset.format));
+        awg_at(preset, alike.and_then(|awg| awg.sample_rate).map(Quantity::value))
+    });
+    let awg = named.or(found).or(own)?;
     Some(Awg {
         sample_rate: options.sample_rate.or(awg.sample_rate),
         bits: options.bits.or(awg.bits),

@@ -3,6 +3,7 @@
 //! The tree is ours: those of serde_yaml and serde-saphyr read the name `1.10` as 1.1, and neither
 //! reader gives the line of a field whose mistake is found later.
 
+mod brackets;
 mod decode;
 mod deserialize;
 mod emit;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use saphyr_parser::{Event, Parser, ScalarStyle, ScanError, Span, StrInput};
 
+use super::brackets::indent_brackets;
 use super::tree::{Content, Node};
 use crate::base::error::InputError;
 use crate::formats::Limits;
@@ -22,22 +23,16 @@ pub(super) fn parse(text: &str, is_file: bool, limits: &Limits) -> Result<Node, 
     // Text pasted from a page or a document has no-break spaces where YAML needs plain ones.
     let text = &text.replace(NO_BREAK_SPACES, " ");
     limits.admit_yaml(values_by_punctuation(text), 0)?;
-    let mut builder = Builder {
-        text,
-        events: Parser::new_from_str(text),
-        limits,
-        anchors: HashMap::new(),
-        values: 0,
-        deepest: 0,
-        last_end: 0,
-        numbered: is_file || text.trim_end().contains('\n'),
-        syntax_failed: false,
+    let numbered = is_file || text.trim_end().contains('\n');
+    let mut builder = Builder::new(text, numbered, limits);
+    let error = match builder.document() {
+        Err(error) if builder.syntax_failed => error,
+        read => return read,
     };
-    builder.document().or_else(|error| {
-        // Some JSON is no YAML: surrogate pairs, and keys far from their colons.
-        let json = builder.syntax_failed.then(|| serde_json::from_str(text).ok()).flatten();
-        json.map(|value: serde_json::Value| Node::from(&value)).ok_or(error)
-    })
+    // Some JSON is no YAML: surrogate pairs, and keys far from their colons.
+    let json = serde_json::from_str(text).ok().map(|value: serde_json::Value| Node::from(&value));
+    let lenient = || Builder::new(&indent_brackets(text)?, numbered, limits).document().ok();
+    json.or_else(lenient).ok_or(error)
 }
 
 /// About the fewest values that the text holds. The scanner takes in all that stands between two
@@ -70,6 +65,20 @@ struct Anchor {
 }
 
 impl<'a> Builder<'a> {
+    fn new(text: &'a str, numbered: bool, limits: &'a Limits) -> Self {
+        Self {
+            text,
+            events: Parser::new_from_str(text),
+            limits,
+            anchors: HashMap::new(),
+            values: 0,
+            deepest: 0,
+            last_end: 0,
+            numbered,
+            syntax_failed: false,
+        }
+    }
+
     fn document(&mut self) -> Result<Node, InputError> {
         let mut root = Node::default();
         loop {

@@ -17,7 +17,7 @@ fn the_manifest_describes_the_bundle_and_json_prints_its_verification() {
     assert_eq!((&manifest["format"], &manifest["seed"]), (&json!("riga-bundle/1"), &json!(7)));
     let d0 = json!({
         "sample_rate_hz": 2.4e9, "carrier_hz": 4.962356e9, "bits": 16,
-        "q_sign": 1, "played_samples": 42, "padded_samples": 48,
+        "q_sign": 1, "played_samples": 42, "padded_samples": 48, "predistorted": false,
     });
     assert_eq!(manifest["channels"], json!({"d0": d0}));
     assert!(manifest["stages"].as_array().unwrap().iter().any(|stage| stage["stage"] == "riga"));

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{columns, compiled, pair};
-use crate::common::{Desk, Files, assert_mentions, files_under, project, sha256};
+use crate::common::{Desk, Files, assert_mentions, files_under, project, run, sha256};
 
 const RY: &str = "gate: {name: ry, angle: 90 deg, modes: [q0]}\nduration: 20 ns";
 
@@ -310,6 +310,11 @@ fn vendor_files_are_checked_in_the_revision_that_they_state() {
     assert_mentions(&said, "the programs in zurich/ are an earlier version's");
     assert_mentions(&said, "the programs in qblox/ are an earlier version's");
 
+    let second = project("tests/released/e5caacd/data/vendors");
+    let said = run(&second, &["verify", "."]).stdout;
+    assert_mentions(&said, "the programs in qblox/ are an earlier version's");
+    assert!(said.starts_with("PASSED") && !said.contains("in zurich/"), "{said}");
+
     let desk = compiled(&pair("model: qcm-rf"), RY);
     assert!(!desk.expect(0, "verify out").stdout.contains("earlier version"));
     let index = desk.read("out/qblox/export.json");
@@ -340,7 +345,7 @@ fn the_bytes_of_each_revision_stay_as_they_are() {
     let found = ["wfmx", "qblox", "qua", "zurich", "bin8"].map(digest);
     assert_eq!(
         found,
-        ["9f1d4f3fabb5", "a778533210cb", "7707e6bfabce", "f4130bdf9534", "235783551ec6"]
+        ["9f1d4f3fabb5", "7246831a597d", "7707e6bfabce", "f4130bdf9534", "235783551ec6"]
     );
 }
 

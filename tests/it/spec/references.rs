@@ -38,7 +38,7 @@ fn the_docs_name_every_key() {
 fn the_docs_show_the_presets_as_the_command_lists_them() {
     let listed = run(&project(""), &["presets"]).stdout;
     let page = read_to_string(project("docs/awgs.md")).unwrap();
-    assert_eq!(listed.lines().filter(|line| line.contains("GS/s")).count(), 13);
+    assert_eq!(listed.lines().filter(|line| line.contains("GS/s")).count(), 17);
     for line in listed.lines() {
         assert!(page.contains(line), "docs/awgs.md lacks: {line}");
     }

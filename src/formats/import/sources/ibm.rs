@@ -8,6 +8,7 @@ use crate::base::error::InputError;
 use crate::formats::device::Awg;
 use crate::formats::import::Options;
 use crate::formats::import::calibration::{Calibration, Pair, Qubit};
+use crate::formats::import::checks::FREQUENCIES;
 use crate::formats::import::figure::{Figure, Statement, frequency, time};
 use crate::formats::text::number;
 use crate::formats::text::quantity::{Dimension, OfFrequency, OfTime, Quantity, Rate};
@@ -42,7 +43,7 @@ fn read(
             format!("{other}, but the configuration is of {one}: give one backend's files");
         return Err(measured.error(message));
     }
-    let variables = configuration.get("hamiltonian").get("vars");
+    let variables = Variables::of(configuration, properties);
     let count = whole(&configuration.get("n_qubits"))?.unwrap_or(0);
     let count = count.max(properties.get("qubits").items().count());
     if count > MOST_QUBITS {
@@ -54,7 +55,7 @@ fn read(
     let qubit = |index: usize| {
         let record = properties.get("qubits").at(index);
         let named = |name| record.items().find(|entry| entry.get("name").text() == Some(name));
-        let variable = |name: &str| angular(&variables, &format!("{name}{index}"));
+        let variable = |name: &str| variables.get(&format!("{name}{index}"));
         let frequencies = |name| named(name).map_or(Ok(None), |e| figure::<OfFrequency>(&e));
         let times = |name| named(name).map_or(Ok(None), |entry| figure::<OfTime>(&entry));
         Ok(Qubit {
@@ -83,9 +84,13 @@ fn read(
         name: measured.or(configured).text().unwrap_or_default().into(),
         calibrated_at: properties.get("last_update_date").text().map(str::to_owned),
         qubits,
-        conventions: ["`omegad` is the Rabi frequency at full scale, in rad/ns.".into()].into(),
+        conventions: [
+            format!("`omegad` is the Rabi frequency at full scale, in {}.", variables.unit),
+            "The `u` channels are left out: cross resonance plays on the control's own.".into(),
+        ]
+        .into(),
         remarks: slow.into_iter().collect(),
-        pairs: pairs(configuration, properties)?,
+        pairs: pairs(configuration, properties, &variables)?,
         missing_file: match (configuration.exists(), properties.exists()) {
             (false, _) => Some("the backend's configuration (conf_*.json)"),
             (_, false) => Some("the backend's properties (props_*.json)"),
@@ -142,10 +147,51 @@ fn figure<D: Dimension>(entry: &Field) -> Result<Option<Statement>, InputError> 
     Ok(Statement::of(Some(value), format!("the properties' `{name}`")))
 }
 
-/// A Hamiltonian variable, which is in rad/ns.
-fn angular(variables: &Field, name: &str) -> Result<Option<Statement>, InputError> {
-    let value = variables.get(name).measured()?;
-    Ok(Statement::of(value.map(|value| value / TAU), format!("`{name}` / 2 pi")))
+/// The Hamiltonian's. The published files have them in rad/ns, and Qiskit's objects in rad/s.
+struct Variables<'a> {
+    values: Field<'a>,
+    unit: &'static str,
+    /// 1 GHz in that unit.
+    gigahertz: f64,
+}
+
+impl<'a> Variables<'a> {
+    const UNITS: [(&'static str, f64); 6] = [
+        ("rad/ns", TAU),
+        ("rad/us", TAU * 1e3),
+        ("rad/s", TAU * 1e9),
+        ("GHz", 1.0),
+        ("MHz", 1e3),
+        ("Hz", 1e9),
+    ];
+
+    /// The unit is the one in which most `wq` are their qubits' measured frequencies. Without
+    /// those, it is the angular one that gives a transmon's.
+    fn of(configuration: &Field<'a>, properties: &Field) -> Self {
+        let values = configuration.get("hamiltonian").get("vars");
+        let pair = |(name, value): (&str, Field)| {
+            let record = properties.get("qubits").at(name.strip_prefix("wq")?.parse().ok()?);
+            let entry = record.items().find(|entry| entry.get("name").text() == Some("frequency"));
+            let measured = entry.and_then(|entry| figure::<OfFrequency>(&entry).ok()?);
+            Some((value.measured().ok()??, measured.map(|statement| statement.value)))
+        };
+        let pairs: Vec<_> = values.entries().filter_map(pair).collect();
+        let misses = |&(_, gigahertz): &(&str, f64)| {
+            let fits = |&&(wq, measured): &&(f64, Option<f64>)| match measured {
+                Some(measured) => (0.5..2.0).contains(&(wq / gigahertz / measured)),
+                None => FREQUENCIES.contains(&(wq / gigahertz)),
+            };
+            pairs.len() - pairs.iter().filter(fits).count()
+        };
+        let (unit, gigahertz) = Self::UNITS.into_iter().min_by_key(misses).expect("six units");
+        Self { values, unit, gigahertz }
+    }
+
+    fn get(&self, name: &str) -> Result<Option<Statement>, InputError> {
+        let value = self.values.get(name).measured()?.map(|value| value / self.gigahertz);
+        let turns = if self.unit.starts_with("rad") { " / 2 pi" } else { "" };
+        Ok(Statement::of(value, format!("`{name}`{turns}")))
+    }
 }
 
 fn whole(field: &Field) -> Result<Option<usize>, InputError> {
@@ -168,7 +214,11 @@ fn awg(configuration: &Field) -> Result<Option<Awg>, InputError> {
     }))
 }
 
-fn pairs(configuration: &Field, properties: &Field) -> Result<Vec<Pair>, InputError> {
+fn pairs(
+    configuration: &Field,
+    properties: &Field,
+    variables: &Variables,
+) -> Result<Vec<Pair>, InputError> {
     let mut exchange = BTreeMap::new();
     let gates = properties.get("gates").items().map(|gate| gate.get("qubits"));
     for qubits in configuration.get("coupling_map").items().chain(gates) {
@@ -187,13 +237,12 @@ fn pairs(configuration: &Field, properties: &Field) -> Result<Vec<Pair>, InputEr
             exchange.insert(pair, [None, figure::<OfFrequency>(&entry)?]);
         }
     }
-    let variables = configuration.get("hamiltonian").get("vars");
-    for (name, _) in variables.entries() {
+    for (name, _) in variables.values.entries() {
         let Some((a, b)) = name.strip_prefix("jq").and_then(|pair| pair.split_once('q')) else {
             continue;
         };
         if let (Ok(a), Ok(b)) = (a.parse::<usize>(), b.parse::<usize>()) {
-            exchange.entry((a.min(b), a.max(b))).or_default()[0] = angular(&variables, name)?;
+            exchange.entry((a.min(b), a.max(b))).or_default()[0] = variables.get(name)?;
         }
     }
     let pair = |((a, b), exchange)| Pair {

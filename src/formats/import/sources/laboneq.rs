@@ -24,7 +24,9 @@ struct Element<'a> {
     name: &'a str,
     parameters: Field<'a>,
     is_coupler: bool,
-    has_flux: bool,
+    /// By their roles, such as `drive` and `flux`.
+    signals: Field<'a>,
+    is_biased: bool,
 }
 
 fn elements<'a>(root: &Field<'a>) -> Vec<Element<'a>> {
@@ -38,14 +40,15 @@ fn elements<'a>(root: &Field<'a>) -> Vec<Element<'a>> {
             name: element.get("uid").text()?,
             parameters: element.get("parameters"),
             is_coupler: class.ends_with("Coupler"),
-            has_flux: element.get("signals").get("flux").exists(),
+            signals: element.get("signals"),
+            is_biased: false,
         })
     });
     let named = top.entries().filter(|(key, map)| map.has(FREQUENCY) && *key != "parameters");
     let named = named.map(|(name, parameters)| {
-        let is_biased = |key| matches!(parameters.get(key).measured(), Ok(Some(_)));
-        let has_flux = is_biased("flux_offset_voltage") || is_biased("dc_voltage_parking");
-        Element { name, parameters, is_coupler: false, has_flux }
+        let is_set = |key| matches!(parameters.get(key).measured(), Ok(Some(_)));
+        let is_biased = is_set("flux_offset_voltage") || is_set("dc_voltage_parking");
+        Element { name, parameters, is_coupler: false, signals: Field::absent(), is_biased }
     });
     saved.chain(named).collect()
 }
@@ -56,14 +59,19 @@ fn read(root: &Field) -> Result<Calibration, InputError> {
         conventions: [CONVENTION.into()].into(),
         ..Calibration::default()
     };
-    for Element { name, parameters, is_coupler, has_flux } in elements(root) {
+    let mut further = Vec::new();
+    for Element { name, parameters, is_coupler, signals, is_biased } in elements(root) {
+        let roles = signals.entries().map(|(role, _)| role);
+        let drives = roles.filter(|&role| role.starts_with("drive_") && role != "drive_ef");
+        further.extend(drives.map(|role| format!("{name}/{role}")));
         if is_coupler {
             calibration.qubits.push(Qubit::coupler(name, FluxLine::default()));
         } else if parameters.has(FREQUENCY) {
-            let flux = has_flux.then(FluxLine::default);
+            let flux = (is_biased || signals.get("flux").exists()).then(FluxLine::default);
             calibration.qubits.push(Qubit { flux, ..Qubit::named(name, qubit(&parameters)) });
         }
     }
+    calibration.leave_out_drives(&further);
     for edge in root.get("__data__").get("topology_edges").items() {
         let name = |key| edge.get(key).text();
         if let Some((a, b)) = name("source_node").zip(name("target_node")) {

@@ -103,3 +103,40 @@ fn a_manifest_may_lack_the_rule_but_may_not_state_another() {
     });
     desk.expect(0, "verify out");
 }
+
+#[test]
+fn a_gate_of_a_batch_knows_its_qubits_other_lines_and_waits_for_the_sooner_one() {
+    for (delay, gaps) in [(14, [0.0, 14.0]), (-14, [14.0, 0.0]), (0, [0.0, 0.0])] {
+        let lab = Lab::on(&format!(
+            "modes:
+  - {{name: a, levels: 2, exact: true, frequency: 5 GHz}}
+  - {{name: b, levels: 2, exact: true, frequency: 5.2 GHz}}
+couplings: [{{kind: exchange, modes: [a, b], strength: 1 MHz}}]
+awgs: [{{name: awg, sample_rate: 1 GS/s, bits: 16}}]
+channels:
+  - {{name: da, awg: awg, carrier: 5 GHz, drives: [{{mode: a, strength: 100 MHz}}]}}
+  - {{name: db, awg: awg, carrier: 5.2 GHz, drives: [{{mode: b, strength: 100 MHz}}]}}
+  - {{name: cross, awg: awg, carrier: 5 GHz, drives: [{{mode: b, strength: 100 MHz}}]}}
+  - name: za
+    awg: awg
+    line: {{delay: {delay} ns}}
+    drives: [{{mode: a, operator: number, strength: 100 MHz}}]"
+        ));
+        let gate = |name, channel| {
+            format!(
+                "{{name: {name}, qubits: [a], duration: 20 ns, model: {{channels: [{channel}]}}}}"
+            )
+        };
+        let gates = [gate("sx", "da"), gate("s", "za")].join(", ");
+        lab.0.write("gates.yaml", format!("device: device.yaml\ngates: [{gates}]"));
+        lab.0.expect(0, "batch gates.yaml --out gates");
+        for (name, gap) in ["sx_a", "s_a"].into_iter().zip(gaps) {
+            let start = &lab.json(&format!("gates/{name}/manifest.json"))["start"];
+            assert_eq!(start["lines"], json!(["da", "cross", "za"]));
+            assert_eq!(start["frames"], json!({"a": ["da", "cross"]}));
+            // A pulse's last samples may be too small to need the wait.
+            let stated = start["gap_ns"].as_f64().unwrap();
+            assert!((gap - 2.0..=gap).contains(&stated), "{name} at {delay} ns: {stated}");
+        }
+    }
+}

@@ -145,3 +145,44 @@ fn an_intermediate_frequency_is_neither_guessed_nor_beyond_the_awg() {
         assert_eq!(intermediate(&run), Value::Null);
     }
 }
+
+#[test]
+fn a_round_anharmonicity_may_be_a_placeholder() {
+    let with = |f12: f64| platform().with("calibration", "single_qubits C qubit frequency_12", f12);
+    assert_says(&with(4.3e9).import(QM), 0, &["`C`: an anharmonicity of exactly -300 MHz"]);
+    assert_silent(&with(4.3012e9).import(&format!("{QM} --qubits C")), &["exactly -"]);
+    let given = with(4.3e9).import(&format!("{QM} --qubits C --anharmonicity C=-300MHz"));
+    assert_silent(&given, &["exactly -"]);
+}
+
+#[test]
+fn drives_that_are_left_out_are_named() {
+    let line = json!({"opx_output_I": ["con1", 1], "intermediate_frequency": 3e8});
+    let quam =
+        Lab::of("quam_flux").with("state", "qubit_pairs qA-qB cross_resonance", line.clone());
+    let run = quam.with("state", "qubit_pairs qA-qB zz_drive", line).import("");
+    assert_says(&run, 0, &["`qA-qB.cross_resonance`, `qA-qB.zz_drive` are not imported"]);
+    let pulse = json!({"duration": 200, "amplitude": 0.3, "envelope": {"kind": "rectangular"}});
+    let lab = platform()
+        .with("parameters", "configs A-B/drive", json!({"kind": "iq", "frequency": 5.7e9}))
+        .with("parameters", "native_gates two_qubit A-B CNOT", json!([["A-B/drive", pulse]]));
+    assert_says(&lab.import(QM), 0, &["`A-B/drive` are not imported"]);
+    for run in [platform().import(QM), Lab::of("quam_flux").import(""), Lab::of("quam").import("")]
+    {
+        assert_silent(&run, &["further drives"]);
+    }
+}
+
+#[test]
+fn the_frequencies_settle_the_unit_of_a_hamiltonian() {
+    let expected = device(&Lab::of("ibm").import(""));
+    for (factor, unit) in [(1e9, "in rad/s"), (1e9 / std::f64::consts::TAU, "in Hz")] {
+        let lab = Lab::of("ibm");
+        let conf: Value = serde_json::from_str(&lab.0.read("lab/conf.json")).unwrap();
+        let mut variables = conf["hamiltonian"]["vars"].as_object().unwrap().clone();
+        variables.values_mut().for_each(|value| *value = json!(value.as_f64().unwrap() * factor));
+        let run = lab.with("conf", "hamiltonian vars", variables).import("");
+        assert_eq!(device(&run), expected);
+        assert!(run.stdout.contains(unit), "{}", run.stdout);
+    }
+}

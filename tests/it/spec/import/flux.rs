@@ -2,6 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
 use super::{Lab, assert_close, assert_says, assert_silent, device, named, value};
@@ -236,4 +237,60 @@ fn an_imported_pair_compiles_a_cz_at_the_labs_amplitude() {
         sizes.sort_by(f64::total_cmp);
         assert_close(sizes[sizes.len() / 2], amplitude, 0.03);
     }
+}
+
+#[test]
+fn a_rising_curve_is_doubted() {
+    let curve = json!([69.8268, -0.03465, 0.00036]);
+    let lab = platform().with("calibration", "single_qubits B qubit flux_coefficients", curve);
+    assert_says(&lab.import(QM), 0, &["`B`: the flux curve rises, by 69.83 GHz"]);
+    assert_silent(&lab.import(&format!("{QM} --flux-curve B=0MHz,-2.4GHz")), &["rises"]);
+}
+
+#[test]
+fn a_cz_of_samples_has_their_level_and_the_time_of_their_flat_top() {
+    let samples = [&[0.0, 0.1, 0.55][..], &[0.494; 39], &[0.0; 6]].concat();
+    let header = "{'descr': '<f8', 'fortran_order': False, 'shape': (48,), }";
+    let mut saved = [&b"\x93NUMPY\x01\0\x76\0"[..], format!("{header:117}\n").as_bytes()].concat();
+    saved.extend(samples.iter().flat_map(|sample: &f64| sample.to_le_bytes()));
+    for i in [json!(samples), json!(BASE64_STANDARD.encode(saved))] {
+        let pulse =
+            json!({"duration": 48, "amplitude": 1, "envelope": {"kind": "custom", "i_": i}});
+        let run = platform().with("parameters", &format!("{CZ} 0 1"), pulse).import(QM);
+        assert_silent(&run, &["11 meets 02"]);
+        assert!(run.stdout.contains("0.494 of full scale") && run.stdout.contains("CZ of 40 ns"));
+    }
+}
+
+#[test]
+fn each_port_keeps_its_own_rate() {
+    let rate = |device: &Value, channel: &str| {
+        let awg = named(&device["channels"], channel)["awg"].as_str().unwrap();
+        value(&named(&device["awgs"], awg)["sample_rate"])
+    };
+    let port = |rate: f64| json!({"sampling_rate": rate, "__class__": "LFFEMAnalogOutputPort"});
+    let lab = Lab::of("quam_flux").with("state", "qubits qA xy opx_output_I", port(2e9)).with(
+        "state",
+        "qubits qA z opx_output",
+        port(1e9),
+    );
+    for flags in ["", "--awg qm-opx1000"] {
+        let device = device(&lab.import(flags));
+        assert_eq!(["d_qA", "z_qA", "d_qB"].map(|name| rate(&device, name)), [2.0, 1.0, 1.0]);
+    }
+    // LabOne Q runs an HDAWG at the rate of the SHF instruments beside it.
+    let run = Lab::of("laboneq").import("--awg shfqc --flux-curve q0=0MHz,-2GHz");
+    assert_eq!(rate(&device(&run), "z0"), 2.0);
+}
+
+#[test]
+fn an_lf_fem_gets_a_filters_time_unchanged_at_either_rate() {
+    let lab = platform().with("parameters", "configs B/flux sampling_rate", 2e9).with(
+        "parameters",
+        "configs B/flux filters",
+        json!([{"amplitude": -0.1, "tau": 40}]),
+    );
+    let run = lab.import("--awg qm-opx1000 --bare-line");
+    assert_says(&run, 0, &["`B`: the filters' `tau` is read as ns"]);
+    assert_eq!(named(&device(&run)["channels"], "z_B")["line"]["exponentials"][0]["time"], "40 ns");
 }

@@ -7,7 +7,7 @@ use npyz::{NpyFile, Order};
 
 use crate::base::error::InputError;
 use crate::formats::import::Options;
-use crate::formats::import::calibration::{Cz, Filters, FluxLine, HZ, Qubit};
+use crate::formats::import::calibration::{Cz, Filters, FlatTop, FluxLine, HZ, Qubit};
 use crate::formats::import::checks::STALE;
 use crate::formats::import::figure::frequency;
 use crate::formats::import::line::convolved;
@@ -15,6 +15,7 @@ use crate::formats::import::sources::Field;
 use crate::formats::import::sources::quantum_machines::{
     AMPLIFIED_LF_FEM, OPX_PLUS, OPX_VOLTS, is_qm, preset,
 };
+use crate::formats::text::listed;
 
 /// A QM takes taps below this.
 const LARGEST_TAP: f64 = 2.0 - 1.0 / 65_536.0;
@@ -67,7 +68,7 @@ pub(super) fn line(
         line.doubts
             .push(format!("the flux curve's fit has {shift} without a pulse, which is dropped"));
     }
-    line.filters = filters(config, line.rate.unwrap_or(1.0))?;
+    line.filters = filters(config)?;
     if config.get("kind").text() == Some("opx-output") {
         let is_amplified = config.get("output_mode").text() == Some("amplified");
         line.awg = preset(AMPLIFIED_LF_FEM).filter(|_| is_amplified);
@@ -82,9 +83,24 @@ pub(super) fn line(
     Ok(Some(line))
 }
 
-/// `filters` describes the line by exponentials, whose times are in samples. The older `filter`
-/// holds a QM's own taps.
-fn filters(config: &Field, rate: f64) -> Result<Filters, InputError> {
+/// Qibolab calls `tau` a number of samples, but hands it to an LF-FEM unchanged, as QuAM does a time
+/// in ns. The two differ only at 2 GS/s.
+pub(super) fn doubt_times(qubits: &[Qubit]) -> Option<String> {
+    let differs = |line: &FluxLine| {
+        line.rate.is_some_and(|rate| rate != 1.0) && !line.filters.exponentials.is_empty()
+    };
+    let names = qubits.iter().filter(|qubit| qubit.flux.as_ref().is_some_and(differs));
+    let names = listed(names.map(|qubit| qubit.name.as_str()));
+    (!names.is_empty()).then(|| {
+        format!(
+            "{names}: the filters' `tau` is read as ns, since the driver hands it to the instrument \
+             unchanged; Qibolab calls it samples, so check the `line` against a measured step"
+        )
+    })
+}
+
+/// `filters` describes the line by exponentials. The older `filter` holds a QM's own taps.
+fn filters(config: &Field) -> Result<Filters, InputError> {
     let older = config.get("filter");
     let mut filters = Filters {
         taps: older.get("feedforward").numbers()?,
@@ -99,7 +115,7 @@ fn filters(config: &Field, rate: f64) -> Result<Filters, InputError> {
             return Err(filter.error(message));
         }
         let stage = filter.get("amplitude").measured()?.zip(filter.get("tau").measured()?);
-        filters.exponentials.extend(stage.map(|(amplitude, tau)| (amplitude, tau / rate)));
+        filters.exponentials.extend(stage);
         if !taps.is_empty() {
             filters.taps =
                 if filters.taps.is_empty() { taps } else { convolved(&filters.taps, &taps) };
@@ -147,6 +163,12 @@ pub(super) fn cz(gate: &Field, couplers: &IndexSet<&str>) -> Result<Option<Cz>, 
             }
             // Its overshoot stands in for a filter.
             Some("exponential") => (1.0 / (1.0 + figure("g")?), duration),
+            Some("custom") => {
+                let Some(top) = FlatTop::of_samples(&samples(&shape.get("i_"))?, duration) else {
+                    continue;
+                };
+                (top.amplitude, top.duration)
+            }
             _ => (1.0, None),
         };
         cz.pulses_coupler |= couplers.contains(name);
@@ -192,23 +214,35 @@ pub(super) fn add_crosstalk(qubits: &mut [Qubit], calibration: &Field) -> Option
     })
 }
 
-/// The size and the rows of a `.npy` file in base64.
+/// A list, or an array as Qibolab saves it.
+fn samples(field: &Field) -> Result<Vec<f64>, InputError> {
+    let Some(text) = field.text() else { return field.numbers() };
+    let saved = array(text, |count| format!("({count},)")).map(|(values, _)| values);
+    saved.ok_or_else(|| field.error("write a list of numbers, or floats as NumPy saves them"))
+}
+
+/// The size and the rows of a saved matrix.
 fn square_matrix(text: &str) -> Option<(usize, Vec<f64>)> {
-    /// NumPy's header for a matrix is this long, and has two brackets: more would only be nesting.
+    let (values, order) = array(text, |count| format!("({0}, {0})", count.isqrt()))?;
+    let (size, is_transposed) = (values.len().isqrt(), order == Order::Fortran);
+    let entry = |at: usize| values[if is_transposed { at % size * size + at / size } else { at }];
+    Some((size, (0..values.len()).map(entry).collect()))
+}
+
+/// The floats of a `.npy` file in base64, if it has the `shape` that goes with their count.
+fn array(text: &str, shape: fn(usize) -> String) -> Option<(Vec<f64>, Order)> {
+    /// NumPy's header for these is this long, and has two brackets: more would only be nesting.
     const HEADER: usize = 128;
     let mut text = text.trim_matches('"').to_owned();
     text.retain(|c| !c.is_whitespace());
     let bytes = BASE64_STANDARD.decode(text).ok()?;
     let (header, data) = bytes.split_at_checked(HEADER)?;
     let brackets = header.iter().filter(|byte| b"([{".contains(byte)).count();
-    let size = (data.len() / size_of::<f64>()).isqrt();
-    let shape = format!("({size}, {size})");
+    let count = data.len() / size_of::<f64>();
     let is_plain = header[6..10] == [1, 0, HEADER as u8 - 10, 0]
         && brackets == 2
-        && String::from_utf8_lossy(header).contains(&shape);
+        && String::from_utf8_lossy(header).contains(&shape(count));
     let file = is_plain.then(|| NpyFile::new(&bytes[..]).ok())??;
-    let is_transposed = file.order() == Order::Fortran;
-    let values: Vec<f64> = file.into_vec().ok().filter(|values| values.len() == size * size)?;
-    let entry = |at: usize| values[if is_transposed { at % size * size + at / size } else { at }];
-    Some((size, (0..values.len()).map(entry).collect()))
+    let order = file.order();
+    Some((file.into_vec().ok().filter(|values| values.len() == count)?, order))
 }

@@ -59,6 +59,11 @@ pub(super) fn read(
     let measured_qubits = &mut calibration.qubits[..records.entries().count()];
     calibration.remarks.extend(flux::add_crosstalk(measured_qubits, measured));
 
+    if options.bare_line {
+        calibration.remarks.extend(flux::doubt_times(&calibration.qubits));
+    }
+    calibration.leave_out_drives(&further_drives(&natives, &configs));
+
     let pairs = measured.get("two_qubits").entries().chain(natives.get("two_qubit").entries());
     for (key, record) in pairs {
         let Some([a, b]) = pair_of(key, &names) else { continue };
@@ -72,6 +77,19 @@ pub(super) fn read(
         });
     }
     Ok(calibration)
+}
+
+/// The I/Q channels that only two-qubit gates play on.
+fn further_drives(natives: &Field, configs: &Field) -> Vec<String> {
+    let channels = |kind: &str| -> IndexSet<String> {
+        let gates = natives.get(kind).entries().flat_map(|(_, gates)| gates.entries());
+        let entries = gates.flat_map(|(_, gate)| gate.items());
+        let pulses = entries.filter(|entry| entry.at(1).get("envelope").exists());
+        pulses.filter_map(|entry| entry.at(0).text().map(str::to_owned)).collect()
+    };
+    let (own, paired) = (channels("single_qubit"), channels("two_qubit"));
+    let is_drive = |name: &&String| configs.get(name).get("frequency").exists();
+    paired.difference(&own).filter(is_drive).cloned().collect()
 }
 
 /// A fit leaves many digits. Beside such amplitudes, one of a single digit was typed in.

@@ -7,7 +7,7 @@ use super::pair_of;
 use crate::base::error::InputError;
 use crate::formats::import::Options;
 use crate::formats::import::calibration::{
-    Calibration, Cz, FluxLine, HZ, Pair, Qubit, awg_of, mode_name,
+    Calibration, Cz, FlatTop, FluxLine, HZ, Pair, Qubit, awg_of, mode_name,
 };
 use crate::formats::import::figure::{Figure, Statement};
 use crate::formats::import::pulse_area::{Envelope, Pulse, strength};
@@ -130,7 +130,9 @@ fn qubit(record: &Field, gates: &Field, full_scale: f64) -> Result<Qubit, InputE
 fn shape<'a>(pulse: &Field<'a>) -> (&'a str, Vec<f64>) {
     let text = pulse.get("shape").text().unwrap_or_default();
     let (name, arguments) = text.split_once('(').unwrap_or((text, ""));
-    (name.trim(), arguments.split([',', ')']).map_while(|number| real(number).ok()).collect())
+    // `Custom` has a list for each quadrature.
+    let arguments = arguments.trim_start_matches('[').split([']', ')']).next().unwrap_or_default();
+    (name.trim(), arguments.split(',').map_while(|number| real(number).ok()).collect())
 }
 
 /// None for a shape of unknown area.
@@ -161,6 +163,10 @@ fn cz(gate: &Field) -> Result<Cz, InputError> {
                     ("Rectangular", _) => (1.0, duration),
                     ("Exponential", [_, _, overshoot]) => (1.0 / (1.0 + overshoot), duration),
                     ("SNZ", [idle, ..]) => (1.0, duration.map(|all| all - idle)),
+                    ("Custom", samples) => match FlatTop::of_samples(samples, duration) {
+                        Some(top) => (top.amplitude, top.duration),
+                        None => continue,
+                    },
                     _ => (1.0, None),
                 };
                 cz.add(qubit, level * amplitude, duration);

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::{Place, Port};
 use crate::base::error::InputError;
-use crate::formats::import::calibration::{Cz, FluxLine, HZ, Pair, Qubit};
+use crate::formats::import::calibration::{Cz, FlatTop, FluxLine, HZ, Pair, Qubit};
 use crate::formats::import::figure::frequency;
 
 /// The factor by which a curve may differ from what the flux period predicts.
@@ -40,11 +40,7 @@ pub(super) fn line(root: &Place, record: &Place, channel: &Place) -> Result<Flux
         (Some(_), Some(point @ ("min" | "arbitrary"))) => line.doubts.push(format!(
             "`flux_point` is `{point}`, and the files' flux curve holds only at the sweet spot"
         )),
-        (Some(k), _) => {
-            line.curve = vec![0.0, k];
-            let doubt = "the flux curve rises, though a transmon's falls from its upper sweet spot";
-            line.doubts.extend((k > 0.0).then(|| doubt.into()));
-        }
+        (Some(k), _) => line.curve = vec![0.0, k],
     }
     Ok(line)
 }
@@ -135,6 +131,11 @@ fn gate_of<'a>(
     };
     if let Some(amplitude) = pulse.measured("amplitude")? {
         cz.add(moving, amplitude, (duration > 0.0).then_some(duration));
+    } else {
+        let samples = pulse.get("waveform_I").field.numbers()?;
+        if let Some(top) = FlatTop::of_samples(&samples, Some(samples.len() as f64)) {
+            cz.add(moving, top.amplitude, top.duration);
+        }
     }
     Ok(cz)
 }

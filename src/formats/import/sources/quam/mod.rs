@@ -14,7 +14,7 @@ use super::quantum_machines::full_scale;
 use super::{Field, Source};
 use crate::base::error::InputError;
 use crate::formats::import::Options;
-use crate::formats::import::calibration::{Calibration, HZ, Qubit, Role, SECONDS, awg_of};
+use crate::formats::import::calibration::{Calibration, HZ, Qubit, Role, SECONDS, awg_at};
 use crate::formats::import::figure::{Figure, Statement};
 use crate::formats::import::pulse_area::{Envelope, Pulse, gaussian, strength};
 
@@ -57,6 +57,7 @@ fn read(files: &[Field], options: &Options) -> Result<Calibration, InputError> {
         }
         calibration.pairs.push(pair);
     }
+    calibration.leave_out_drives(&further_drives(&root));
     if options.bare_line {
         flux::add_crosstalk(&mut calibration.qubits, &ports)?;
     }
@@ -75,6 +76,21 @@ fn read(files: &[Field], options: &Options) -> Result<Calibration, InputError> {
         return Err(InputError::new("--bare-line", message));
     }
     Ok(calibration)
+}
+
+/// The channels of the qubits and the pairs that have a carrier, but for `xy` and the readout.
+fn further_drives(root: &Place) -> Vec<String> {
+    let is_drive = |(key, part): &(&str, Place)| {
+        let keys = ["intermediate_frequency", "RF_frequency", "opx_output_I", "upconverter"];
+        let is_modulated = keys.iter().any(|key| part.field.get(key).exists());
+        (*key == "cross_resonance" && part.field.exists())
+            || (is_modulated && !["xy", "z", "resonator", "coupler"].contains(key))
+    };
+    let records = root.get("qubits").entries().chain(root.get("qubit_pairs").entries());
+    let of_record = |(name, record): (&str, Place)| -> Vec<String> {
+        record.entries().filter(is_drive).map(|(key, _)| format!("{name}.{key}")).collect()
+    };
+    records.flat_map(of_record).collect()
 }
 
 fn refers_to_wiring(field: &Field) -> bool {
@@ -104,7 +120,8 @@ fn qubit(
 
     let port = Port::of_drive(root, &xy);
     let (scale, words) = full_scale(port.preset, options.awg);
-    let (operations, period) = (xy.get("operations"), 1.0 / port.rate()?.unwrap_or(1.0));
+    let rate = port.rate()?;
+    let (operations, period) = (xy.get("operations"), 1.0 / rate.unwrap_or(1.0));
     let gate = |name| pulse(&operations.get(name), scale, period);
     let drive = strength(gate("x180")?.as_slice(), gate("x90")?.as_slice());
     if drive.value().is_some() {
@@ -125,7 +142,7 @@ fn qubit(
         carrier,
         intermediate_frequency: Figure::of([Statement::of(offset.or(inferred), "the channel")]),
         drive,
-        awg: port.preset.map(awg_of),
+        awg: port.preset.map(|preset| awg_at(preset, rate)),
         flux: z.field.exists().then(|| flux::line(root, record, &z)).transpose()?,
         ..Qubit::default()
     };

@@ -59,7 +59,7 @@ impl<'a> Frames<'a> {
             for (mode, &own) in hardware.modes.iter().zip(&part.frames) {
                 let entry = frames.modes.entry(&mode.name);
                 let shared =
-                    entry.or_insert_with(|| ModeFrame::of(part, &mode.name, own)).frequency;
+                    entry.or_insert_with(|| ModeFrame::of(part, parts, &mode.name, own)).frequency;
                 if (shared - own).abs() > NEGLIGIBLE && !is_given(part) {
                     notes.push(format!(
                         "{} was verified with `{}` at {}, and the shared frame is at {}: \
@@ -129,9 +129,10 @@ impl<'a> Frames<'a> {
 }
 
 impl<'a> ModeFrame<'a> {
-    /// On the mode's own drive, whether or not this gate plays on it.
-    fn of(part: &Part<'a>, mode: &str, frequency: f64) -> Self {
-        let drive = part.lines.drive_of(mode, frequency);
+    /// On the mode's own drive. A bundle may hold only a part of its device, so all are asked.
+    fn of(part: &Part<'a>, parts: &[Part<'a>], mode: &str, frequency: f64) -> Self {
+        let drives = parts.iter().filter_map(|other| other.lines.drive_of(mode, frequency));
+        let drive = drives.min_by_key(|drive| drive.carrier.is_none());
         let carrier = drive.and_then(|drive| drive.carrier).map(Frequency::value);
         Self {
             channel: drive.map_or(&part.gate.problem.hardware.channels[0].name, |c| &c.name),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,8 +35,10 @@ class StartRule:
         aligned: The angles that must agree, where no change of phase gives the gate at any time.
         moves: The Z phases that the gate takes from one mode to another, as iSWAP does.
         exact: False where the rule is approximate: without the RWA, or where a drive skips levels.
-        gap_ns: The wait that the pulse's tail needs before a pulse like it.
+        gap_ns: The wait that the pulse's tail needs before the next gate on its modes.
         tail_ns: The same before a signal that sets in at once, such as a readout.
+        lines: The device's channels that wait for the gate. None where the bundle does not say.
+        frames: By mode, the channels whose phase a virtual Z on it shifts. Likewise.
     """
 
     rule: str
@@ -46,6 +48,8 @@ class StartRule:
     exact: bool
     gap_ns: float
     tail_ns: float
+    lines: tuple[str, ...] | None = None
+    frames: Mapping[str, Sequence[str]] | None = None
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> StartRule:
@@ -58,6 +62,8 @@ class StartRule:
             data["exact"],
             data["gap_ns"],
             data["tail_ns"],
+            tuple(data["lines"]) if "lines" in data else None,
+            data.get("frames"),
         )
 
     def __str__(self) -> str:

@@ -4,6 +4,6 @@
 """
 
 from ._handover import Wiring
-from ._start import pending_after
+from ._start import Timeline, pending_after
 
-__all__ = ["Wiring", "pending_after"]
+__all__ = ["Timeline", "Wiring", "pending_after"]

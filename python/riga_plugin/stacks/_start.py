@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..pulse import Pulse
@@ -13,6 +13,19 @@ from ..pulse import Pulse
 _SAME_HZ = 1.0
 # Angles this near, in radians, cost an infidelity of under 1e-6.
 _ALIGNED = 1e-3
+
+
+@dataclass
+class Timeline:
+    """Where a shot stands. An adapter starts its gate there, and then moves it past the gate.
+
+    Attributes:
+        ns: The time since the oscillators' reset. Add the length of whatever else you play.
+        pending: Each mode's virtual Z so far, in radians. An rz(a) of your own subtracts a.
+    """
+
+    ns: float = 0.0
+    pending: dict[str, float] = field(default_factory=dict)
 
 
 def pending_after(
@@ -69,15 +82,16 @@ class Start:
             if self.ns is None or not math.isfinite(self.ns):
                 raise InputError(
                     f"missing: this gate spans frequencies {abs(offset_hz) / 1e6:.6g} MHz apart, "
-                    "so its phases depend on its start; give the ns since the oscillators' reset",
+                    "so its phases depend on its start; give a `timeline`, or the ns since the "
+                    "oscillators' reset",
                     "start_ns",
                 )
             lead += math.tau * offset_hz * self.ns * 1e-9
         if mode != other:
             if self.pending is None:
                 raise InputError(
-                    "missing: this gate's phases depend on earlier virtual Z gates; give what "
-                    "`pending_after` gave for the last gate, or {} for none",
+                    "missing: this gate's phases depend on earlier virtual Z gates; give a "
+                    "`timeline`, or what `pending_after` gave for the last gate",
                     "pending",
                 )
             lead += self.pending.get(other or "", 0.0) - self.pending.get(mode or "", 0.0)

@@ -11,6 +11,7 @@ from laboneq.simple import DeviceSetup, Section, pulse_library
 from ..errors import InputError
 from ..pulse import Pulse
 from ._handover import Wiring, hand_over
+from ._start import Timeline
 
 
 def section(
@@ -19,20 +20,24 @@ def section(
     setup: DeviceSetup,
     *,
     signal_map: Mapping[str, str] | None = None,
+    timeline: Timeline | None = None,
     start_ns: float | None = None,
     pending: Mapping[str, float] | None = None,
 ) -> Section:
-    """The section that plays the gate and applies its virtual Z phases.
+    """The section that plays the gate and applies its virtual Z. It reserves its qubits' lines.
 
     Args:
         wiring: A line is the name of an experiment's signal.
         setup: Gives each line's sample rate.
         signal_map: The logical signal, such as ``q0/drive``, of each line not named after its own.
-        start_ns: When the gate starts, if its phase depends on that.
-        pending: Each mode's virtual Z so far, if its phase depends on that.
+        timeline: Places a gate whose phases depend on its start, and is moved past it.
+        start_ns: When the gate starts, in place of a timeline. The gap is then yours to leave.
+        pending: Each mode's virtual Z so far, likewise.
     """
-    gate = hand_over(pulse, wiring, lambda _: -1, start_ns, pending)
+    gate = hand_over(pulse, wiring, lambda _: -1, start_ns, pending, timeline)
     played = Section(name="riga")
+    for signal in dict.fromkeys(gate.held):
+        played.reserve(signal)
     for signal, phase in gate.before:
         played.play(signal, None, increment_oscillator_phase=phase)
     for play in gate.plays:
@@ -42,6 +47,7 @@ def section(
         played.play(play.line, pulse_library.sampled_pulse(play.samples, name))
     for signal, phase in gate.after:
         played.play(signal, None, increment_oscillator_phase=phase)
+    gate.advance(timeline)
     return played
 
 

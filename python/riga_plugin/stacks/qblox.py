@@ -10,7 +10,8 @@ from qblox_scheduler.schedules.schedule import TimeableSchedule
 
 from ..errors import InputError
 from ..pulse import Pulse
-from ._handover import Wiring, hand_over
+from ._handover import QBLOX_GRID, Wiring, hand_over
+from ._start import Timeline
 
 PortClock = tuple[str, str]
 
@@ -19,6 +20,7 @@ def schedule(
     pulse: Pulse,
     wiring: Wiring[PortClock],
     *,
+    timeline: Timeline | None = None,
     start_ns: float | None = None,
     pending: Mapping[str, float] | None = None,
 ) -> TimeableSchedule:
@@ -26,10 +28,11 @@ def schedule(
 
     Args:
         wiring: A line is a port and its clock, which for a real channel is ``cl0.baseband``.
-        start_ns: When the gate starts, if its phase depends on that.
-        pending: Each mode's virtual Z so far, if its phase depends on that.
+        timeline: Places a gate whose phases depend on its start, and is moved past it.
+        start_ns: When the gate starts, in place of a timeline. The gap is then yours to leave.
+        pending: Each mode's virtual Z so far, likewise.
     """
-    gate = hand_over(pulse, wiring, lambda _: 1, start_ns, pending)
+    gate = hand_over(pulse, wiring, lambda _: 1, start_ns, pending, timeline, QBLOX_GRID)
     played = TimeableSchedule("riga")
     _shift(played, gate.before)
     first = None
@@ -38,6 +41,7 @@ def schedule(
         operation = SimpleNumericalPulse(play.samples, *play.line)
         first = played.add(operation, ref_op=first, ref_pt="start" if first else "end")
     _shift(played, gate.after)
+    gate.advance(timeline)
     return played
 
 

@@ -11,7 +11,8 @@ from qibolab import Custom, Platform, PulseSequence, VirtualZ
 
 from ..errors import InputError
 from ..pulse import Pulse
-from ._handover import Wiring, hand_over
+from ._handover import QUA_GRID, Play, Wiring, hand_over
+from ._start import Timeline
 
 _VOLTS = {"direct": 0.5, "amplified": 2.5}
 
@@ -21,6 +22,7 @@ def sequence(
     wiring: Wiring[str],
     platform: Platform,
     *,
+    timeline: Timeline | None = None,
     start_ns: float | None = None,
     pending: Mapping[str, float] | None = None,
 ) -> PulseSequence:
@@ -28,30 +30,54 @@ def sequence(
 
     Args:
         wiring: A line is a channel's id, such as ``0/drive``.
-        platform: Gives each line's sample rate and sign of Q.
-        start_ns: When the gate starts, if its phase depends on that.
-        pending: Each mode's virtual Z so far, if its phase depends on that.
+        platform: Gives each line's sample rate, scale and sign of Q.
+        timeline: Places a gate whose phases depend on its start, and is moved past it.
+        start_ns: When the gate starts, in place of a timeline. The gap is then yours to leave.
+        pending: Each mode's virtual Z so far, likewise.
     """
 
     def q_sign(line: str) -> int:
-        # The emulator plays I cos + Q sin, and the drivers I cos − Q sin. Importing it needs QuTiP.
-        kinds = type(_controller(platform, line)).__mro__
-        return -1 if any(kind.__name__ == "EmulatorController" for kind in kinds) else 1
+        # The emulator plays I cos + Q sin, and the drivers I cos − Q sin.
+        return -1 if _is(_controller(platform, line), "EmulatorController") else 1
 
-    gate = hand_over(pulse, wiring, q_sign, start_ns, pending)
+    controllers = [_controller(platform, wiring.line(channel)) for channel in pulse.channels]
+    grid = QUA_GRID if any(_is(controller, "QmController") for controller in controllers) else None
+    gate = hand_over(pulse, wiring, q_sign, start_ns, pending, timeline, grid)
     played = PulseSequence((line, VirtualZ(phase=phase)) for line, phase in gate.before)
     for play in gate.plays:
-        # Only a Quantum Machines port has a rate and a mode of its own.
-        config = platform.parameters.configs.get(play.line)
-        usual_hz = _controller(platform, play.line).sampling_rate * 1e9
-        play.require_rate(getattr(config, "sampling_rate", usual_hz))
-        if mode := getattr(config, "output_mode", None):
-            play.require_full_scale(_VOLTS[mode])
-        envelope = Custom(i_=play.samples.real, q_=play.samples.imag)
-        duration = _duration(len(play.samples), play.rate_hz / 1e9)
-        played.append((play.line, qibolab.Pulse(duration=duration, amplitude=1, envelope=envelope)))
+        played.append((play.line, _pulse(play, platform)))
     played.extend((line, VirtualZ(phase=phase)) for line, phase in gate.after)
+    gate.advance(timeline)
     return played
+
+
+def _pulse(play: Play[str], platform: Platform) -> qibolab.Pulse:
+    controller, configs = _controller(platform, play.line), platform.parameters.configs
+    channel, config = controller.channels[play.line], configs.get(play.line)
+    # Only a Quantum Machines port has a rate and a mode of its own.
+    play.require_rate(getattr(config, "sampling_rate", controller.sampling_rate * 1e9))
+    amplitude, module = 1.0, None
+    if _is(controller, "QmController"):
+        # The driver takes an amplitude of 1 for these volts, also where the port's range is ±1.
+        volts = _VOLTS[getattr(config, "output_mode", "direct")]
+        is_microwave = _is(configs.get(getattr(channel, "lo", None)), "MwFemOscillatorConfig")
+        full_scale = 1.0 if is_microwave else volts
+        play.require_full_scale(full_scale)
+        amplitude, module = full_scale / volts, controller.fems.get(channel.device)
+    interpolates = getattr(config, "upsampling_mode", "pulse") != "pulse"
+    play.doubt_settings(
+        getattr(config, "frequency", None),
+        filtered=bool(getattr(config, "filters", None)),
+        interpolated=module == "LF" and interpolates and play.rate_hz == 1e9,
+    )
+    envelope = Custom(i_=play.samples.real, q_=play.samples.imag)
+    duration = _duration(len(play.samples), play.rate_hz / 1e9)
+    return qibolab.Pulse(duration=duration, amplitude=amplitude, envelope=envelope)
+
+
+def _is(value: Any, kind: str) -> bool:
+    """By the class's name, since each driver's classes need packages of their own."""
+    return any(own.__name__ == kind for own in type(value).__mro__)
 
 
 def _controller(platform: Platform, line: str) -> Any:

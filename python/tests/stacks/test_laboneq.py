@@ -1,21 +1,57 @@
 """Through LabOne Q's compiler and its output simulator. No session is opened."""
 
-import circuit
+from pathlib import Path
+
+import attrs
+import closed_loop
 import numpy as np
 import pytest
+import spins
+from closed_loop import FLUX, every_case
+from laboneq import serializers
 from laboneq import simple as dsl
+from laboneq.dsl.quantum import QPU, QuantumElement, QuantumOperations, QuantumParameters
 
 import riga_plugin as riga
 from riga_plugin.stacks import Wiring
 from riga_plugin.stacks.laboneq import section
 
-pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning"),
+]
 
-LINES = {"d0": "q0/drive", "d1": "q1/drive", "z0": "q0/flux"}
-WIRING = Wiring(LINES, circuit.FRAMES)
+LINES = {"d0": "q0/drive", "d1": "q1/drive", "z1": "q1/flux"}
 
 
-def setup_with(drives, modulation=None):
+@attrs.define(kw_only=True)
+class Parameters(QuantumParameters):
+    """Those of laboneq-applications' transmon that matter here."""
+
+    resonance_frequency_ge: float = 0
+    resonance_frequency_ef: float = 0
+    drive_lo_frequency: float = 0
+    ge_drive_amplitude_pi: float = 0
+    ge_drive_length: float = 40e-9
+    ge_drive_pulse: dict = attrs.field(factory=lambda: {"function": "drag", "sigma": 0.4})
+
+
+@attrs.define
+class Transmon(QuantumElement):
+    PARAMETERS_TYPE = Parameters
+    REQUIRED_SIGNALS = ("drive",)
+    OPTIONAL_SIGNALS = ("flux",)
+
+
+class Operations(QuantumOperations):
+    QUBIT_TYPES = Transmon
+
+
+def local_oscillator(hz, drives):
+    """An SHFSG's lies on a grid. An HDAWG's is at the qubit, so that software modulates nothing."""
+    return hz // 2e8 * 2e8 if drives == "sg" else hz
+
+
+def setup_with(drives, chip=FLUX):
     """The drives on an HDAWG or an SHFSG, and the flux line on an HDAWG."""
     setup = dsl.DeviceSetup("lab")
     setup.add_dataserver(host="127.0.0.1", port=8004)
@@ -24,63 +60,95 @@ def setup_with(drives, modulation=None):
     if drives == "sg":
         shfsg = dsl.SHFSG("sg", address="dev12001", device_options="SHFSG8")
         setup.add_instruments(shfsg, dsl.PQSC("pqsc", address="dev10001"))
-        ports = [f"SGCHANNELS/{k}/OUTPUT" for k in (0, 1)]
-    setup.add_connections("hd", dsl.create_connection(to_signal="q0/flux", ports="SIGOUTS/4"))
-    for k, port in enumerate(ports):
+        ports = [f"SGCHANNELS/{k}/OUTPUT" for k in (0, 2)]
+    setup.add_connections("hd", dsl.create_connection(to_signal="q1/flux", ports="SIGOUTS/4"))
+    modulation = dsl.ModulationType.HARDWARE if drives == "sg" else dsl.ModulationType.SOFTWARE
+    for k, (port, hz) in enumerate(zip(ports, chip.frequencies, strict=True)):
+        centre = local_oscillator(hz, drives)
         setup.add_connections(drives, dsl.create_connection(to_signal=f"q{k}/drive", ports=port))
         setup.logical_signal_by_uid(f"q{k}/drive").calibration = dsl.SignalCalibration(
-            oscillator=dsl.Oscillator(f"if{k}", 0.0, modulation or dsl.ModulationType.SOFTWARE),
-            local_oscillator=dsl.Oscillator(frequency=5e9) if drives == "sg" else None,
+            oscillator=dsl.Oscillator(f"if{k}", hz - centre, modulation),
+            local_oscillator=dsl.Oscillator(frequency=centre) if drives == "sg" else None,
         )
     return setup
 
 
-def compiled(setup, sections):
-    signals = [
-        dsl.ExperimentSignal(s, map_to=setup.logical_signal_by_uid(s)) for s in LINES.values()
+def save_qpu(chip, drives):
+    qubits = [
+        Transmon(
+            f"q{k}",
+            {"drive": f"q{k}/drive"},
+            Parameters(
+                resonance_frequency_ge=hz,
+                resonance_frequency_ef=hz + chip.anharmonicity,
+                drive_lo_frequency=local_oscillator(hz, drives),
+                ge_drive_amplitude_pi=0.31 + k / 50,
+            ),
+        )
+        for k, hz in enumerate(chip.frequencies)
     ]
-    experiment = dsl.Experiment(signals=signals)
+    Path("lab").mkdir()
+    serializers.save(QPU(qubits, Operations()), "lab/qpu.json")
+    return qubits[0].parameters
+
+
+def alone(setup, played):
+    """Compiled, with a signal for the drive of q0 only."""
+    signal = dsl.ExperimentSignal("q0/drive", map_to=setup.logical_signal_by_uid("q0/drive"))
+    experiment = dsl.Experiment(signals=[signal])
     with experiment.acquire_loop_rt(count=1):
-        for played in sections:
-            # The circuit plays its gates one after another, also where they share no line.
-            for line in LINES.values():
-                played.reserve(line)
-            experiment.add(played)
-        with experiment.section():
-            for line in LINES.values():
-                experiment.delay(line, 40e-9)
+        experiment.add(played)
     return dsl.compile_experiment(setup, experiment)
 
 
-@pytest.mark.parametrize("modulation", [dsl.ModulationType.SOFTWARE, dsl.ModulationType.HARDWARE])
-@pytest.mark.parametrize(("drives", "rate"), [("hd", 2.4), ("sg", 2)])
-def test_the_circuit_plays_as_the_manifests_say(drives, rate, modulation):
-    setup = setup_with(drives, modulation)
-    sections = [section(pulse, WIRING, setup, **place) for pulse, place in circuit.steps(rate)]
-    simulator = dsl.OutputSimulator(compiled(setup, sections))
-    played = {}
-    for name, line in LINES.items():
-        output = setup.logical_signal_by_uid(line).physical_channel
-        snippet = simulator.get_snippet(output, start=-1e-6, output_length=3e-6, get_frequency=True)
-        # The simulator gives the samples in LabOne Q's sign of Q.
-        grid = np.arange(-1000 * rate, 2000 * rate) / rate
-        played[name] = np.interp(grid, snippet.time * 1e9, snippet.wave, 0, 0).conj()
-    circuit.assert_plays(played, circuit.expected(rate), atol=1e-4)
+def output(setup, compiled, line, rate):
+    """From 1 µs before the trigger. The simulator gives the samples in LabOne Q's sign of Q."""
+    channel = setup.logical_signal_by_uid(line).physical_channel
+    snippet = dsl.OutputSimulator(compiled).get_snippet(channel, start=-1e-6, output_length=3e-6)
+    envelope = np.zeros(round(3000 * rate), complex)
+    if snippet.wave is not None:
+        envelope[np.round((snippet.time * 1e9 + 1000) * rate).astype(int)] = snippet.wave.conj()
+    return envelope
+
+
+@every_case
+@pytest.mark.parametrize(("drives", "awg", "rate"), [("sg", "shfsg", 2), ("hd", "hdawg", 2.4)])
+def test_the_docs_play_the_circuit(chip, virtual_z, drives, awg, rate):
+    setup, q0 = setup_with(drives, chip), save_qpu(chip, drives)
+    curve = f"q1=0GHz,{closed_loop.FLUX_CURVE_GHZ}GHz"
+    closed_loop.compile_gates(chip, virtual_z, "--awg", awg, "--flux-curve", curve)
+
+    own = dsl.Section()
+    shape = dsl.pulse_library.drag(length=q0.ge_drive_length, sigma=0.4, beta=0)
+    own.play("q0/drive", shape, amplitude=q0.ge_drive_amplitude_pi)
+    closed_loop.assert_is_pi_pulse(output(setup, alone(setup, own), "q0/drive", rate), rate)
+
+    made = closed_loop.follow_docs(chip, "LabOne Q", setup=setup)
+    compiled = dsl.compile_experiment(setup, made["experiment"])
+    played = {name: output(setup, compiled, line, rate) for name, line in LINES.items()}
+    first = np.flatnonzero(made["sx0"].waveforms["d0"])[0]
+    start = np.flatnonzero(played["d0"])[0] - first
+    played = {name: envelope[start:] for name, envelope in played.items()}
+    closed_loop.assert_plays_the_circuit(chip, played, dict.fromkeys(LINES, rate))
+
+
+def hadamard(rate):
+    return spins.gate(spins.chip(rate), "h", ["q0"], ["d0"], 40)
 
 
 def test_an_shfsg_is_sent_the_samples_of_a_usual_mixer():
     """LabOne Q conjugates what it uploads to this unit, and its simulator undoes that."""
-    setup, pulse = setup_with("sg", dsl.ModulationType.HARDWARE), circuit.gates(2)[0]
-    waves = compiled(setup, [section(pulse, WIRING, setup)]).scheduled_experiment.artifacts.waves
-    i, q = (wave.samples for _, wave in sorted(waves.items()))
+    setup, pulse = setup_with("sg"), hadamard(2)
+    compiled = alone(setup, section(pulse, Wiring({"d0": "q0/drive"}), setup))
+    i, q = (w.samples for _, w in sorted(compiled.scheduled_experiment.artifacts.waves.items()))
     sent = i + 1j * q
     np.testing.assert_allclose(np.trim_zeros(sent), np.trim_zeros(pulse.waveforms["d0"]), atol=1e-6)
 
 
 def test_a_wrong_rate_or_signal_is_refused():
-    pulse = circuit.gates(2.4)[0]
+    pulse = hadamard(2.4)
     with pytest.raises(riga.InputError, match=r"2\.4 GS/s, and its line plays 2 GS/s"):
-        section(pulse, WIRING, setup_with("sg"))
+        section(pulse, Wiring(LINES), setup_with("sg"))
     with pytest.raises(riga.InputError, match="no logical signal `drive`"):
         section(pulse, Wiring({"d0": "drive"}), setup_with("hd"))
     mapped = {"drive": "/logical_signal_groups/q0/drive"}

@@ -1,24 +1,30 @@
 """Through qblox-scheduler's compiler, and then q1simulator. No cluster is connected."""
 
+import json
 import os
+from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-import circuit
+import closed_loop
 import numpy as np
 import pytest
+import spins
+from closed_loop import every_case
 from q1simulator import Q1Simulator
 from qblox_scheduler import ClockResource, QuantumDevice, Schedule
 from qblox_scheduler.backends import SerialCompiler
+from qblox_scheduler.operations.pulse_factories import rxy_drag_pulse
 
 import riga_plugin as riga
 from riga_plugin.stacks import Wiring
 from riga_plugin.stacks.qblox import schedule
 
-pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning"),
+]
 
-LINES = {"d0": ("q0:mw", "q0.01"), "d1": ("q1:mw", "q1.01"), "z0": ("q0:fl", "cl0.baseband")}
-WIRING = Wiring(LINES, circuit.FRAMES)
+OUTPUTS = {(2, "complex_output_0"): "d0", (2, "complex_output_1"): "d1", (4, "real_output_0"): "z1"}
 HARDWARE = {
     "config_type": "QbloxHardwareCompilationConfig",
     "hardware_description": {
@@ -35,24 +41,35 @@ HARDWARE = {
         "graph": [
             ["cluster.module2.complex_output_0", "q0:mw"],
             ["cluster.module2.complex_output_1", "q1:mw"],
-            ["cluster.module4.real_output_0", "q0:fl"],
+            ["cluster.module4.real_output_0", "q1:fl"],
         ]
     },
 }
 
 
-def sequences(gates):
-    """Each channel's Q1ASM and waveforms."""
-    whole = Schedule("circuit")
-    for gate in gates:
-        whole.add(gate)
-    whole.add_resource(ClockResource("q0.01", 5e9))
-    whole.add_resource(ClockResource("q1.01", 5.11e9))
+def sequences(played):
+    """By channel, the Q1ASM and the waveforms of those that play."""
     lab = QuantumDevice("lab", hardware_config=HARDWARE)
-    done = SerialCompiler("compiler").compile(whole, config=lab.generate_compilation_config())
+    done = SerialCompiler("compiler").compile(played, config=lab.generate_compilation_config())
     modules = done.compiled_instructions["cluster"]
-    rf, flux = (list(modules[f"cluster_module{k}"]["sequencers"].values()) for k in (2, 4))
-    return {name: found.sequence for name, found in zip(LINES, [*rf, *flux], strict=True)}
+    found = {}
+    for (module, output), name in OUTPUTS.items():
+        sequencers = modules.get(f"cluster_module{module}", {}).get("sequencers", {}).values()
+        found |= {name: s.sequence for s in sequencers if s.channel_name == output}
+    return found
+
+
+def save_device(chip):
+    """As qblox-scheduler's own example of a device file has it."""
+    elements = {
+        f"q{k}": {
+            "rxy": {"amp180": 0.37 + k / 50, "beta": 0, "duration": 40e-9},
+            "clock_freqs": {"f01": hz, "f12": hz + chip.anharmonicity},
+        }
+        for k, hz in enumerate(chip.frequencies)
+    }
+    Path("lab").mkdir()
+    Path("lab/device.json").write_text(json.dumps({"name": "lab", "elements": elements}), "utf-8")
 
 
 def rendered(sequence, modulated):
@@ -76,20 +93,35 @@ def rendered(sequence, modulated):
     return np.pad(volts / 2.5 * (2**0.5 if modulated else 1), (0, 1000 - len(volts)))
 
 
-def test_the_circuit_plays_as_the_manifests_say():
-    compiled = sequences([schedule(pulse, WIRING, **place) for pulse, place in circuit.steps(1)])
-    played = {name: rendered(sequence, name != "z0") for name, sequence in compiled.items()}
-    circuit.assert_plays(played, circuit.expected(1), atol=2e-4)
+@every_case
+def test_the_docs_play_the_circuit(chip, virtual_z):
+    save_device(chip)
+    curve = f"q1=0GHz,{closed_loop.FLUX_CURVE_GHZ}GHz"
+    closed_loop.compile_gates(chip, virtual_z, "--awg", "qcm-rf", "--flux-curve", curve)
+
+    own = Schedule("pi")
+    own.add_resource(ClockResource("q0.01", chip.frequencies[0]))
+    own.add(rxy_drag_pulse(0.37, 0, 180, 0, "q0:mw", 40e-9, "q0.01"))
+    closed_loop.assert_is_pi_pulse(rendered(sequences(own)["d0"], True), 1)
+
+    frequencies = dict(zip(["q0", "q1"], chip.frequencies, strict=True))
+    made = closed_loop.follow_docs(chip, "qblox-scheduler", frequencies=frequencies)
+    compiled = sequences(made["played"])
+    played = {name: rendered(sequence, name != "z1") for name, sequence in compiled.items()}
+    first = np.flatnonzero(abs(made["sx0"].waveforms["d0"]) > 1e-3)[0]
+    start = np.flatnonzero(abs(played["d0"]) > 1e-3)[0] - first
+    played = {name: envelope[start:] for name, envelope in played.items()}
+    closed_loop.assert_plays_the_circuit(chip, played, dict.fromkeys(played, 1))
 
 
 def test_an_export_plays_its_samples_behind_its_preamble(tmp_path):
-    pulse = circuit.gates(1)[0]
+    pulse = spins.gate(spins.chip(1), "h", ["q0"], ["d0"], 40)
     written = pulse.export("qblox", tmp_path / "out", awg="qcm-rf", rf_outputs={"d0": 1})
     played = np.trim_zeros(rendered(str(written.files["d0"][0]), True))
     np.testing.assert_allclose(played, np.trim_zeros(pulse.waveforms["d0"]), atol=2e-4)
 
 
 def test_a_wrong_rate_is_refused():
-    pulse = circuit.gate(circuit.chip(2), "h", ["q0"], ["d0"], 40)
+    pulse = spins.gate(spins.chip(2), "h", ["q0"], ["d0"], 40)
     with pytest.raises(riga.InputError, match="2 GS/s, and its line plays 1 GS/s"):
-        schedule(pulse, WIRING)
+        schedule(pulse, Wiring({"d0": ("q0:mw", "q0.01")}))

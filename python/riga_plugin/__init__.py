@@ -10,9 +10,11 @@
 from importlib import metadata as _metadata
 
 from ._binary import binary_path
+from ._export import Export
 from ._progress import Progress
+from .batch import Batch, Entry
 from .calibration import import_calibration
-from .client import Compiler, connect
+from .client import Checked, Compiler, connect
 from .device import Awg, Channel, Coupling, Device, Drive, Echo, Exponential, Line, Mode, Tuning
 from .errors import (
     DamagedBundleError,
@@ -23,7 +25,8 @@ from .errors import (
     UploadError,
     VerificationError,
 )
-from .experiment import Experiment
+from .experiment import Experiment, UploadedPulse
+from .gates import GateSet
 from .job import (
     Cat,
     Coefficients,
@@ -40,12 +43,12 @@ from .job import (
     VerifySettings,
 )
 from .lab import LabDevice, MockDevice, Populations, connect_device, mock_device
-from .pulse import Export, Playback, Pulse
+from .pulse import Playback, Pulse
 from .sequence import Rz, Wait
 from .serving import Lab, ServedLab, serve_lab
 from .start import StartRule
 from .tuning import TunedGate, TuningError, TuningPlan, TuningResult, plan_tuning, tune
-from .verification import ChannelFigures, Omitted, RobustFigures, Verification
+from .verification import ChannelFigures, Omitted, RobustFigures, Verdicts, Verification
 
 try:
     __version__ = _metadata.version("riga-plugin")
@@ -54,9 +57,11 @@ except _metadata.PackageNotFoundError:
 
 __all__ = [
     "Awg",
+    "Batch",
     "Cat",
     "Channel",
     "ChannelFigures",
+    "Checked",
     "Coefficients",
     "Coherent",
     "Compiler",
@@ -65,10 +70,12 @@ __all__ = [
     "Device",
     "Drive",
     "Echo",
+    "Entry",
     "Experiment",
     "Exponential",
     "Export",
     "Gate",
+    "GateSet",
     "Goal",
     "Harmonics",
     "InputError",
@@ -101,6 +108,8 @@ __all__ = [
     "TuningPlan",
     "TuningResult",
     "UploadError",
+    "UploadedPulse",
+    "Verdicts",
     "Verification",
     "VerificationError",
     "VerifySettings",

@@ -1,4 +1,4 @@
-"""An address with its TLS and token, for gRPC and for the binary alike."""
+"""An address with its TLS and token, and the errors of calls to it."""
 
 from __future__ import annotations
 
@@ -15,9 +15,8 @@ from urllib.parse import urlsplit
 import grpc
 from google.rpc import error_details_pb2, status_pb2
 
-from . import _binary
 from ._binary import PathLike
-from .errors import InputError, RigaError, ServiceError
+from .errors import InputError, ServiceError
 
 TOKEN_VARIABLE = "RIGA_TOKEN"
 AUTHORITY_VARIABLE = "RIGA_TLS_CA"
@@ -109,21 +108,6 @@ class Access:
         roots = self.authority.read_bytes() if self.authority else None
         return grpc.secure_channel(self.target, grpc.ssl_channel_credentials(roots), options)
 
-    @property
-    def flags(self) -> list[str]:
-        """For a command that connects here."""
-        return _binary.flags(allow_insecure_remote_access=self.allow_insecure)
-
-    @property
-    def environment(self) -> _binary.Environment:
-        """For such a command too. Others can read a command line, so the token goes here."""
-        authority = str(self.authority) if self.authority else None
-        return {TOKEN_VARIABLE: self.token, AUTHORITY_VARIABLE: authority}
-
-    def run(self, *arguments: str) -> _binary.Completed:
-        """Runs a command that connects here."""
-        return _binary.run(*arguments, *self.flags, env=self.environment)
-
     @contextlib.contextmanager
     def calling(self) -> Iterator[None]:
         """Turns a gRPC status into this package's exceptions."""
@@ -131,9 +115,7 @@ class Access:
             yield
         except grpc.RpcError as error:
             details, code = error.details() or "", error.code().name
-            ours: RigaError = ServiceError(f"{self.address}: {details} ({code})", code)
-            if error.code() == grpc.StatusCode.INVALID_ARGUMENT:
-                ours = _violation(error) or InputError(details)
+            ours = _described(error) or ServiceError(f"{self.address}: {details} ({code})", code)
             try:
                 raise ours from None
             finally:
@@ -166,14 +148,30 @@ def _token(token: str | None, file: PathLike | None) -> str | None:
     return text.strip()
 
 
-def _violation(error: grpc.RpcError) -> InputError | None:
-    """The field and the message in a status's ``google.rpc.BadRequest``."""
+def _described(error: grpc.RpcError) -> Exception | None:
+    """A mistake in the input or a file that failed, by the status and its details."""
+    request, info = error_details_pb2.BadRequest(), error_details_pb2.ErrorInfo()
     trailers: Any = error.trailing_metadata() or ()
     for key, value in trailers:
         if key == "grpc-status-details-bin":
             for detail in status_pb2.Status.FromString(value).details:
-                request = error_details_pb2.BadRequest()
-                if detail.Unpack(request) and request.field_violations:
-                    violation = request.field_violations[0]
-                    return InputError(violation.description, violation.field)
-    return None
+                _ = detail.Unpack(request) or detail.Unpack(info)
+    file, line, number = (info.metadata.get(key) for key in ("file", "line", "errno"))
+    if info.reason == "IO":
+        return (
+            OSError(int(number), os.strerror(int(number)), file)
+            if number
+            else OSError(error.details())
+        )
+    if error.code() != grpc.StatusCode.INVALID_ARGUMENT:
+        return None
+    if not request.field_violations:
+        return InputError(error.details() or "")
+    found = request.field_violations[0]
+    mistake = InputError(found.description, found.field, file, int(line) if file and line else None)
+    if " --" in f" {mistake}":
+        # As `add_note` does, from Python 3.11 on. Earlier tracebacks do not show it.
+        mistake.__dict__["__notes__"] = [
+            "In Python, the flag --some-flag is the keyword some_flag."
+        ]
+    return mistake

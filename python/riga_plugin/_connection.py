@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import contextlib
-import os
-import secrets
-import subprocess
-import tempfile
 import weakref
+from collections.abc import Iterator
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import grpc
 
-from . import _binary
-from ._access import TOKEN_VARIABLE, Access
-from .errors import InputError, RigaError
+from ._access import Access
+from ._server import PrivateServer
+from .errors import RigaError
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-_LISTENING = "listening on "
+Metadata = tuple[tuple[str, str | bytes], ...]
+
 # No server has this method, so even one whose workers are all busy refuses it at once.
 _PROBE = "/riga.v1.Liveness/Probe"
 _PROBE_EVERY_SECONDS = 5
@@ -33,54 +31,21 @@ _PINGS = (
 )
 
 
-class PrivateServer:
-    """A server on loopback that ends with this process, however that ends."""
-
-    def __init__(self, *command: str, with_token: bool) -> None:
-        token = secrets.token_hex(32) if with_token else None
-        flags = _binary.flags(listen="127.0.0.1:0", until_stdin_closes=True, log_level="off")
-        with tempfile.TemporaryFile() as errors:
-            process = subprocess.Popen(
-                [_binary.binary_path(), *command, *flags],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                env=_binary.environment({TOKEN_VARIABLE: token}),
-                # Ctrl-C goes to the terminal's process group, and is meant for one compile.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
-            self.pid = process.pid
-            self.stop = weakref.finalize(self, _stop, process, os.getpid())
-            line = process.stdout.readline().decode() if process.stdout else ""
-            if not line.startswith(_LISTENING):
-                self.stop()
-                errors.seek(0)
-                why = errors.read().decode(errors="replace").strip().removeprefix("error: ")
-                raise InputError(why) if why else RigaError(f"`{command[0]}` did not start")
-        host, _, port = line.removeprefix(_LISTENING).rpartition(":")
-        self.access = Access(host, int(port), token=token)
-
-
-def _stop(process: subprocess.Popen[bytes], owner: int) -> None:
-    # It writes no file and has no other client to drain for. A forked child leaves it alone.
-    if os.getpid() == owner:
-        process.kill()
-        process.communicate()
-
-
 class Connection:
     """A connection to a service. As a context manager, it closes itself."""
 
     # The compiler takes pings. A lab's own server by default hangs up on them, and is probed.
     _pings: ClassVar[bool] = True
+    _stub: ClassVar[Any]
 
     def __init__(self, service: Access | PrivateServer) -> None:
         self._server = service if isinstance(service, PrivateServer) else None
         self._access = service.access if isinstance(service, PrivateServer) else service
+        self._release = weakref.finalize(self, self._server.release) if self._server else None
         self._channel: grpc.Channel | None = self._access.channel(_PINGS if self._pings else ())
         try:
-            self._probe()
+            if not self._server:
+                self._probe()
         except BaseException:
             self.close()
             raise
@@ -100,8 +65,8 @@ class Connection:
         channel, self._channel = self._channel, None
         if channel:
             channel.close()
-        if self._server:
-            self._server.stop()
+        if self._release:
+            self._release()
 
     def _probe(self, fatal: tuple[str, ...] = ("UNAVAILABLE", "DEADLINE_EXCEEDED")) -> None:
         """Raises `ServiceError` where nothing answers."""
@@ -118,8 +83,9 @@ class Connection:
         """Raises `ServiceError` for a frozen server. One that is gone ends its own calls."""
         self._probe(fatal=("DEADLINE_EXCEEDED",))
 
-    def _result(self, call: grpc.Future[Any]) -> Any:
+    def _call(self, method: str, request: object, stub: Any = None) -> Any:
         """Waits for a slow server, and not for a frozen one."""
+        call = self._method(method, stub).future(request, metadata=self._metadata())
         try:
             while True:
                 with self._access.calling(), contextlib.suppress(grpc.FutureTimeoutError):
@@ -127,6 +93,22 @@ class Connection:
                 self._require_awake()
         finally:
             call.cancel()
+
+    @contextlib.contextmanager
+    def _stream(self, method: str, request: object, stub: Any = None) -> Iterator[Any]:
+        """A call's events. Leaving the block cancels the call."""
+        call = self._method(method, stub)(request, metadata=self._metadata())
+        try:
+            with self._access.calling():
+                yield call
+        finally:
+            call.cancel()
+
+    def _metadata(self) -> Metadata:
+        return self._access.metadata
+
+    def _method(self, name: str, stub: Any) -> Any:
+        return getattr((stub or self._stub)(self._open_channel()), name)
 
     def _open_channel(self) -> grpc.Channel:
         if self._channel is None:

@@ -1,39 +1,46 @@
 """The calls to a device service that a `Pulse` and a `LabDevice` share."""
 
-import json
-from typing import Any
+from __future__ import annotations
 
-from . import _binary
+from collections.abc import Iterable
+from typing import cast
+
+from . import _local
+from ._access import Access
 from ._connection import Connection
-from .errors import InputError
-from .v1 import device_pb2, device_pb2_grpc
-from .verification import Verification
+from .v1 import compiler_pb2, device_pb2, device_pb2_grpc, local_pb2
+from .verification import Verdicts
 
 
 class DeviceConnection(Connection):
     """A connection to a ``riga.v1.LabDevice``."""
 
     _pings = False
+    _stub = device_pb2_grpc.LabDeviceStub
 
-    def _upload(self, bundle: str, strict: bool) -> Verification:
-        done = self._run(
-            "upload", bundle, *_binary.flags(to=self.address, strict=strict, json=True)
-        )
-        if done.returncode != 0:
-            self._require_awake()
-        return Verification.from_dict(json.loads(done.stdout))
+    def _calibration(self) -> device_pb2.Calibration:
+        reply = self._call("GetCalibration", device_pb2.GetCalibrationRequest())
+        return cast("device_pb2.Calibration", reply)
 
-    def _call(self, method: str, request: object, stub: Any = device_pb2_grpc.LabDeviceStub) -> Any:
-        call = getattr(stub(self._open_channel()), method)
-        return self._result(call.future(request, metadata=self._access.metadata))
 
-    def _run(self, *arguments: str) -> _binary.Completed:
-        self._open_channel()
-        try:
-            return self._access.run(*arguments)
-        except InputError as error:
-            refusal = error
-        # The command has one exit status for bad input, a lost device and a wrong token.
-        self._require_awake()
-        self._call("GetCalibration", device_pb2.GetCalibrationRequest())
-        raise refusal
+def upload(
+    gates: Iterable[compiler_pb2.NamedBundle], to: str | DeviceConnection, strict: bool
+) -> Verdicts:
+    """They pass only if the device has taken the gates."""
+    if not isinstance(to, DeviceConnection):
+        with DeviceConnection(Access.to(to)) as device:
+            return upload(gates, device, strict)
+    access = to._access
+    request = local_pb2.UploadTo(
+        gates=gates,
+        calibration=to._calibration(),
+        strict=strict,
+        address=access.address,
+        token=access.token,
+        authority=access.authority.read_bytes() if access.authority else None,
+        allow_insecure=access.allow_insecure,
+    )
+    verdicts = Verdicts.from_message(_local.call("Upload", request).verifications, request.gates)
+    if not verdicts:
+        to._require_awake()
+    return verdicts

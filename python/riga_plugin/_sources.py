@@ -1,11 +1,10 @@
 """Turns each way to give a job or a device into the plain data that a server takes."""
 
-import json
 import os
 from collections.abc import Mapping
 from typing import Any
 
-from . import _binary
+from . import _local
 from ._access import is_address
 from ._binary import PathLike
 from ._record import plain, to_json
@@ -27,16 +26,20 @@ def device_data(source: DeviceSource) -> Any:
     return plain(source, "device")
 
 
+def device_text(source: DeviceSource | None) -> str | None:
+    return None if source is None else to_json(device_data(source))
+
+
 class JobText:
     """A job with its device inline, which can trace an error back to the job's file."""
 
     def __init__(self, job: JobSource, device: DeviceSource | None) -> None:
         if isinstance(job, str) and "\n" in job:
             raise InputError("this is text and no path: give a path, a dict or a Job", "job")
-        self._file = _binary.argument(job) if isinstance(job, str | os.PathLike) else None
+        self._file = job if isinstance(job, str | os.PathLike) else None
         self._device = None if device is None else device_data(device)
         if self._file is not None:
-            self.text = self._read(self._file).decode()
+            self.text = to_json(self._read(self._file))
             return
         keys = vars(job) if isinstance(job, Job) else job
         if not isinstance(keys, Mapping):
@@ -51,16 +54,12 @@ class JobText:
         in_other_device = self._device is not None and error.field.startswith("device")
         if self._file is None or of_request or in_other_device:
             return error
-        place = json.loads(self._read(self._file, locate=error.field))
-        return InputError(**{**place, "message": error.message})
-
-    def _read(self, file: str, locate: str | None = None) -> bytes:
-        replace = self._device is not None
-        flags = _binary.flags(replace_device=replace, locate=locate)
-        device = to_json(self._device).encode() if replace else b""
         try:
-            return _binary.run("bridge", "job", file, *flags, stdin=device).stdout
-        except InputError as error:
-            if replace and error.file is None:
-                raise InputError(error.message, f"device.{error.field}".rstrip(".")) from None
-            raise
+            self._read(self._file, locate=error.field)
+        except InputError as place:
+            return InputError(error.message, place.field, place.file, place.line)
+        return error
+
+    def _read(self, file: PathLike, locate: str | None = None) -> Any:
+        device = None if self._device is None else to_json(self._device)
+        return _local.read("ReadJob", file, device_yaml=device, locate=locate)

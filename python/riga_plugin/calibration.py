@@ -1,15 +1,14 @@
 """Imports the calibration files that a lab already has."""
 
 import os
-import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from . import _binary
+from . import _local
 from ._binary import PathLike
 from .device import Device
-from .errors import InputError
+from .errors import InputError, warn
+from .v1 import compiler_pb2, local_pb2
 
 ByQubit = str | Mapping[str, str]
 Curve = str | Sequence[str]
@@ -47,51 +46,53 @@ def import_calibration(
     With `out`, the commented device file is kept there.
     """
     groups = ([file] if isinstance(file, str | os.PathLike) else file for file in files)
-    paths = [_binary.argument(path) for group in groups for path in group]
+    paths = [_local.path(path) for group in groups for path in group]
     if not paths:
         raise InputError("missing: give the calibration's files, or their folder", "files")
-    with tempfile.TemporaryDirectory(prefix="riga-") as folder:
-        device_file = Path(folder, "device.yaml") if out is None else _binary.argument(out)
-        flags = _binary.flags(
-            out=None if out is None else device_file,
-            force=force,
-            name=name,
-            qubits=_each(qubits),
-            skip=_each(skip),
-            levels=levels,
-            bare_line=bare_line,
-            awg=awg,
-            flux_awg=flux_awg,
-            sample_rate=sample_rate,
-            bits=bits,
-            bandwidth=bandwidth,
-            q_sign=q_sign,
-            frequency=_each(frequency),
-            anharmonicity=_each(anharmonicity),
-            drive_strength=_each(drive_strength),
-            intermediate_frequency=_each(intermediate_frequency),
-            t1=_each(t1),
-            t2=_each(t2),
-            flux_curve=_curves(flux_curve),
-            coupling=_each({_joined(modes): value for modes, value in (coupling or {}).items()}),
-        )
-        done = _binary.run("import", *paths, *flags)
-        _binary.pass_on_warnings(_binary.said(done).splitlines())
-        if out is None:
-            Path(device_file).write_bytes(done.stdout)
-        return Device.load(device_file)
+    single: dict[str, Any] = {
+        "name": name,
+        "levels": levels,
+        "awg": awg,
+        "flux_awg": flux_awg,
+        "sample_rate": sample_rate,
+        "bits": bits,
+        "bandwidth": bandwidth,
+        "q_sign": q_sign,
+    }
+    single = {key: str(value) for key, value in single.items() if value is not None}
+    options = compiler_pb2.ImportRequest(
+        **single,
+        qubits=_each(qubits),
+        skip=_each(skip),
+        bare_line=bare_line,
+        frequency=_each(frequency),
+        anharmonicity=_each(anharmonicity),
+        drive_strength=_each(drive_strength),
+        intermediate_frequency=_each(intermediate_frequency),
+        t1=_each(t1),
+        t2=_each(t2),
+        flux_curve=_curves(flux_curve),
+        coupling=_each({_joined(modes): value for modes, value in (coupling or {}).items()}),
+    )
+    file = None if out is None else _local.path(out)
+    request = local_pb2.ImportPaths(paths=paths, options=options, out=file, force=force)
+    imported = _local.call("Import", request)
+    warn(imported.warnings)
+    return Device.from_dict(_local.read("ReadDevice", text=imported.device_yaml))
 
 
-def _each(values: Mapping[str, str] | Sequence[str] | None) -> object:
+def _each(values: Mapping[str, str] | Sequence[str] | None) -> list[str]:
     if isinstance(values, Mapping):
         return [f"{key}={value}" for key, value in values.items()]
-    return list(values) if isinstance(values, Sequence) and not isinstance(values, str) else values
+    if isinstance(values, Iterable) and not isinstance(values, str):
+        return [str(value) for value in values]
+    return [] if values is None else [str(values)]
 
 
-def _curves(curves: Curve | Mapping[str, Curve] | None) -> object:
+def _curves(curves: Curve | Mapping[str, Curve] | None) -> list[str]:
     if isinstance(curves, Mapping):
         return _each({qubit: _joined(curve) for qubit, curve in curves.items()})
-    return None if curves is None else _joined(curves)
+    return [] if curves is None else [_joined(curves)]
 
 
 def _joined(words: Sequence[str]) -> str:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import datetime
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _binary
+from . import _local
 from ._binary import PathLike
 from ._record import Record, plain
 from .errors import InputError
@@ -158,8 +157,7 @@ class Device(Record):
     @classmethod
     def load(cls, path: PathLike) -> Device:
         """Reads a device file, exactly as the command line does."""
-        done = _binary.run("bridge", "device", _binary.argument(path))
-        return cls.from_dict(json.loads(done.stdout))
+        return cls.from_dict(_local.read("ReadDevice", path))
 
     def updated(self, values: Mapping[str, object]) -> Device:
         """A copy with other values, each under a path such as ``modes.q0.frequency``.

@@ -1,5 +1,7 @@
 """What the package raises."""
 
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
 from .verification import Verification
@@ -13,7 +15,7 @@ class InputError(RigaError, ValueError):
     """A mistake in a job, a device, a bundle or an argument.
 
     Attributes:
-        message: What is wrong, and the mend.
+        message: What is wrong, and the remedy.
         field: The path to the field, such as ``device.modes[0].frequency``, or "".
         file: The file, where the input came from one.
         line: The line in that file, from 1.
@@ -41,8 +43,8 @@ class VerificationError(RigaError):
     """A pulse did not pass.
 
     Attributes:
-        verification: The figures and the reasons.
-        pulse: The `Pulse` judged, which after a compile is the best one found.
+        verification: The figures and the reasons. Of a gate set, it is `Verdicts.worst`.
+        pulse: The `Pulse` or `GateSet` judged, which after a compile is the best pulse found.
             None for a bundle whose files are damaged.
     """
 
@@ -82,3 +84,8 @@ class ServiceError(RigaError):
 
 class RigaWarning(UserWarning):
     """A likely mistake that does not stop the work."""
+
+
+def warn(messages: Iterable[str], stacklevel: int = 3) -> None:
+    for message in messages:
+        warnings.warn(message, RigaWarning, stacklevel=stacklevel)

@@ -62,6 +62,25 @@ class Experiment:
         return device_pb2.Experiment(waveforms=waves, measure=self.measure, shots=self.shots)
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class UploadedPulse(Experiment):
+    """A pulse that a lab was sent, as an experiment with nothing to measure.
+
+    Attributes:
+        duration_ns: The gate's length, after which only padding plays.
+        z_phases: φ by mode, in radians: the pulse, followed by exp(−i Σ φ n), is the gate.
+    """
+
+    duration_ns: float
+    z_phases: Mapping[str, float]
+
+
+def uploaded(pulse: device_pb2.SampledPulse) -> UploadedPulse:
+    played = Experiment.from_message(device_pb2.Experiment(waveforms=pulse.waveforms))
+    phases = dict(pulse.z_phases_rad)
+    return UploadedPulse(**vars(played), duration_ns=pulse.duration_ns, z_phases=phases)
+
+
 def samples_of(waves: Iterable[device_pb2.Waveform]) -> dict[str, NDArray[Any]]:
     return {w.channel: np.array(w.i) + 1j * np.array(w.q) if w.q else np.array(w.i) for w in waves}
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _binary
+from . import _local
 from ._binary import PathLike
 from ._record import Record
 from .device import Device
@@ -183,5 +182,4 @@ class Job(Record):
     @classmethod
     def load(cls, path: PathLike) -> Job:
         """Reads a job file and its device, exactly as the command line does."""
-        done = _binary.run("bridge", "job", _binary.argument(path))
-        return cls.from_dict(json.loads(done.stdout))
+        return cls.from_dict(_local.read("ReadJob", path))

@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 from numpy.typing import NDArray
 
-from . import _binary
+from . import _local
 from ._access import Access
 from ._binary import PathLike
-from ._connection import PrivateServer
 from ._device_connection import DeviceConnection
 from ._record import json_file, plain
+from ._server import PrivateServer
 from .device import Device
 from .errors import InputError
 from .experiment import Experiment, samples_of
+from .gates import GateSet
 from .pulse import Pulse, as_pulse
 from .v1 import device_pb2, device_pb2_grpc
-from .verification import Verification
+from .verification import Verdicts, Verification
 
 
 @dataclass(frozen=True)
@@ -49,30 +49,44 @@ class LabDevice(DeviceConnection):
 
     def calibration(self) -> Device:
         """The current calibration."""
-        return Device.from_dict(json.loads(self._run("bridge", "device", self.address).stdout))
+        return Device.from_dict(_local.read("ReadDevice", calibration=self._calibration()))
 
-    def upload(self, pulse: Pulse | PathLike, *, strict: bool = False) -> Verification:
-        """Verifies the pulse on the current calibration, and uploads all its channels on a pass.
+    @overload
+    def upload(self, pulse: Pulse | PathLike, *, strict: bool = False) -> Verification: ...
+    @overload
+    def upload(self, pulse: GateSet, *, strict: bool = False) -> Verdicts: ...
+    def upload(
+        self, pulse: Pulse | PathLike | GateSet, *, strict: bool = False
+    ) -> Verification | Verdicts:
+        """Verifies a pulse or a gate set on the current calibration, and uploads it on a pass.
 
         With `strict`, a warning about a figure in `Verification.omitted` is a failure.
 
         Raises:
             UploadError: It did not pass, or the device refused. The device keeps what it held.
         """
-        return as_pulse(pulse).upload(self, strict=strict)
+        return (pulse if isinstance(pulse, GateSet) else as_pulse(pulse)).upload(
+            self, strict=strict
+        )
 
-    def waveforms(self) -> dict[str, NDArray[Any]]:
-        """The samples that the device holds, as in `Pulse.waveforms`."""
-        return samples_of(self._call("GetPulse", device_pb2.GetPulseRequest()).pulse.waveforms)
+    def waveforms(self, gate: str | None = None) -> dict[str, NDArray[Any]]:
+        """The samples of the pulse, or the `gate`, that the device holds, as `Pulse.waveforms`."""
+        held = self._call("GetPulse", device_pb2.GetPulseRequest(gate=gate))
+        return samples_of(held.pulse.waveforms)
 
     def run(self, experiments: Iterable[Experiment]) -> list[dict[str, int]]:
         """Plays the experiments and gives each one's counts. The pulse that it holds stays."""
         request = device_pb2.RunRequest(experiments=[each.to_message() for each in experiments])
         return [dict(sorted(each.counts.items())) for each in self._call("Run", request).counts]
 
-    def measure(self, initial: Mapping[str, int] | None = None) -> Populations:
-        """Prepares these levels, with other modes in level 0, plays the pulse and reads out."""
-        self._call("Play", device_pb2.PlayRequest(initial_levels=initial))
+    def measure(
+        self, initial: Mapping[str, int] | None = None, *, gate: str | None = None
+    ) -> Populations:
+        """Prepares these levels, with other modes in level 0, plays the pulse and reads out.
+
+        With `gate`, it plays that of the uploaded gate set.
+        """
+        self._call("Play", device_pb2.PlayRequest(initial_levels=initial, gate=gate))
         read = self._call("ReadPopulations", device_pb2.ReadPopulationsRequest())
         states = {tuple(state.levels): state.population for state in read.states}
         return Populations(tuple(read.modes), states)
@@ -142,10 +156,13 @@ def mock_device(
             for key, given in devices.items()
         }
     if isinstance(device, str | os.PathLike):
-        command = ["mock-device", _binary.argument(device), *_binary.flags(seed=seed)]
-        return MockDevice(PrivateServer(*command, with_token=False))
-    with json_file(plain(device, "device")) as file:
-        return mock_device(file, seed=seed)
+        file = os.path.expanduser(device)
+        # It must not look like a flag.
+        file = os.path.join(os.curdir, file) if file.startswith("-") else file
+        seeded = [] if seed is None else [f"--seed={seed}"]
+        return MockDevice(PrivateServer("mock-device", file, "--listen=127.0.0.1:0", *seeded))
+    with json_file(plain(device, "device")) as written:
+        return mock_device(written, seed=seed)
 
 
 @contextlib.contextmanager

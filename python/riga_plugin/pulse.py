@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-import contextlib
 import io
 import json
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _binary, _plot
-from ._access import Access
+from . import _local, _plot
 from ._binary import PathLike
-from ._device_connection import DeviceConnection
-from .errors import DamagedBundleError, UploadError, VerificationError
+from ._device_connection import DeviceConnection, upload
+from ._export import Export, Trigger, VendorFormat, export
+from .errors import DamagedBundleError, UploadError
 from .start import StartRule
 from .v1 import compiler_pb2
 from .verification import Verification
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-VendorFormat = Literal["wfmx", "qblox", "qua", "zurich", "bin8", "openpulse"]
-Trigger = Literal["none", "digital-1", "digital-2", "dio", "zsync"]
 
 
 @dataclass(frozen=True)
@@ -49,15 +44,6 @@ class Playback:
         return np.arange(self.padded_samples, dtype=np.float64) * (1e9 / self.sample_rate_hz)
 
 
-@dataclass(frozen=True)
-class Export:
-    """A vendor's files: their `directory`, each channel's `files`, and what to mind in `notes`."""
-
-    directory: Path
-    files: Mapping[str, tuple[Path, ...]]
-    notes: tuple[str, ...]
-
-
 class Pulse:
     """The waveforms of one gate, with their job and their verification.
 
@@ -72,11 +58,7 @@ class Pulse:
     @classmethod
     def load(cls, directory: PathLike) -> Pulse:
         """Reads a saved bundle. Its files are checked, but its verification is the recorded one."""
-        packed = _binary.run("bridge", "pack", _binary.argument(directory)).stdout
-        bundle = compiler_pb2.Bundle.FromString(packed)
-        if bundle.verification.reasons:
-            raise DamagedBundleError(bundle.verification.reasons[0])
-        return cls.from_message(bundle)
+        return cls.from_message(undamaged(_local.read("ReadBundle", directory)))
 
     @classmethod
     def from_message(cls, bundle: compiler_pb2.Bundle, unchanged: bool = False) -> Pulse:
@@ -85,8 +67,7 @@ class Pulse:
 
     def to_message(self) -> compiler_pb2.Bundle:
         """The files as a ``riga.v1.Bundle``."""
-        files = (compiler_pb2.File(path=path, content=data) for path, data in self._files.items())
-        return compiler_pb2.Bundle(files=files)
+        return _local.bundle(self._files)
 
     @property
     def files(self) -> Mapping[str, bytes]:
@@ -167,12 +148,9 @@ class Pulse:
     def save(self, directory: PathLike, *, force: bool = False) -> Path:
         """Writes all the files or none, to a new or empty directory.
 
-        With `force` it replaces a bundle, and nothing else.
+        With `force` it replaces a bundle that was not tuned, and nothing else.
         """
-        place = _binary.argument(directory)
-        message = self.to_message().SerializeToString()
-        _binary.run("bridge", "unpack", place, *_binary.flags(force=force), stdin=message)
-        return Path(place)
+        return _local.write(self._files, directory, force)
 
     def export(
         self,
@@ -189,29 +167,11 @@ class Pulse:
         `awg` names the instrument's preset, and `channels` picks those on this vendor's AWGs. A
         Zurich program waits for `trigger`. `rf_outputs` gives channels their output on a QCM-RF.
         """
-        out = Path(_binary.argument(directory))
-        flags = _binary.flags(format=format, out=out, awg=awg, channel=list(channels), json=True)
-        switches = [f"{channel}={output}" for channel, output in (rf_outputs or {}).items()]
-        flags += _binary.flags(trigger=trigger, rf_output=switches)
-        with self._saved() as bundle:
-            done = _binary.run("export", bundle, *flags)
-        if done.returncode != 0:
-            raise VerificationError(Verification.from_dict(json.loads(done.stdout)), self)
-        index = json.loads((out / "export.json").read_bytes())
-        files = {
-            name: tuple(out / file for file in channel["files"])
-            for name, channel in index["channels"].items()
-        }
-        _binary.pass_on_warnings(f"warning: {note}" for note in index["notes"])
-        return Export(out, files, tuple(index["notes"]))
+        return export(self, [self._named()], format, directory, awg, channels, trigger, rf_outputs)
 
     def upload(self, to: str | DeviceConnection, *, strict: bool = False) -> Verification:
         """As `LabDevice.upload`, to a connected device or an address."""
-        if not isinstance(to, DeviceConnection):
-            with DeviceConnection(Access.to(to)) as device:
-                return self.upload(device, strict=strict)
-        with self._saved() as bundle:
-            verification = to._upload(bundle, strict)
+        verification = upload([self._named()], to, strict).worst
         if not verification.passed:
             raise UploadError(verification, self)
         return verification
@@ -225,19 +185,15 @@ class Pulse:
         verdict = "Passed" if self.verification.passed else "FAILED"
         return _plot.plot(f"{verdict}: infidelity {self.verification.infidelity:.2e}", played)
 
-    @contextlib.contextmanager
-    def _saved(self) -> Iterator[str]:
-        """The bundle on disk, for a command to read."""
-        with tempfile.TemporaryDirectory(prefix="riga-") as folder:
-            yield str(self.save(Path(folder, "pulse")))
+    def _named(self, name: str = "") -> compiler_pb2.NamedBundle:
+        return compiler_pb2.NamedBundle(name=name, bundle=self.to_message())
 
     @cached_property
     def _playback(self) -> dict[str, Any]:
         """The manifest or, where that states no rule for a start, the same keys from the job."""
         if "start" in self.manifest:
             return self.manifest
-        message = self.to_message().SerializeToString()
-        return dict(json.loads(_binary.run("bridge", "playback", stdin=message).stdout))
+        return dict(json.loads(_local.call("Playback", self.to_message()).text))
 
     def _file(self, path: str) -> bytes:
         if path not in self._files:
@@ -259,6 +215,13 @@ class Pulse:
             f"<Pulse of {self.duration_ns:g} ns on {', '.join(self.channels)}: {verdict}, "
             f"infidelity {self.verification.infidelity:.2e}>"
         )
+
+
+def undamaged(bundle: compiler_pb2.Bundle) -> compiler_pb2.Bundle:
+    """A bundle that the private server has read, unless it found a fault."""
+    if bundle.verification.reasons:
+        raise DamagedBundleError(bundle.verification.reasons[0])
+    return bundle
 
 
 def as_pulse(source: Pulse | PathLike) -> Pulse:

@@ -7,7 +7,7 @@ import json
 import re
 import zlib
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from qcodes import validators
 from qcodes.dataset import DataSetProtocol, Measurement
@@ -19,13 +19,15 @@ from qcodes.station import Station
 from . import __version__
 from ._binary import PathLike
 from ._sources import DeviceSource, JobSource, device_data
+from .batch import Batch, BatchSource
 from .client import Compiler, connect
 from .device import Device, with_values
 from .errors import InputError, VerificationError
+from .gates import GateSet
 from .pulse import Pulse
 from .tuning import Gates, Target, TuningError, TuningResult, tune
 from .v1 import compiler_pb2
-from .verification import Verification
+from .verification import Verdicts, Verification
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -45,6 +47,10 @@ class PulseCompiler(Instrument):
         device: What no parameter holds, in any form that `Compiler.compile` takes.
         bindings: For paths such as ``modes.q0.frequency``, the parameter that holds the value, or
             its place in the station, such as ``qubit.f01``.
+        gates: The folder of a gate set to hold from the start.
+
+    Attributes:
+        gates: The gate set that it holds. `batch` replaces it, and `tune` the gates that pass.
     """
 
     _compiler: Compiler | None = None
@@ -56,6 +62,7 @@ class PulseCompiler(Instrument):
         *,
         device: DeviceSource | None = None,
         bindings: Mapping[str, ParameterBase | str] | None = None,
+        gates: PathLike | None = None,
         token_file: PathLike | None = None,
         tls_ca: PathLike | None = None,
         allow_insecure_remote_access: bool = False,
@@ -63,7 +70,9 @@ class PulseCompiler(Instrument):
     ) -> None:
         if "token" in kwargs:
             raise InputError("it could reach a snapshot: give token_file or RIGA_TOKEN", "token")
+        held = GateSet() if gates is None else GateSet.load(gates)
         super().__init__(name, **kwargs)
+        self.gates = held
         self._device = device
         self._bindings = dict(bindings or {})
         self._verification: Verification | None = None
@@ -85,6 +94,11 @@ class PulseCompiler(Instrument):
         self.leakage = self._figure("leakage")
         self.uncertainty = self._figure("uncertainty")
         """None unless the infidelity is a measured one."""
+        self.gate_infidelities = self._reading(
+            "gate_infidelities",
+            lambda: {name: pulse.verification.infidelity for name, pulse in self.gates.items()},
+        )
+        """By name, the infidelity that each gate of the set was compiled or tuned to."""
 
     @property
     def compiler(self) -> Compiler:
@@ -115,21 +129,39 @@ class PulseCompiler(Instrument):
         self._record(pulse.verification, pulse, check)
         return pulse
 
-    def verify(self, pulse: Pulse, *, check: bool = True) -> Verification:
+    @overload
+    def verify(self, pulse: Pulse, *, check: bool = True) -> Verification: ...
+    @overload
+    def verify(self, pulse: GateSet, *, check: bool = True) -> Verdicts: ...
+    def verify(self, pulse: Pulse | GateSet, *, check: bool = True) -> Verification | Verdicts:
         """As `Compiler.verify`, on the current device if the instrument has one."""
-        verification = self.compiler.verify(pulse, device=self._device_if_any(), check=False)
-        self._record(verification, pulse, check)
-        return verification
+        verdict = self.compiler.verify(pulse, device=self._device_if_any(), check=False)
+        self._record(verdict, pulse, check)
+        return verdict
+
+    def batch(self, batch: BatchSource, out: PathLike | None = None, **options: Any) -> Batch:
+        """As `Compiler.batch`, on the current device. It then holds the gates that passed."""
+        if "device" not in options:
+            options["device"] = self._device_if_any()
+        done = self.compiler.batch(batch, out, **{"time_limit": self.time_limit(), **options})
+        self.gates = done.gates
+        verdicts = {
+            name: Verification(reasons=(entry.error or entry.status,))
+            if entry.verification is None
+            else entry.verification
+            for name, entry in done.entries.items()
+        }
+        self._record(Verdicts(verdicts), self.gates, check=False)
+        return done
 
     def tune(
         self, gates: Gates, on: Target, out: PathLike, *, check: bool = True, **options: Any
     ) -> TuningResult:
         """As `riga_plugin.tune`. The figures become the measured ones of the worst gate."""
         tuning = tune(gates, on, out, check=False, **{"seed": self.seed(), **options})
-        pulses = [gate.pulse for gate in tuning.gates.values()]
-        if pulses:
-            worst = max(pulses, key=lambda p: (not p.verification, p.verification.infidelity))
-            self._record(worst.verification, worst, check=False)
+        self.gates |= {name: gate.pulse for name, gate in tuning.gates.items() if gate.passed}
+        verdicts = Verdicts({name: pulse.verification for name, pulse in tuning.pulses.items()})
+        self._record(verdicts, tuning.pulses, check=False)
         if check and not tuning.passed:
             raise TuningError(tuning)
         return tuning
@@ -143,12 +175,16 @@ class PulseCompiler(Instrument):
     def _device_if_any(self) -> Device | None:
         return self.current_device() if self._device is not None or self._bindings else None
 
-    def _record(self, verification: Verification, pulse: Pulse, check: bool) -> None:
-        self._verification = verification
-        for name in (*_FIGURES, "uncertainty"):
+    def _record(self, verdict: Verification | Verdicts, judged: object, check: bool) -> None:
+        if isinstance(verdict, Verification):
+            self._verification = verdict
+        elif len(verdict) > 0:
+            self._verification = verdict.worst
+        for name in (*_FIGURES, "uncertainty", "gate_infidelities"):
             self.parameters[name].get()
-        if check and not verification.passed:
-            raise VerificationError(verification, pulse)
+        if check and not verdict:
+            assert self._verification is not None
+            raise VerificationError(self._verification, judged)
 
     def _setting(self, name: str, unit: str, values: validators.Validator[Any]) -> Parameter:
         optional = validators.MultiType(validators.Enum(None), values)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
-from . import _binary
+from . import _local
 from ._binary import PathLike
 from ._record import Record, plain, to_json
-from ._sources import DeviceSource, device_data
+from ._sources import DeviceSource, device_text
 from .errors import InputError
 from .job import Goal
 from .pulse import Pulse
@@ -43,10 +43,8 @@ def sequence_request(
     if isinstance(sequence, str | os.PathLike):
         if goal is not None:
             raise InputError("a sequence file states its own: give the steps, or no goal", "goal")
-        flags = _binary.flags(replace_device=device is not None)
-        given = b"" if device is None else to_json(device_data(device)).encode()
-        packed = _binary.run("bridge", "sequence", _binary.argument(sequence), *flags, stdin=given)
-        return compiler_pb2.SequenceRequest.FromString(packed.stdout)
+        request = _local.read("ReadSequence", sequence, device_yaml=device_text(device))
+        return cast("compiler_pb2.SequenceRequest", request)
 
     keys: dict[str, Any] = dict(sequence) if isinstance(sequence, Mapping) else {"steps": sequence}
     own_device = keys.pop("device", None)
@@ -58,7 +56,7 @@ def sequence_request(
     return compiler_pb2.SequenceRequest(
         sequence_yaml=to_json(plain(keys if goal is None else {**keys, "goal": goal})),
         bundles={name: pulse.to_message() for name, pulse in bundles.pulses.items()},
-        device_yaml=None if device is None else to_json(device_data(device)),
+        device_yaml=device_text(device),
     )
 
 

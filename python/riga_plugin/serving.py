@@ -6,7 +6,7 @@ import hashlib
 import hmac
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Protocol, TypeVar
 
@@ -17,7 +17,7 @@ from ._binary import PathLike
 from ._record import plain, to_json
 from .device import Device
 from .errors import InputError
-from .experiment import Counts, Experiment, counts_message
+from .experiment import Counts, Experiment, UploadedPulse, counts_message, uploaded
 from .v1 import device_pb2, device_pb2_grpc
 
 _T = TypeVar("_T")
@@ -38,7 +38,10 @@ class Lab(Protocol):
         """The current calibration: a `Device`, a dict or the path of a device file."""
 
     def run(self, experiments: list[Experiment]) -> Iterable[Counts]:
-        """Each experiment's counts, in their order, such as ``{"01": 412, "11": 88}``."""
+        """Each experiment's counts, in their order, such as ``{"01": 412, "11": 88}``.
+
+        A generator is not asked for more once the caller is gone.
+        """
 
 
 class ServedLab:
@@ -46,8 +49,9 @@ class ServedLab:
 
     Attributes:
         address: Where it listens.
-        pulse: What the last upload left, as an experiment with nothing to measure. The lab gets it
-            too, if it has a method ``upload(pulse)``.
+        pulse: What the last upload of a pulse left. The lab gets it too, if it has a method
+            ``upload(pulse)``.
+        gates: The same of a gate set, by name, for a method ``upload_gates(gates)``.
         error: The last exception in the lab's own code.
     """
 
@@ -64,7 +68,8 @@ class ServedLab:
         for method in ("calibration", "run"):
             if not callable(getattr(lab, method, None)):
                 raise InputError(f"a {type(lab).__name__} has no method `{method}`", "lab")
-        self.pulse: Experiment | None = None
+        self.pulse: UploadedPulse | None = None
+        self.gates: dict[str, UploadedPulse] = {}
         self.error: BaseException | None = None
         self._lab, self._token = lab, token
         self._workers = ThreadPoolExecutor(1, "riga-lab")
@@ -98,27 +103,55 @@ class ServedLab:
 class _Service(device_pb2_grpc.LabDeviceServicer):
     def __init__(self, served: ServedLab) -> None:
         self._served, self._lab = served, served._lab
-        self._held = device_pb2.GetPulseReply()
+        self._pulse: device_pb2.SampledPulse | None = None
+        self._gates: dict[str, device_pb2.SampledPulse] = {}
 
     def GetCalibration(self, request: object, context: Any) -> device_pb2.Calibration:
         return self._answer("calibration", context, self._calibration)
 
     def Run(self, request: device_pb2.RunRequest, context: Any) -> device_pb2.RunReply:
         experiments = [Experiment.from_message(message) for message in request.experiments]
-        return self._answer("run", context, lambda: counts_message(self._lab.run(experiments)))
+
+        def play() -> device_pb2.RunReply:
+            returned = self._lab.run(experiments) if context.is_active() else []
+            is_lazy = isinstance(returned, Iterator)
+            return counts_message(_while_active(returned, context) if is_lazy else returned)
+
+        return self._answer("run", context, play)
 
     def Upload(self, request: device_pb2.UploadRequest, context: Any) -> device_pb2.UploadReply:
-        if self.GetCalibration(None, context).id != request.calibration_id:
-            why = "the calibration has changed since the pulse was verified"
-            context.abort(grpc.StatusCode.FAILED_PRECONDITION, why)
-        pulse = Experiment.from_message(device_pb2.Experiment(waveforms=request.pulse.waveforms))
-        if upload := getattr(self._lab, "upload", None):
-            self._answer("upload", context, lambda: upload(pulse))
-        self._served.pulse, self._held = pulse, device_pb2.GetPulseReply(pulse=request.pulse)
+        pulse = uploaded(request.pulse)
+        self._hand_over("upload", pulse, request.calibration_id, context)
+        self._served.pulse, self._pulse = pulse, request.pulse
         return device_pb2.UploadReply()
 
-    def GetPulse(self, request: object, context: Any) -> device_pb2.GetPulseReply:
-        return self._answer("upload", context, lambda: self._held)
+    def UploadGates(
+        self, request: device_pb2.UploadGatesRequest, context: Any
+    ) -> device_pb2.UploadReply:
+        gates = {name: uploaded(pulse) for name, pulse in sorted(request.gates.items())}
+        self._hand_over("upload_gates", gates, request.calibration_id, context)
+        self._served.gates, self._gates = gates, dict(request.gates)
+        return device_pb2.UploadReply()
+
+    def GetPulse(
+        self, request: device_pb2.GetPulseRequest, context: Any
+    ) -> device_pb2.GetPulseReply:
+        held = self._gates.get(request.gate) if request.gate else self._pulse
+        reply = self._answer("upload", context, lambda: device_pb2.GetPulseReply(pulse=held))
+        if request.gate and held is None:
+            why = f"the device holds no gate `{request.gate}`: upload a gate set that has it"
+            context.abort(grpc.StatusCode.INVALID_ARGUMENT, why)
+        return reply
+
+    def _hand_over(self, method: str, pulses: object, calibration_id: str, context: Any) -> None:
+        if self.GetCalibration(None, context).id != calibration_id:
+            why = "the calibration has changed since the pulse was verified"
+            context.abort(grpc.StatusCode.FAILED_PRECONDITION, why)
+        if upload := getattr(self._lab, method, None):
+            self._answer(method, context, lambda: upload(pulses))
+        elif method == "upload_gates" and hasattr(self._lab, "upload"):
+            why = "the lab loads single pulses only: give it a method `upload_gates(gates)`"
+            context.abort(grpc.StatusCode.FAILED_PRECONDITION, why)
 
     def _calibration(self) -> device_pb2.Calibration:
         given = self._lab.calibration()
@@ -141,6 +174,13 @@ class _Service(device_pb2_grpc.LabDeviceServicer):
             kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
             context.abort(grpc.StatusCode.ABORTED, f"in its {method}(), {kind}{error}"[:600])
             raise
+
+
+def _while_active(counts: Iterable[Counts], context: Any) -> Iterator[Counts]:
+    for each in counts:
+        yield each
+        if not context.is_active():
+            return
 
 
 def serve_lab(

@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import contextlib
-import json
 import os
-import signal
-import subprocess
+import queue
 import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from . import _binary
+import grpc
+
+from . import _local
 from ._access import Access
 from ._binary import PathLike
 from .device import Device
-from .errors import InputError, RigaError
+from .errors import InputError, RigaError, ServiceError, warn
+from .gates import GateSet
 from .lab import LabDevice
-from .pulse import Pulse
+from .pulse import Pulse, as_pulse
 from .serving import Lab, ServedLab, serve_lab
+from .v1 import compiler_pb2, compiler_pb2_grpc, local_pb2
 
 Gates = Mapping[str, Pulse | PathLike] | Iterable[Pulse | PathLike] | Pulse | PathLike
 Target = str | LabDevice | ServedLab | Lab
@@ -60,6 +63,11 @@ class TuningResult:
     gates: Mapping[str, TunedGate]
     stopped: str | None
     warnings: tuple[str, ...]
+
+    @property
+    def pulses(self) -> GateSet:
+        """The tuned pulses, by name."""
+        return GateSet({name: gate.pulse for name, gate in self.gates.items()})
 
     @property
     def device(self) -> Device:
@@ -124,7 +132,7 @@ def tune(
     """Tunes the gates together on a lab, in at most `shots` shots, as ``riga-plugin tune`` does.
 
     Args:
-        gates: Bundles' directories or pulses, in a list or by name.
+        gates: A gate set, or bundles' directories or pulses, in a list or by name.
         on: An address, a connected or served device, or a lab as `serve_lab` takes it.
         out: A new or empty directory, or that of the same call, which then resumes.
         progress: Whether to print a line after each round, or what to call with it.
@@ -133,23 +141,25 @@ def tune(
         TuningError: With `check`, if it stopped or a gate did not pass.
         KeyboardInterrupt: After the best gates so far have been written.
     """
-    directory = Path(_binary.argument(out))
-    with _saved(gates) as bundles, _reached(on) as (access, served):
-        flags = _binary.flags(
-            on=access.address, out=directory, shots=shots, goal=goal, seed=seed, gap=gap, json=True
-        )
+    directory = Path(out).expanduser()
+    start = _start(gates, shots, gap, seed)
+    if goal is not None:
+        start.goal = float(goal)
+    show = progress if callable(progress) else _remark if progress else None
+    with _reached(on) as (lab, served):
+        start.calibration.CopyFrom(lab._calibration())
         if served:
             served.error = None
-        summary = _follow(access, ["tune", *bundles, *flags], progress)
+        result = _relay(start, directory, lab, show)
     tuning = TuningResult(
         directory=directory,
-        passed=summary["passed"],
-        shots=summary["shots"],
-        gates={name: _gate(directory / name, gate) for name, gate in summary["gates"].items()},
-        stopped=summary["stopped"],
-        warnings=tuple(summary["warnings"]),
+        passed=result.passed,
+        shots=result.shots,
+        gates={gate.name: _gate(gate.bundle) for gate in result.gates},
+        stopped=result.stopped if result.HasField("stopped") else None,
+        warnings=tuple(result.warnings),
     )
-    _binary.pass_on_warnings(f"warning: {warning}" for warning in tuning.warnings)
+    warn(tuning.warnings)
     if check and not tuning.passed:
         raise TuningError(tuning) from (served.error if served else None)
     return tuning
@@ -157,84 +167,122 @@ def tune(
 
 def plan_tuning(gates: Gates, *, shots: float, gap: str | None = None) -> TuningPlan:
     """What `tune` would play, by the gates' own devices. It plays nothing."""
-    with _saved(gates) as bundles:
-        flags = _binary.flags(shots=shots, gap=gap, plan=True, json=True)
-        return TuningPlan(**json.loads(_binary.run("tune", *bundles, *flags).stdout))
+    requests = iter([compiler_pb2.TuneRequest(start=_start(gates, shots, gap))])
+    with (
+        _local.Local() as server,
+        server._stream("Tune", requests, compiler_pb2_grpc.PulseCompilerStub) as events,
+    ):
+        plan = next(events).plan
+    return TuningPlan(
+        shots=plan.shots,
+        rounds=plan.rounds,
+        longest_sequence_ns=plan.longest_sequence_ns,
+        longest_samples=dict(sorted(plan.longest_samples.items())),
+    )
 
 
-def _gate(directory: Path, summary: Mapping[str, Any]) -> TunedGate:
-    figures = ("infidelity_before", "infidelity", "uncertainty", "unchanged")
+def _start(
+    gates: Gates, shots: float, gap: str | None, seed: int | None = None
+) -> compiler_pb2.TuneStart:
+    if not (isinstance(shots, Real) and 0 <= shots < 2**64 and float(shots).is_integer()):
+        raise InputError("give a whole number, such as 2e5", "shots")
+    if seed is not None and not (isinstance(seed, Integral) and 0 <= seed < 2**64):
+        raise InputError("give a whole number, 0 or more", "seed")
+    given = [gates] if isinstance(gates, Pulse | str | os.PathLike) else gates
+    if isinstance(given, Mapping):
+        named = list(given.items())
+    else:
+        named = [(_name(gate, place), gate) for place, gate in enumerate(given)]
+    return compiler_pb2.TuneStart(
+        gates=[as_pulse(gate)._named(name) for name, gate in named],
+        shots=int(shots),
+        gap=None if gap is None else str(gap),
+        seed=seed,
+    )
+
+
+def _name(gate: Pulse | PathLike, place: int) -> str:
+    """A bundle goes by its directory's name, and a pulse by its place in the list."""
+    if isinstance(gate, Pulse):
+        return f"gate{place}"
+    return os.path.basename(os.path.abspath(os.path.expanduser(gate)))
+
+
+def _gate(bundle: compiler_pb2.Bundle) -> TunedGate:
+    pulse = Pulse.from_message(bundle)
+    measured = ("infidelity_before", "infidelity", "uncertainty", "unchanged")
     return TunedGate(
-        pulse=Pulse.load(directory),
-        passed=summary["verification"]["passed"],
-        reasons=tuple(summary["verification"]["reasons"]),
-        **{name: summary["tuning"][name] for name in figures},
+        pulse=pulse,
+        passed=pulse.verification.passed,
+        reasons=pulse.verification.reasons,
+        **{name: pulse.manifest["tuning"][name] for name in measured},
     )
 
 
 @contextlib.contextmanager
-def _saved(gates: Gates) -> Iterator[list[str]]:
-    """The gates as directories with their names. A pulse in a list is named by its place."""
-    given = [gates] if isinstance(gates, Pulse | str | os.PathLike) else gates
-    named = given.items() if isinstance(given, Mapping) else ((None, gate) for gate in given)
-    with tempfile.TemporaryDirectory(prefix="riga-") as folder:
-        bundles = []
-        for index, (name, gate) in enumerate(named):
-            if name is None and not isinstance(gate, Pulse):
-                bundles.append(_binary.argument(gate))
-                continue
-            name = f"gate{index}" if name is None else name
-            if name in ("", "..") or Path(name).name != name:
-                raise InputError(f"{name!r} cannot name a directory", "gates")
-            pulse = gate if isinstance(gate, Pulse) else Pulse.load(gate)
-            bundles.append(str(pulse.save(Path(folder, name))))
-        if not bundles:
-            raise InputError("empty: give at least one gate", "gates")
-        yield bundles
-
-
-@contextlib.contextmanager
-def _reached(on: Target) -> Iterator[tuple[Access, ServedLab | None]]:
-    if isinstance(on, str):
-        yield Access.to(on), None
-    elif isinstance(on, LabDevice):
-        yield on._access, None
-    elif isinstance(on, ServedLab):
-        yield Access.to(on.address, on._token, allow_insecure_remote_access=True), on
+def _reached(on: Target) -> Iterator[tuple[LabDevice, ServedLab | None]]:
+    if isinstance(on, LabDevice):
+        yield on, None
+    elif isinstance(on, str):
+        with LabDevice(Access.to(on)) as lab:
+            yield lab, None
     else:
-        with serve_lab(on) as served:
-            yield Access.to(served.address), served
+        with contextlib.nullcontext(on) if isinstance(on, ServedLab) else serve_lab(on) as served:
+            access = Access.to(served.address, served._token, allow_insecure_remote_access=True)
+            with LabDevice(access) as lab:
+                yield lab, served
 
 
-def _follow(
-    access: Access, arguments: list[str], progress: bool | Callable[[str], object]
-) -> dict[str, Any]:
-    """Runs the command to its end. An exception here is passed to it as Ctrl-C, and then raised."""
-    with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen(
-            [_binary.binary_path(), *arguments, *access.flags],
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=subprocess.PIPE,
-            env=_binary.environment(access.environment),
-            # A terminal's Ctrl-C must not reach it twice, which would abandon the gates.
-            start_new_session=True,
-        )
-        said = b""
+def _relay(
+    start: compiler_pb2.TuneStart,
+    directory: Path,
+    lab: LabDevice,
+    show: Callable[[str], object] | None,
+) -> compiler_pb2.TuningResult:
+    """Plays what the server asks for, so that nothing is played once this process is gone.
+
+    An exception here stops the tuning, and is raised when the best gates so far are written.
+    """
+    outbox: queue.SimpleQueue[local_pb2.TuneInto | None] = queue.SimpleQueue()
+    path = os.fsencode(directory.absolute())
+
+    def send(**request: Any) -> None:
+        outbox.put(local_pb2.TuneInto(request=compiler_pb2.TuneRequest(**request), path=path))
+
+    send(start=start)
+    with (
+        _local.Local() as server,
+        server._stream("Tune", iter(outbox.get, None)) as call,
+        # Ctrl-C must not land inside gRPC's iterator, which could then not be read on.
+        ThreadPoolExecutor(1) as reader,
+    ):
         try:
-            for line in process.stderr or ():
-                said += line
-                if progress and line.startswith(b"["):
-                    show = progress if callable(progress) else _remark
-                    show(line.decode(errors="replace").rstrip())
+            while not (event := reader.submit(next, call).result()).HasField("result"):
+                if event.HasField("run"):
+                    send(**_played(event.run, lab))
+                elif event.HasField("round") and show:
+                    show(event.round.text)
         except BaseException:
-            process.send_signal(signal.SIGTERM)
+            send(stop=True)
+            with contextlib.suppress(grpc.RpcError):
+                reader.submit(list, call).result()
             raise
         finally:
-            process.communicate()
-        output.seek(0)
-        done = subprocess.CompletedProcess(arguments, process.returncode, output.read(), said)
-    return dict(json.loads(_binary.concluded(done, "tune").stdout))
+            outbox.put(None)
+            call.cancel()
+    result: compiler_pb2.TuningResult = event.result
+    return result
+
+
+def _played(experiments: object, lab: LabDevice) -> dict[str, Any]:
+    try:
+        return {"counts": lab._call("Run", experiments)}
+    except (InputError, ServiceError) as error:
+        code = error.code if isinstance(error, ServiceError) else "INVALID_ARGUMENT"
+        why = str(error).removeprefix(f"{lab.address}: ").removesuffix(f" ({code})")
+        return {
+            "failure": compiler_pb2.LabFailure(code=grpc.StatusCode[code].value[0], message=why)
+        }
 
 
 def _remark(line: str) -> None:

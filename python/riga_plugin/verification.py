@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -118,6 +118,12 @@ class Verification:
         """Reads a ``riga.v1.Verification``."""
         return cls.from_dict(_fields(message))
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the notes that name a likely mistake."""
+        mark = "warning: "
+        return tuple(note.removeprefix(mark) for note in self.notes if note.startswith(mark))
+
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain data."""
         return dataclasses.asdict(self)
@@ -150,6 +156,50 @@ class Verification:
         lines += [note if note.startswith("warning: ") else f"note: {note}" for note in self.notes]
         lines += [f"reason: {reason}" for reason in self.reasons]
         return "\n".join(lines)
+
+
+class Verdicts(Mapping[str, Verification]):
+    """The verification of each gate in a set. It is true if all passed, and prints as a table."""
+
+    def __init__(self, verifications: Mapping[str, Verification]) -> None:
+        self._verifications = dict(verifications)
+
+    @classmethod
+    def from_message(
+        cls,
+        verifications: Mapping[str, compiler_pb2.Verification],
+        gates: Iterable[compiler_pb2.NamedBundle],
+    ) -> Verdicts:
+        """A reply's verifications, in the order of the request's `gates`."""
+        return cls({g.name: Verification.from_message(verifications[g.name]) for g in gates})
+
+    @property
+    def worst(self) -> Verification:
+        """That of the worst gate, with the reasons of all, each after its gate's name."""
+        worst = max(self.values(), key=lambda each: (not each, each.infidelity))
+        reasons = ((name, why) for name, each in self.items() for why in each.reasons)
+        named = tuple(f"{name}: {why}" if name else why for name, why in reasons)
+        return dataclasses.replace(worst, reasons=named)
+
+    def __getitem__(self, name: str) -> Verification:
+        return self._verifications[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._verifications)
+
+    def __len__(self) -> int:
+        return len(self._verifications)
+
+    def __bool__(self) -> bool:
+        return all(self.values())
+
+    def __repr__(self) -> str:
+        width = max(map(len, self), default=0)
+        return "\n".join(
+            f"{name:<{width}}  {'passed' if each else 'FAILED'}  {each.infidelity:.2e}  "
+            f"{'; '.join(each.reasons)}".rstrip()
+            for name, each in self.items()
+        )
 
 
 def _known(kind: type, data: Mapping[str, Any]) -> dict[str, Any]:

@@ -40,6 +40,55 @@ def test_a_private_server_ends_when_python_is_killed():
     assert eventually(lambda: not is_running(pid))
 
 
+def test_one_server_does_all_the_work(tmp_path):
+    source = """
+        import subprocess, sys, riga_plugin as riga
+        started = []
+        sys.addaudithook(lambda event, _: event == "subprocess.Popen" and started.append(event))
+        job = riga.Job.load(sys.argv[1])
+        with riga.connect() as compiler:
+            compiler.check(job)
+            saved = compiler.compile(sys.argv[1]).save(sys.argv[2] + "/gates/ry")
+            riga.GateSet.load(saved.parent).export("openpulse", sys.argv[2] + "/program")
+            riga.plan_tuning(saved, shots=1e5)
+        print(len(started))
+    """
+    with script(source, RY90, tmp_path) as python:
+        assert python.communicate(timeout=PATIENCE)[0] == "1\n"
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_forked_child_has_its_own_server_and_does_not_keep_its_parents():
+    source = """
+        import os, sys, riga_plugin as riga
+        riga.Job.load(sys.argv[1])
+        compiler = riga.connect()
+        pulse = compiler.compile(sys.argv[1])
+        if os.fork() == 0:
+            riga.Job.load(sys.argv[1])
+            own = riga.connect()
+            print(compiler.pid, own.pid, own.verify(pulse).passed)
+            input()
+        else:
+            os.wait()
+    """
+    with script(source, RY90) as python:
+        parents, childs, passed = python.stdout.readline().split()
+        assert passed == "True" and is_running(int(parents))
+        python.kill()
+        assert eventually(lambda: not is_running(int(parents))) and is_running(int(childs))
+    assert eventually(lambda: not is_running(int(childs)))
+
+
+def test_relative_paths_follow_the_working_directory(pulse, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pulse.save(".")
+    assert os.path.exists("manifest.json") and riga.Pulse.load(".").files == pulse.files
+    with pytest.raises(FileNotFoundError) as caught:
+        riga.Device.load("absent.yaml")
+    assert caught.value.filename == "absent.yaml"
+
+
 def test_ctrl_c_cancels_the_compile_and_spares_the_server(monkeypatch):
     # With one worker, the second compile can start only once the first has stopped.
     monkeypatch.setenv("RIGA_WORKERS", "1")

@@ -59,6 +59,20 @@ def test_it_loads_from_yaml_and_follows_the_stations_parameters(station):
     assert not is_running(pid)
 
 
+def test_it_holds_a_gate_set_and_judges_it_on_the_current_device(station, tmp_path):
+    compiler = station.load_instrument("compiler")
+    gates = [{"name": name, "qubits": ["q0"], "duration": "20 ns"} for name in ("sx", "x")]
+    assert compiler.batch({"gates": gates}, tmp_path / "gates").passed
+    shown = json.loads(json.dumps(compiler.snapshot()))["parameters"]["gate_infidelities"]["value"]
+    assert list(shown) == ["sx_q0", "x_q0"] and compiler.infidelity() == max(shown.values())
+    assert PulseCompiler("other", gates=tmp_path / "gates").gate_infidelities() == shown
+
+    station.qubit.f01(4.905e9)
+    with pytest.raises(riga.VerificationError, match="x_q0: "):
+        compiler.verify(compiler.gates)
+    assert compiler.passed() is False
+
+
 def test_without_a_device_it_takes_the_jobs_and_records_a_failure():
     compiler = PulseCompiler("compiler")
     assert compiler.compile(RY90).verification.passed

@@ -3,10 +3,12 @@
 import json
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
+from processes import eventually, is_running, script
 from scipy.linalg import expm
 from scipy.optimize import minimize_scalar
 
@@ -146,6 +148,39 @@ def test_an_interrupt_in_python_leaves_the_best_gates(gates, mock, tmp_path):
     with pytest.raises(KeyboardInterrupt):
         riga.tune(gates, mock, tmp_path, shots=SHOTS, progress=interrupt)
     assert "interrupted" in riga.Pulse.load(tmp_path / "x").verification.reasons[0]
+
+
+def test_nothing_more_is_played_once_python_is_killed(gates, mock, tmp_path):
+    midway, killed, played = threading.Event(), threading.Event(), []
+
+    class Lazy(Relay):
+        def run(self, experiments):
+            self.calls += 1
+            for experiment in experiments:
+                if self.calls == 3:
+                    midway.set()
+                    killed.wait()
+                    played.append(experiment)
+                yield self.mock.run([experiment])[0]
+
+    source = """
+        import sys, riga_plugin as riga
+        compiler = riga.connect()
+        print(compiler.pid)
+        riga.tune(*sys.argv[1:], shots=40_000)
+    """
+    lab, gate, out = Lazy(mock), gates["x"].save(tmp_path / "x"), tmp_path / "out"
+    with riga.serve_lab(lab) as served:
+        with script(source, gate, served.address, out) as python:
+            server = int(python.stdout.readline())
+            assert midway.wait(60)
+        assert eventually(lambda: not is_running(server))
+        killed.set()
+        # The lab has one thread, so this waits for the end of the round.
+        riga.connect_device(served.address).calibration()
+        assert (lab.calls, len(played)) == (3, 1)
+        assert riga.tune(gate, served, out, shots=SHOTS, progress=False)
+    assert lab.calls == riga.plan_tuning(gate, shots=SHOTS).rounds + 1
 
 
 @pytest.mark.parametrize(

@@ -4,4 +4,5 @@ pub mod cli;
 mod fuzzing;
 mod grpc;
 mod lab;
+mod service;
 mod throttle;

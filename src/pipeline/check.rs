@@ -63,7 +63,6 @@ impl AnyFile {
     }
 
     /// Never opens a file. `device` stands in for the file's own, and a sequence plays `bundles`.
-    #[allow(dead_code, reason = "for the service")]
     pub fn from_document(
         source: Document,
         device: Option<Device>,

@@ -29,7 +29,8 @@ if _version_not_supported:
 
 
 class PulseCompilerStub(object):
-    """Compiles gates into verified AWG waveforms. The server never opens a path that a request names.
+    """Compiles gates into verified AWG waveforms. The server never opens a path or an address that a
+    request names.
 
     A missed goal is a normal reply. A bad request is INVALID_ARGUMENT, with the field in the message
     and in a google.rpc.BadRequest detail. A full queue is RESOURCE_EXHAUSTED. A cancellation, a
@@ -57,10 +58,36 @@ class PulseCompilerStub(object):
                 request_serializer=riga_dot_v1_dot_compiler__pb2.SequenceRequest.SerializeToString,
                 response_deserializer=riga_dot_v1_dot_compiler__pb2.Bundle.FromString,
                 _registered_method=True)
+        self.Check = channel.unary_unary(
+                '/riga.v1.PulseCompiler/Check',
+                request_serializer=riga_dot_v1_dot_compiler__pb2.CheckRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_compiler__pb2.CheckReply.FromString,
+                _registered_method=True)
+        self.Import = channel.unary_unary(
+                '/riga.v1.PulseCompiler/Import',
+                request_serializer=riga_dot_v1_dot_compiler__pb2.ImportRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_compiler__pb2.ImportReply.FromString,
+                _registered_method=True)
+        self.Export = channel.unary_unary(
+                '/riga.v1.PulseCompiler/Export',
+                request_serializer=riga_dot_v1_dot_compiler__pb2.ExportRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_compiler__pb2.ExportReply.FromString,
+                _registered_method=True)
+        self.Batch = channel.unary_stream(
+                '/riga.v1.PulseCompiler/Batch',
+                request_serializer=riga_dot_v1_dot_compiler__pb2.BatchRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_compiler__pb2.BatchEvent.FromString,
+                _registered_method=True)
+        self.Tune = channel.stream_stream(
+                '/riga.v1.PulseCompiler/Tune',
+                request_serializer=riga_dot_v1_dot_compiler__pb2.TuneRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_compiler__pb2.TuneEvent.FromString,
+                _registered_method=True)
 
 
 class PulseCompilerServicer(object):
-    """Compiles gates into verified AWG waveforms. The server never opens a path that a request names.
+    """Compiles gates into verified AWG waveforms. The server never opens a path or an address that a
+    request names.
 
     A missed goal is a normal reply. A bad request is INVALID_ARGUMENT, with the field in the message
     and in a google.rpc.BadRequest detail. A full queue is RESOURCE_EXHAUSTED. A cancellation, a
@@ -88,6 +115,41 @@ class PulseCompilerServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Check(self, request, context):
+        """Finds the mistakes in a job, a device, a batch or a sequence without compiling.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Import(self, request, context):
+        """Makes a device file from a lab's calibration files.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Export(self, request, context):
+        """Verifies gates and, if all pass, gives their samples in an AWG vendor's format.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Batch(self, request, context):
+        """Compiles a gate set, keeping the bundles that still verify. It streams each entry when it is done.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Tune(self, request_iterator, context):
+        """Tunes gates from a lab's counts. The client sends `start`, and then answers each `run`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_PulseCompilerServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -106,6 +168,31 @@ def add_PulseCompilerServicer_to_server(servicer, server):
                     request_deserializer=riga_dot_v1_dot_compiler__pb2.SequenceRequest.FromString,
                     response_serializer=riga_dot_v1_dot_compiler__pb2.Bundle.SerializeToString,
             ),
+            'Check': grpc.unary_unary_rpc_method_handler(
+                    servicer.Check,
+                    request_deserializer=riga_dot_v1_dot_compiler__pb2.CheckRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_compiler__pb2.CheckReply.SerializeToString,
+            ),
+            'Import': grpc.unary_unary_rpc_method_handler(
+                    servicer.Import,
+                    request_deserializer=riga_dot_v1_dot_compiler__pb2.ImportRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_compiler__pb2.ImportReply.SerializeToString,
+            ),
+            'Export': grpc.unary_unary_rpc_method_handler(
+                    servicer.Export,
+                    request_deserializer=riga_dot_v1_dot_compiler__pb2.ExportRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_compiler__pb2.ExportReply.SerializeToString,
+            ),
+            'Batch': grpc.unary_stream_rpc_method_handler(
+                    servicer.Batch,
+                    request_deserializer=riga_dot_v1_dot_compiler__pb2.BatchRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_compiler__pb2.BatchEvent.SerializeToString,
+            ),
+            'Tune': grpc.stream_stream_rpc_method_handler(
+                    servicer.Tune,
+                    request_deserializer=riga_dot_v1_dot_compiler__pb2.TuneRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_compiler__pb2.TuneEvent.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'riga.v1.PulseCompiler', rpc_method_handlers)
@@ -115,7 +202,8 @@ def add_PulseCompilerServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class PulseCompiler(object):
-    """Compiles gates into verified AWG waveforms. The server never opens a path that a request names.
+    """Compiles gates into verified AWG waveforms. The server never opens a path or an address that a
+    request names.
 
     A missed goal is a normal reply. A bad request is INVALID_ARGUMENT, with the field in the message
     and in a google.rpc.BadRequest detail. A full queue is RESOURCE_EXHAUSTED. A cancellation, a
@@ -193,6 +281,141 @@ class PulseCompiler(object):
             '/riga.v1.PulseCompiler/Sequence',
             riga_dot_v1_dot_compiler__pb2.SequenceRequest.SerializeToString,
             riga_dot_v1_dot_compiler__pb2.Bundle.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Check(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/riga.v1.PulseCompiler/Check',
+            riga_dot_v1_dot_compiler__pb2.CheckRequest.SerializeToString,
+            riga_dot_v1_dot_compiler__pb2.CheckReply.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Import(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/riga.v1.PulseCompiler/Import',
+            riga_dot_v1_dot_compiler__pb2.ImportRequest.SerializeToString,
+            riga_dot_v1_dot_compiler__pb2.ImportReply.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Export(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/riga.v1.PulseCompiler/Export',
+            riga_dot_v1_dot_compiler__pb2.ExportRequest.SerializeToString,
+            riga_dot_v1_dot_compiler__pb2.ExportReply.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Batch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/riga.v1.PulseCompiler/Batch',
+            riga_dot_v1_dot_compiler__pb2.BatchRequest.SerializeToString,
+            riga_dot_v1_dot_compiler__pb2.BatchEvent.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Tune(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(
+            request_iterator,
+            target,
+            '/riga.v1.PulseCompiler/Tune',
+            riga_dot_v1_dot_compiler__pb2.TuneRequest.SerializeToString,
+            riga_dot_v1_dot_compiler__pb2.TuneEvent.FromString,
             options,
             channel_credentials,
             insecure,

@@ -14,7 +14,6 @@ mod log;
 mod mock_device;
 mod presets;
 mod progress;
-mod python_helper;
 mod schema;
 mod sequence;
 mod serve;
@@ -64,7 +63,7 @@ enum Command {
     Tune(tune::Args),
     /// Serve a simulated device to upload to, measure on and tune on
     MockDevice(mock_device::Args),
-    /// Offer compile and verify over gRPC
+    /// Offer the compiler over gRPC
     Serve(serve::Args),
     /// Find the mistakes in a job, a device, a batch or a sequence without compiling
     Check(check::Args),
@@ -74,8 +73,6 @@ enum Command {
     Presets(presets::Args),
     /// Print the JSON Schema of a job, a device, a batch or a sequence
     Schema(schema::Args),
-    #[command(name = "bridge", hide = true)]
-    PythonHelper(python_helper::Args),
 }
 
 /// Runs the command that the process was given.
@@ -95,7 +92,6 @@ pub fn main() -> ExitCode {
         Command::Import(args) => import::run(*args),
         Command::Presets(args) => presets::run(args),
         Command::Schema(args) => schema::run(args),
-        Command::PythonHelper(args) => python_helper::run(args),
     };
     outcome.unwrap_or_else(|error| {
         if matches!(error.downcast_ref(), Some(Error::Cancelled)) {

@@ -5,15 +5,16 @@ use std::process::ExitCode;
 use std::time::Duration;
 use std::{io, thread};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use tokio::sync::watch;
 use tonic::service::Routes;
 
 use super::access::ServerArgs;
 use super::limits::LimitArgs;
 use super::log::LogArgs;
-use super::{say, values};
-use crate::fronts::grpc::{Capacity, Compiler, Host};
+use super::{address_space, say, values};
+use crate::fronts::grpc::Host;
+use crate::fronts::service::{self, Capacity, Workers};
 use crate::pipeline::threads::cores;
 
 /// The runtime only moves messages; computations have threads of their own.
@@ -37,6 +38,9 @@ pub struct Args {
     #[arg(long, env = "RIGA_MAX_MESSAGE_SIZE", value_name = "SIZE", default_value = "256 MiB")]
     #[arg(value_parser = values::size)]
     max_message_size: u64,
+    /// For the Python package: open the paths and addresses that the token's holder names
+    #[arg(long, hide = true, conflicts_with = "listen", requires = "until_stdin_closes")]
+    private: bool,
     #[command(flatten)]
     hosting: HostArgs,
     #[command(flatten)]
@@ -56,23 +60,28 @@ pub struct HostArgs {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
+    address_space::keep_memory_level();
+    let is_guarded = !args.private || args.hosting.access.access()?.token.is_some();
+    ensure!(is_guarded, "a private server needs a token: set RIGA_TOKEN");
+    let listen = if args.private { "127.0.0.1:0" } else { &args.listen };
     let limits = args.limits.limits();
-    let compiler = Compiler::new(Capacity {
+    let workers = Workers::new(Capacity {
         workers: args.workers.unwrap_or(cores().try_into().unwrap_or(NonZero::<u16>::MAX)),
         queue: args.queue,
         max_message_bytes: args.max_message_size.min(limits.max_bundle_bytes).try_into()?,
         limits,
     });
-    args.hosting.serve(&args.listen, &[Compiler::NAME], compiler.routes(), async |stops| {
+    let routes = service::routes(&workers, args.private);
+    args.hosting.serve(listen, &[service::NAME], routes, async |stops| {
         tokio::select! {
-            () = compiler.drained() => return,
+            () = workers.drained() => return,
             () = tokio::time::sleep(args.drain_timeout) => {}
             () = stops.reached(2) => {}
         }
         tracing::warn!("interrupting the jobs in hand");
-        compiler.interrupt();
+        workers.interrupt();
         tokio::select! {
-            () = compiler.drained() => {}
+            () = workers.drained() => {}
             () = stops.reached(3) => {}
         }
     })

@@ -18,9 +18,6 @@ use crate::pipeline::tune::{TuneOptions, TuneTask, TuningSummary};
 use crate::tune::{Round, ShotPlan};
 
 const ON_INTERRUPT: &str = "playing no more, and saving the best gates so far";
-/// Up to here, every count is exact as a floating-point number.
-const MOST_SHOTS: f64 = 1e12;
-const LONGEST_GAP: f64 = 10e3;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -37,14 +34,14 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = shots)]
     shots: u64,
     /// The infidelity up to which a tuned gate passes. It does not change what is played
-    #[arg(long, default_value = "1e-3", value_parser = goal)]
+    #[arg(long, default_value = "1e-3")]
     goal: f64,
     /// Chooses among equally good sequences
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
     /// The rest after each pulse, in which the lines settle [default: 16 ns; 80 ns after a real channel]
-    #[arg(long, value_name = "TIME", value_parser = gap)]
-    gap: Option<f64>,
+    #[arg(long, value_name = "TIME")]
+    gap: Option<Time>,
     /// Play nothing, and print the shots and the longest sequence
     #[arg(long)]
     plan: bool,
@@ -55,7 +52,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let Args { shots, goal, seed, gap, .. } = args;
+    let Args { shots, goal, seed, .. } = args;
+    let gap = args.gap.map(Time::value);
     args.run.run(Some(ON_INTERRUPT), |run| {
         let (limits, control) = (run.limits, run.control.clone());
         signals::watch_caller(&control)?;
@@ -163,24 +161,8 @@ fn lines(summary: &TuningSummary, out: &str) -> Vec<String> {
     lines
 }
 
-fn shots(text: &str) -> Result<u64, String> {
+fn shots(text: &str) -> Result<u64, &'static str> {
     let count = text.trim().replace('_', "").parse::<f64>().ok();
-    let count = count.filter(|count| (1.0..=MOST_SHOTS).contains(count) && count.fract() == 0.0);
-    count
-        .map(|count| count as u64)
-        .ok_or("write a whole number up to 1e12, such as 200000 or 2e5".into())
-}
-
-fn goal(text: &str) -> Result<f64, String> {
-    let goal = text.trim().parse().ok().filter(|goal| *goal > 0.0 && *goal <= 1.0);
-    goal.ok_or("write an infidelity above 0 and up to 1, such as 1e-3".into())
-}
-
-fn gap(text: &str) -> Result<f64, String> {
-    let ns = text.parse::<Time>()?.value();
-    if (0.0..=LONGEST_GAP).contains(&ns) {
-        Ok(ns)
-    } else {
-        Err("write a time from 0 ns to 10 us".into())
-    }
+    let count = count.filter(|count| count.fract() == 0.0);
+    count.map(|count| count as u64).ok_or("write a whole number, such as 200000 or 2e5")
 }

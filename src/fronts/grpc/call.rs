@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 use tonic::metadata::{AsciiMetadataValue, MetadataMap};
-use tonic::{Code, Request, Status};
+use tonic::{Code, Request, Response, Status};
 use tracing::{Instrument, Span};
 
 use crate::Control;
@@ -42,6 +42,23 @@ impl Call {
             deadline: header("grpc-timeout").and_then(timeout).map(|timeout| started + timeout),
             outcome: Code::Cancelled,
         }
+    }
+
+    /// The call, and its message.
+    pub fn open<T>(method: &'static str, request: Request<T>) -> (Self, T) {
+        (Self::begin(method, &request), request.into_inner())
+    }
+
+    /// Runs all of the call, and gives its reply.
+    pub async fn answer<T, F: Future<Output = Result<T, Status>>>(
+        mut self,
+        whole: impl FnOnce(Control) -> F,
+    ) -> Result<Response<T>, Status> {
+        let control = self.control.clone();
+        let mut response = Response::new(self.run(whole(control)).await?);
+        self.identify(response.metadata_mut());
+        self.succeed();
+        Ok(response)
     }
 
     /// Runs a part of the call under its span and deadline. An error is the call's outcome.

@@ -1,10 +1,15 @@
 //! Between the library's types and their messages.
 
+use std::collections::BTreeMap;
+
 use num_complex::Complex64;
 
 use super::{proto, typed};
+use crate::base::error::require;
+use crate::formats::bundle::{GateSet, LONE, is_plain_name};
 use crate::formats::samples::{OwnWaveform, Source};
 use crate::formats::text::Document;
+use crate::pipeline::Verdicts;
 use crate::{
     Bundle, Compilation, Device, Error, InputError, Job, Limits, Omitted, Progress, RobustFigures,
     Stage, Verification,
@@ -38,6 +43,35 @@ pub fn yaml_device(text: &str, limits: &Limits) -> Result<Device, Error> {
 pub fn bundle(bundle: proto::Bundle, field: &str) -> Result<Bundle, Error> {
     let files = bundle.files.into_iter().map(|file| (file.path, file.content));
     Bundle::from_files(files).map_err(within(field))
+}
+
+pub fn bundles(
+    given: BTreeMap<String, proto::Bundle>,
+    field: &str,
+) -> Result<BTreeMap<String, Bundle>, Error> {
+    let read = |(name, given)| Ok((bundle(given, &format!("{field}.{name}"))?, name));
+    given.into_iter().map(read).map(|read| read.map(|(bundle, name)| (name, bundle))).collect()
+}
+
+/// A request's `gates`. A lone one may have no name.
+pub fn gate_set(given: Vec<proto::NamedBundle>) -> Result<GateSet, Error> {
+    require(!given.is_empty(), "gates", "empty: give at least one gate")?;
+    let (mut gates, is_lone) = (GateSet::new(), given.len() == 1);
+    for (index, proto::NamedBundle { name, bundle: files }) in given.into_iter().enumerate() {
+        let is_fit = is_plain_name(&name) || (is_lone && name == LONE);
+        let why = format_args!("{name:?} is taken, or cannot name a folder: give it another");
+        require(is_fit && !gates.contains_key(&name), format_args!("gates[{index}].name"), why)?;
+        gates.insert(name, bundle(files.unwrap_or_default(), &format!("gates[{index}].bundle"))?);
+    }
+    Ok(gates)
+}
+
+pub fn verdicts(verdicts: Verdicts) -> BTreeMap<String, proto::Verification> {
+    verdicts.into_iter().map(|(name, verdict)| (name, verdict.into())).collect()
+}
+
+pub fn files(files: impl IntoIterator<Item = (String, Vec<u8>)>) -> Vec<proto::File> {
+    files.into_iter().map(|(path, content)| proto::File { path, content }).collect()
 }
 
 /// `field` is the list's own in the request.
@@ -76,7 +110,7 @@ pub fn of_file(field: &'static str) -> impl Fn(Error) -> Error {
 }
 
 /// Makes an error's field start at the request.
-fn within(parent: &str) -> impl Fn(Error) -> Error {
+pub fn within(parent: &str) -> impl Fn(Error) -> Error {
     move |error| match error {
         Error::Input(input) => input.within(parent).into(),
         other => other,
@@ -85,8 +119,7 @@ fn within(parent: &str) -> impl Fn(Error) -> Error {
 
 impl From<Bundle> for proto::Bundle {
     fn from(bundle: Bundle) -> Self {
-        let files = bundle.into_files().map(|(path, content)| proto::File { path, content });
-        Self { files: files.collect(), verification: None }
+        Self { files: files(bundle.into_files()), verification: None }
     }
 }
 

@@ -11,8 +11,8 @@ mod upload;
 
 pub use drift::{Change, Drift};
 pub use mock::Mock;
-pub use player::round_lines;
-pub use remote::Remote;
+pub use player::{counts, round_lines, run_request};
+pub use remote::{Calibration, Remote};
 pub use upload::upload;
 
 use crate::InputError;

@@ -48,6 +48,19 @@ pub struct Calibration {
     pub device: Device,
 }
 
+impl Calibration {
+    pub fn from_message(message: proto::Calibration, limits: &Limits) -> Result<Self, Error> {
+        let device = match message.calibration {
+            Some(calibration::Calibration::Device(typed)) => grpc::typed_device(&typed)?,
+            Some(calibration::Calibration::DeviceYaml(text)) => {
+                Device::parse_with(text.as_bytes(), None, limits)?
+            }
+            None => return Err(InputError::new("", "its reply holds no device").into()),
+        };
+        Ok(Self { id: message.id, device })
+    }
+}
+
 impl Remote {
     pub fn connect(
         address: &str,
@@ -76,15 +89,7 @@ impl Remote {
         let reply = self.runtime.block_on(within(CALIBRATION_TIMEOUT, &self.control, call));
         let failure = |why| RemoteError::NoCalibration { address: self.address.clone(), why };
         let reply = reply.map_err(|status| failure(explained(&status)))?;
-        let device: Result<_, Error> = match reply.calibration {
-            Some(calibration::Calibration::Device(typed)) => grpc::typed_device(&typed),
-            Some(calibration::Calibration::DeviceYaml(text)) => {
-                Device::parse_with(text.as_bytes(), None, &self.limits)
-            }
-            None => Err(InputError::new("", "its reply holds no device").into()),
-        };
-        let device = device.map_err(|error| failure(error.to_string()))?;
-        Ok(Calibration { id: reply.id, device })
+        Calibration::from_message(reply, &self.limits).map_err(|error| failure(error.to_string()))
     }
 
     pub fn upload(&mut self, request: proto::UploadRequest) -> Result<(), Status> {
@@ -115,7 +120,7 @@ async fn within<T>(
 
 async fn until_interrupted<T>(control: &Control, work: impl Future<Output = T>) -> Option<T> {
     let given_up = async {
-        while !control.is_interrupted() {
+        while !control.is_interrupted() && control.check().is_ok() {
             tokio::time::sleep(POLL_INTERVAL).await;
         }
         tokio::time::sleep(GRACE).await;

@@ -8,12 +8,17 @@ mod recorder;
 pub use outputs::{TunedSet, TuningSummary};
 pub use recorder::{Failure, Player, interruption};
 
+use crate::base::error::require;
 use crate::formats::bundle::{Contents, GateSet, JOB};
 use crate::formats::bytes::{sha256, unix_text};
 use crate::formats::counts::{CountsLog, CountsStore, Header};
 use crate::tune::{Round, Setup, ShotPlan, tune};
-use crate::{Control, Device, Error, Limits};
+use crate::{Control, Device, Error, InputError, Limits};
 use recorder::Recorder;
+
+/// Up to here, every count is exact as a floating-point number.
+const MOST_SHOTS: u64 = 10u64.pow(12);
+const LONGEST_GAP: f64 = 10e3;
 
 pub struct TuneOptions {
     pub shots: u64,
@@ -23,6 +28,17 @@ pub struct TuneOptions {
     pub gap: Option<f64>,
     pub limits: Limits,
     pub control: Control,
+}
+
+impl TuneOptions {
+    fn check(&self) -> Result<(), InputError> {
+        let Self { shots, goal, gap, .. } = *self;
+        require((1..=MOST_SHOTS).contains(&shots), "--shots", "write from 1 to 1e12, such as 2e5")?;
+        let why = "write an infidelity above 0 and up to 1, such as 1e-3";
+        require(goal > 0.0 && goal <= 1.0, "--goal", why)?;
+        let is_short = gap.is_none_or(|ns| (0.0..=LONGEST_GAP).contains(&ns));
+        require(is_short, "--gap", "write a time from 0 ns to 10 us")
+    }
 }
 
 /// A bundle to tune, under the name that its successor gets.
@@ -47,6 +63,7 @@ impl<'a> TuneTask<'a> {
         calibration: Option<&Device>,
         options: &'a TuneOptions,
     ) -> Result<Self, Error> {
+        options.check()?;
         let mut inputs = Vec::new();
         for (name, bundle) in gates {
             inputs::require_free(name, &inputs)?;

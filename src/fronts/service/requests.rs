@@ -2,15 +2,21 @@
 
 use std::time::Duration;
 
+use clap::ValueEnum;
 use prost::Message;
 
-use super::proto::{self, compile_request, sequence_request, verify_request};
-use super::{convert, typed};
+use super::import::preset;
+use super::workers::Turn;
 use crate::base::error::require;
 use crate::formats::Size;
-use crate::formats::text::Document;
+use crate::formats::text::number::shown;
+use crate::formats::text::{Document, suggest};
+use crate::fronts::grpc::proto::{self, compile_request, sequence_request, verify_request};
+use crate::fronts::grpc::{convert, typed};
+use crate::pipeline::check::{AnyFile, Checked};
+use crate::pipeline::export::{ExportRequest, Exported, export};
 use crate::pipeline::{CompileTask, OwnPulseTask, SequenceTask, VerifyTask};
-use crate::{Control, Error, InputError, Limits, Sequence, Verification};
+use crate::{Control, Device, Error, InputError, Limits, Sequence, Verification};
 
 pub fn compile_task(
     request: proto::CompileRequest,
@@ -28,9 +34,7 @@ pub fn compile_task(
     if let Some(seed) = request.seed {
         job = job.with_seed(seed);
     }
-    let time_limit = request.time_limit_seconds.map(Duration::try_from_secs_f64).transpose();
-    let time_limit = time_limit
-        .map_err(|_| InputError::new("time_limit_seconds", "give a finite number, 0 or more"))?;
+    let time_limit = time_limit(request.time_limit_seconds)?;
     let warm_start = request.warm_start.map(|bundle| convert::bundle(bundle, "warm_start"));
     let own = convert::samples(request.warm_start_samples, "warm_start_samples")?;
     require(
@@ -100,23 +104,87 @@ pub fn sequence_task(
         }
         Some(Source::SequenceYaml(text)) => Document::parse(text.as_bytes(), None, limits)?,
         None => {
-            let mend = "missing: set `sequence` or `sequence_yaml`";
-            return Err(InputError::new("sequence", mend).into());
+            let remedy = "missing: set `sequence` or `sequence_yaml`";
+            return Err(InputError::new("sequence", remedy).into());
         }
     };
     let device = request.calibration.map(|calibration| match calibration {
         Calibration::Device(device) => typed_device(&device, limits),
         Calibration::DeviceYaml(text) => convert::yaml_device(&text, limits),
     });
-    let bundles = request.bundles.into_iter().map(|(name, bundle)| {
-        Ok((name.clone(), convert::bundle(bundle, &format!("bundles.{name}"))?))
-    });
-    let bundles = bundles.collect::<Result<_, Error>>()?;
+    let bundles = convert::bundles(request.bundles, "bundles")?;
     let sequence = Sequence::from_document(source, device.transpose()?, bundles)?;
     Ok(SequenceTask::new(&sequence, limits, control)?.strict(request.strict))
 }
 
-fn typed_device(device: &proto::Device, limits: &Limits) -> Result<crate::Device, Error> {
+pub fn any_file(
+    request: proto::CheckRequest,
+    Turn { limits, control, .. }: &Turn,
+) -> Result<AnyFile, Error> {
+    let source = Document::parse(request.text.as_bytes(), None, limits)?;
+    let bundles = convert::bundles(request.bundles, "bundles")?;
+    AnyFile::from_document(
+        source,
+        device_text(&request.device_yaml, limits)?,
+        bundles,
+        limits,
+        control,
+    )
+}
+
+pub fn checked(file: &AnyFile, turn: &Turn) -> Result<proto::CheckReply, Error> {
+    let Checked { summary, warnings, notes, mistakes } = file.check(&turn.limits, &turn.control)?;
+    require(mistakes.is_empty(), "gates", mistakes.join("\n"))?;
+    Ok(proto::CheckReply { summary, warnings, notes })
+}
+
+/// The size of the largest verification, and what is left to do.
+pub fn export_task(
+    request: proto::ExportRequest,
+    limits: &Limits,
+) -> Result<(Size, impl FnOnce(Turn) -> Result<proto::ExportReply, Error> + use<>), Error> {
+    let gates = convert::gate_set(request.gates)?;
+    require(request.rf_outputs.values().all(|&n| n <= 1), "rf_outputs", "give each 0 or 1")?;
+    let options = ExportRequest {
+        format: choice("format", &request.format)?,
+        awg: preset("awg", &request.awg)?,
+        channels: request.channels,
+        trigger: request.trigger.map(|word| choice("trigger", &word)).transpose()?,
+        rf_outputs: request.rf_outputs.into_iter().map(|(name, n)| (name, n as u8)).collect(),
+    };
+    let is_large =
+        |gate| VerifyTask::new(gate, None, limits).is_ok_and(|v| v.size() == Size::Large);
+    let size =
+        if gates.len() > 1 || gates.values().any(is_large) { Size::Large } else { Size::Small };
+    Ok((size, move |turn: Turn| {
+        let Exported { verdicts, files } = export(&gates, &options, &turn.verify_options(false))?;
+        Ok(proto::ExportReply {
+            verifications: convert::verdicts(verdicts),
+            files: convert::files(files),
+        })
+    }))
+}
+
+/// One of the words that the flag of this name takes.
+fn choice<T: ValueEnum>(field: &str, word: &str) -> Result<T, InputError> {
+    T::from_str(word, true).map_err(|_| {
+        let known: Vec<_> = T::value_variants().iter().filter_map(T::to_possible_value).collect();
+        let remedy = suggest(word, known.iter().map(|value| value.get_name()));
+        InputError::new(field, format!("found {}: {remedy}", shown(word)))
+    })
+}
+
+pub fn time_limit(seconds: Option<f64>) -> Result<Option<Duration>, InputError> {
+    let limit = seconds.map(Duration::try_from_secs_f64).transpose();
+    limit.map_err(|_| InputError::new("time_limit_seconds", "give a finite number, 0 or more"))
+}
+
+/// The device in a field that may be empty.
+pub fn device_text(text: &str, limits: &Limits) -> Result<Option<Device>, Error> {
+    (!text.is_empty()).then(|| convert::yaml_device(text, limits)).transpose()
+}
+
+fn typed_device(device: &proto::Device, limits: &Limits) -> Result<Device, Error> {
     admit_size("device", device, limits)?;
     convert::typed_device(device)
 }

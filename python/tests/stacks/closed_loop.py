@@ -72,9 +72,9 @@ def compile_gates(chip, virtual_z, *flags, flux_delay_ns=0):
     cli("import", "lab", "--out", "chip.yaml", "--coupling", f"q0,q1={chip.coupling}", *flags)
     if flux_delay_ns:
         text = Path("chip.yaml").read_text("utf-8")
-        line = rf"\1\2\n\1  line: {{delay: {flux_delay_ns} ns}}"
-        Path("chip.yaml").write_text(re.sub(r"(?m)^( *)(- name: z1)$", line, text), "utf-8")
-        assert "delay" in Path("chip.yaml").read_text("utf-8")
+        delayed = f"{{name: z1, line: {{delay: {flux_delay_ns} ns}},"
+        assert "{name: z1," in text
+        Path("chip.yaml").write_text(text.replace("{name: z1,", delayed), "utf-8")
 
     def sx(k):
         # Left free, the phase would be too small for its sign to matter.
@@ -121,7 +121,7 @@ def infidelity(chip, played, rates):
         # Only the phases that are left at the very end are free.
         "gate": {"modes": ["q0", "q1"], "matrix": rows, "virtual_z": True},
         "duration": f"{ns} ns",
-        "model": {"channels": list(played)},
+        "model": {"channels": list(played), "approximation": "none"},
     }
     Path("circuit.yaml").write_text(json.dumps(job), "utf-8")
     words = [binary_path(), "verify", "circuit.yaml", *samples, "--json"]

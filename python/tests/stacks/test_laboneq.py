@@ -7,7 +7,7 @@ import closed_loop
 import numpy as np
 import pytest
 import spins
-from closed_loop import FLUX, every_case
+from closed_loop import CROSS_RESONANCE, FLUX, every_case
 from laboneq import serializers
 from laboneq import simple as dsl
 from laboneq.dsl.quantum import QPU, QuantumElement, QuantumOperations, QuantumParameters
@@ -47,8 +47,8 @@ class Operations(QuantumOperations):
 
 
 def local_oscillator(hz, drives):
-    """An SHFSG's lies on a grid. An HDAWG's is at the qubit, so that software modulates nothing."""
-    return hz // 2e8 * 2e8 if drives == "sg" else hz
+    """An SHFSG's lies on a grid."""
+    return hz // 2e8 * 2e8 if drives == "sg" else 0.99 * hz
 
 
 def setup_with(drives, chip=FLUX):
@@ -112,8 +112,16 @@ def output(setup, compiled, line, rate):
 
 
 @every_case
-@pytest.mark.parametrize(("drives", "awg", "rate"), [("sg", "shfsg", 2), ("hd", "hdawg", 2.4)])
-def test_the_docs_play_the_circuit(chip, virtual_z, drives, awg, rate):
+def test_the_docs_play_the_circuit_on_an_shfsg(chip, virtual_z):
+    close_the_loop(chip, virtual_z, "sg", "shfsg", 2)
+
+
+@pytest.mark.parametrize("chip", [FLUX, CROSS_RESONANCE], ids=lambda chip: chip.gate)
+def test_so_they_do_on_an_hdawg_with_software_modulation(chip):
+    close_the_loop(chip, True, "hd", "hdawg", 2.4)
+
+
+def close_the_loop(chip, virtual_z, drives, awg, rate):
     setup, q0 = setup_with(drives, chip), save_qpu(chip, drives)
     curve = f"q1=0GHz,{closed_loop.FLUX_CURVE_GHZ}GHz"
     closed_loop.compile_gates(chip, virtual_z, "--awg", awg, "--flux-curve", curve)
@@ -121,7 +129,7 @@ def test_the_docs_play_the_circuit(chip, virtual_z, drives, awg, rate):
     own = dsl.Section()
     shape = dsl.pulse_library.drag(length=q0.ge_drive_length, sigma=0.4, beta=0)
     own.play("q0/drive", shape, amplitude=q0.ge_drive_amplitude_pi)
-    closed_loop.assert_is_pi_pulse(output(setup, alone(setup, own), "q0/drive", rate), rate)
+    closed_loop.assert_is_pi_pulse(abs(output(setup, alone(setup, own), "q0/drive", rate)), rate)
 
     made = closed_loop.follow_docs(chip, "LabOne Q", setup=setup)
     compiled = dsl.compile_experiment(setup, made["experiment"])
@@ -129,6 +137,10 @@ def test_the_docs_play_the_circuit(chip, virtual_z, drives, awg, rate):
     first = np.flatnonzero(made["sx0"].waveforms["d0"])[0]
     start = np.flatnonzero(played["d0"])[0] - first
     played = {name: envelope[start:] for name, envelope in played.items()}
+    # The simulator leaves out a hardware oscillator, but software modulates the samples.
+    for name, hz in zip(["d0", "d1"], chip.frequencies, strict=True) if drives == "hd" else ():
+        seconds = np.arange(len(played[name])) / rate * 1e-9
+        played[name] *= np.exp(-2j * np.pi * (hz - local_oscillator(hz, drives)) * seconds)
     closed_loop.assert_plays_the_circuit(chip, played, dict.fromkeys(LINES, rate))
 
 

@@ -55,7 +55,9 @@ def sequences(played):
     found = {}
     for (module, output), name in OUTPUTS.items():
         sequencers = modules.get(f"cluster_module{module}", {}).get("sequencers", {}).values()
-        found |= {name: s.sequence for s in sequencers if s.channel_name == output}
+        for sequencer in sequencers:
+            if sequencer.channel_name == output:
+                found[name] = sequencer.sequence
     return found
 
 

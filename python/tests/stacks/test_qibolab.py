@@ -60,7 +60,7 @@ def quantum_machines(chip, drives, flux_mode="direct"):
 
 
 def uploaded(platform, played, full_scales):
-    """By channel of the platform, in full scales. An unconnected driver returns what it would send."""
+    """By channel of the platform, in full scales. The driver returns what it cannot send."""
     sent = platform.execute([played], nshots=1, relaxation_time=0)
     found = qua_listing.played(sent["program"], sent["config"], dict.fromkeys(full_scales, 1))
     return [found[line] / scale for line, scale in full_scales.items()]

@@ -226,6 +226,21 @@ fn spelled_out(used: &[&Awg], warnings: &mut Vec<String>) -> Vec<Awg> {
             "the files lack the DAC's bits, and {ASSUMED_BITS} are assumed: --bits N supplies them"
         ));
     }
+    // A digital upconverter has none of a hold's images. Left in the model, one may meet a
+    // transition, and the pulse would then undo a drive that the device never gets.
+    for awg in &mut awgs {
+        if let Some(preset) = awg.model.filter(|preset| preset.carriers.is_some())
+            && let (None, Some(rate)) = (awg.bandwidth, awg.sample_rate)
+        {
+            let half = Frequency::new(rate.value() / 2.0);
+            awg.bandwidth = Some(half);
+            warnings.push(format!(
+                "the bandwidth of the {} is not known, and {half} is assumed: --bandwidth \
+                 FREQUENCY supplies it",
+                preset.instrument
+            ));
+        }
+    }
     if awgs.iter().any(|awg| awg.bandwidth.is_none()) {
         warnings.push(
             "the files lack the AWG's bandwidth, so no filter is modelled: --bandwidth FREQUENCY \

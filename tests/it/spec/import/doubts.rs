@@ -186,3 +186,10 @@ fn the_frequencies_settle_the_unit_of_a_hamiltonian() {
         assert!(run.stdout.contains(unit), "{}", run.stdout);
     }
 }
+
+#[test]
+fn a_digital_upconverter_of_unknown_bandwidth_still_gets_a_filter() {
+    let run = platform().import("--awg qm-opx1000-mw");
+    assert_says(&run, 0, &["MW-FEM is not known, and 500 MHz is assumed"]);
+    assert_eq!(named(&device(&run)["awgs"], "qm-opx1000-mw")["bandwidth"], "500 MHz");
+}

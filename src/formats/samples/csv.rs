@@ -1,4 +1,4 @@
-//! Samples as text: a row for each, as numpy, pandas, MATLAB and spreadsheets write them.
+//! A table of numbers as text, as numpy, pandas, MATLAB and spreadsheets write it.
 
 use num_complex::Complex64;
 
@@ -7,65 +7,105 @@ use crate::formats::text::decode;
 use crate::formats::text::number::{Complex, shown};
 use crate::formats::text::shapes::Shapes;
 
-/// How far a column of times may stray from even steps, as a share of a step.
-const UNEVEN: f64 = 0.05;
+/// What programs write for a missing value, beside a spreadsheet's errors.
+const MISSING: [&str; 8] = ["na", "n/a", "n.a.", "null", "none", "#n/a", "#nv", "#n/d"];
 
-/// The columns are one value, or I and Q, perhaps after times, which must suit `rate` in GS/s.
-pub fn read(bytes: &[u8], rate: f64) -> Result<Vec<Complex64>, InputError> {
+pub struct Table {
+    /// The lines above the numbers, in cells.
+    pub headings: Vec<Vec<String>>,
+    /// All of one length.
+    pub rows: Vec<Vec<Complex64>>,
+    /// How a line was read that could be meant in two ways.
+    pub note: Option<String>,
+}
+
+struct Line<'a> {
+    number: usize,
+    text: &'a str,
+    cells: Vec<&'a str>,
+}
+
+/// `expected` is the number of samples that the job plays.
+pub fn read(bytes: &[u8], expected: usize) -> Result<Table, InputError> {
     let text = decode(bytes)?;
-    let lines = (1..).zip(text.lines()).filter(|(_, line)| line.contains(char::is_alphanumeric));
-    let (mut names, mut rows) = (Vec::new(), Vec::<Vec<Complex64>>::new());
-    // With a semicolon or a tab between the columns, a comma is a decimal one.
-    let is_data = |line: &&str| !line.trim_start().starts_with(['#', '%']);
-    let marked = |mark: &char| text.lines().filter(is_data).any(|line| line.trim().contains(*mark));
-    let separator = [';', '\t', ','].into_iter().find(marked).unwrap_or(' ');
-    for (line, written) in lines {
-        let at = |message: String| InputError::new("", message).with_line(Some(line));
-        let written = written.trim().trim_end_matches(separator);
-        let cells = written.split(separator).map(|cell| cell.trim().trim_matches(['"', '\'']));
-        let cells: Vec<_> = cells.filter(|cell| separator != ' ' || !cell.is_empty()).collect();
-        // A spreadsheet's `#DIV/0!` beside a number is a row, and no comment.
-        let is_comment = !is_data(&written) && (written.starts_with("# ") || is_heading(&cells));
-        if is_comment || (rows.is_empty() && is_heading(&cells)) {
-            if rows.is_empty() {
-                let name = |cell: &&str| cell.trim_start_matches(['#', '%', ' ']).to_lowercase();
-                names = cells.iter().map(name).filter(|name| !name.is_empty()).collect();
-            }
+    let separator = separator(&text);
+    let line = |(number, text)| Line::new(number, text, separator);
+    let lines: Vec<_> = (1..).zip(text.lines()).map(line).collect();
+    let first = lines.iter().position(Line::is_row).unwrap_or(lines.len());
+    let end = lines.iter().rposition(Line::is_written_row).map_or(first, |last| last + 1);
+    let (above, mut body) = (&lines[..first], &lines[first..end.max(first)]);
+    let mut headings: Vec<_> = above.iter().filter(|line| line.has_words()).collect();
+
+    let (is_heading, note) = numbered_heading(body, expected);
+    if is_heading {
+        headings.push(&body[0]);
+        body = &body[1..];
+    }
+    // A row without values just under the heading may be the first sample.
+    let gap = above.iter().rev().take_while(|line| !line.has_words()).find(|line| {
+        line.cells.len() > 1 && line.is_empty() && !headings.is_empty() && !body.is_empty()
+    });
+    if let Some(line) = gap {
+        return Err(line.missing());
+    }
+    let rows = rows(body)?;
+    let names = |line: &&Line| {
+        let name = |cell: &&str| cell.trim_start_matches(['#', '%', ' ']).to_owned();
+        let skipped = usize::from(separator == ' ' && ["#", "%"].contains(&line.cells[0]));
+        line.cells[skipped + margin(body).min(line.margin())..].iter().map(name).collect()
+    };
+    Ok(Table { headings: headings.iter().map(names).collect(), rows, note })
+}
+
+/// With a semicolon or a tab between the columns, a comma is a decimal one.
+fn separator(text: &str) -> char {
+    let rows = || text.lines().filter(|line| is_numeric(line.trim_start_matches(is_decoration)));
+    let marked = |mark: &char| rows().any(|line| line.trim().contains(*mark));
+    [';', '\t', ','].into_iter().find(marked).unwrap_or(' ')
+}
+
+fn is_decoration(c: char) -> bool {
+    c.is_whitespace() || "\"',;".contains(c)
+}
+
+fn is_numeric(cell: &str) -> bool {
+    let digits = cell.trim_start_matches(['+', '-', '−', '–', '(', '.', ' ']);
+    digits.starts_with(char::is_numeric) || cell.parse::<f64>().is_ok()
+}
+
+/// The empty columns to the left of a table.
+fn margin(body: &[Line]) -> usize {
+    body.iter().filter(|line| line.is_written_row()).map(Line::margin).min().unwrap_or(0)
+}
+
+fn rows(body: &[Line]) -> Result<Vec<Vec<Complex64>>, InputError> {
+    let (margin, mut rows) = (margin(body), Vec::<Vec<Complex64>>::new());
+    // Some programs end each row twice.
+    let is_spaced = body.iter().skip(1).step_by(2).all(Line::is_blank) && body.len() > 3;
+    for line in body.iter().filter(|line| !line.is_comment()) {
+        // In a single column, an empty cell is an empty line.
+        if line.is_blank() && (is_spaced || rows.first().is_none_or(|row| row.len() > 1)) {
             continue;
         }
-        let row: Vec<_> =
-            cells.iter().copied().map(number).collect::<Result<_, _>>().map_err(at)?;
-        if rows.first().is_some_and(|first| first.len() != row.len()) {
-            let (found, wanted) = (shown(written), rows[0].len());
-            return Err(at(format!("found {found}: give {wanted} values, as in the first row")));
+        let last = line.cells.iter().rposition(|cell| !cell.is_empty());
+        let last = last.filter(|_| line.has_words()).ok_or_else(|| line.missing())?;
+        let row = line.cells[margin.min(last)..=last].iter().copied().map(number);
+        let row: Vec<_> = row.collect::<Result<_, _>>().map_err(|why| line.refusal(why))?;
+        if let Some(wanted) = rows.first().map(Vec::len).filter(|&wanted| wanted != row.len()) {
+            let found = shown(line.text);
+            return Err(
+                line.refusal(format!("found {found}: give {wanted} values, as in the first row"))
+            );
         }
         rows.push(row);
     }
-    // pandas gives its index no name.
-    let width = rows.first().map_or(0, Vec::len);
-    if width == 1 && names.len() == 2 && is_q(&names[1]) {
-        return Err(InputError::new(
-            "",
-            "the column of Q is empty: fill it, or remove its heading",
-        ));
-    }
-    names = if names.len() > width { Vec::new() } else { names };
-    names.splice(..0, vec![String::new(); width - names.len()]);
-    while rows.first().is_some_and(|row| row.len() > 1)
-        && starts_with_times(&names[0], &rows, rate)?
-    {
-        names.remove(0);
-        for row in &mut rows {
-            row.remove(0);
-        }
-    }
-    if names.first().is_some_and(|name| is_q(name)) {
-        rows.iter_mut().for_each(|row| row.reverse());
-    }
-    super::of_rows(rows).map_err(|why| InputError::new("", why))
+    Ok(rows)
 }
 
 fn number(cell: &str) -> Result<Complex64, String> {
+    if cell.is_empty() {
+        return Err("a cell is empty: fill it, with 0 for silence".into());
+    }
     // numpy puts complex numbers in brackets, and a spreadsheet negative ones.
     if cell.starts_with('(') && !cell.contains(['j', 'i']) {
         return Err(format!("found {}: write it without brackets, with its sign", shown(cell)));
@@ -73,45 +113,99 @@ fn number(cell: &str) -> Result<Complex64, String> {
     Complex::scalar(&cell.replace(',', ".")).map(|number| number.0)
 }
 
-/// Words alone, or the numbers that pandas gives to columns without names.
-fn is_heading(cells: &[&str]) -> bool {
-    let is_word = |cell: &&str| {
-        !cell.starts_with(|c: char| c.is_numeric() || "+-−(.".contains(c))
-            && cell.parse::<f64>().is_err()
-    };
-    matches!(cells, ["", "0"] | ["", "0", "1"]) || cells.iter().all(is_word)
-}
-
-fn is_q(name: &str) -> bool {
-    ["q", "im", "imag"].contains(&first_word(name))
-}
-
-fn first_word(name: &str) -> &str {
-    name.split(|c: char| !c.is_alphabetic()).next().unwrap_or_default()
-}
-
-/// Whether the first column counts the samples, or is their times in s, ms, µs or ns.
-fn starts_with_times(name: &str, rows: &[Vec<Complex64>], rate: f64) -> Result<bool, InputError> {
-    let (first, last) = (rows[0][0].re, rows[rows.len() - 1][0].re);
-    let step = (last - first) / (rows.len() - 1) as f64;
-    let in_step = |(k, row): (usize, &Vec<Complex64>)| {
-        (row[0].re - first - k as f64 * step).abs() < UNEVEN * step
-    };
-    let is_even = rows.iter().enumerate().all(in_step);
-    let is_named = ["t", "time"].contains(&first_word(name));
-    // A ramp of samples stays within full scale, and rises by more than a millionth of it.
-    let is_no_ramp = rows.len() > 2 && (last > 1.0 || step < 1e-6 || rows[0].len() > 2);
-    if !(is_named || (is_even && is_no_ramp)) {
-        return Ok(false);
+/// Whether the first line is `0,1`, as pandas heads columns without names, and a note if it may be.
+/// pandas writes each sample with a decimal point or an exponent.
+fn numbered_heading(body: &[Line], expected: usize) -> (bool, Option<String>) {
+    let [first, rest @ ..] = body else { return (false, None) };
+    let names = first.cells.strip_prefix(&[""]).unwrap_or(&first.cells);
+    if !names.iter().zip(0..).all(|(name, place)| *name == place.to_string()) {
+        return (false, None);
     }
-    let periods = [1e-9, 1e-6, 1e-3, 1.0].map(|unit| unit / rate);
-    let fits = |period: &f64| ((step / period - 1.0) * rows.len() as f64).abs() < 0.5;
-    if is_even && (periods.iter().any(fits) || (step == 1.0 && !is_named)) {
-        return Ok(true);
+    let has_index = names.len() < first.cells.len();
+    let rest: Vec<_> = rest.iter().filter(|line| line.is_written_row()).collect();
+    if has_index || rest.is_empty() {
+        return (has_index && rest.iter().all(|line| line.margin() == 0), None);
     }
-    let message = format!(
-        "the first column is of times that do not suit the AWG's {rate} GS/s: give a row every {:.6} ns",
-        rate.recip()
-    );
-    Err(InputError::new("", message))
+    let cells = || rest.iter().flat_map(|line| &line.cells);
+    let are_floats = cells().all(|cell| cell.contains(['.', ',', 'e', 'E']));
+    let overflows = rest.len() == expected
+        && rest[expected - 1].cells.iter().any(|&cell| number(cell).is_ok_and(|z| z.norm() > 1e-9));
+    // A first sample of 0 is common, and one of 0,1 is not.
+    let is_heading = match names.len() {
+        1 => are_floats && (overflows || cells().any(|cell| *cell == "0.0")),
+        _ => are_floats || (overflows && rest[0].cells != first.cells),
+    };
+    let (line, text) = (first.number, shown(first.text));
+    let note = match is_heading {
+        true => {
+            format!("line {line}, {text}, was read as a heading: give a sample a decimal point")
+        }
+        false => format!("line {line}, {text}, was read as a sample: delete it if it is a heading"),
+    };
+    (is_heading, (is_heading || are_floats || names.len() > 1).then_some(note))
+}
+
+impl<'a> Line<'a> {
+    fn new(number: usize, text: &'a str, separator: char) -> Self {
+        let cell = |cell: &'a str| cell.trim().trim_matches(['"', '\'']).trim();
+        let cells = match separator {
+            ' ' => text.split_whitespace().map(cell).collect(),
+            _ => text.split(separator).map(cell).collect(),
+        };
+        Self { number, text: text.trim(), cells }
+    }
+
+    fn is_blank(&self) -> bool {
+        self.text.is_empty() && self.cells.len() <= 1
+    }
+
+    fn is_empty(&self) -> bool {
+        self.cells.iter().all(|cell| cell.is_empty())
+    }
+
+    fn margin(&self) -> usize {
+        self.cells.iter().take_while(|cell| cell.is_empty()).count()
+    }
+
+    /// Whether a cell stands for a value that is not there, as `#DIV/0!` does.
+    fn has_placeholder(&self) -> bool {
+        self.cells.iter().any(|cell| {
+            let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+            (is_error && !cell.contains(|c: char| c.is_lowercase() || c == ' '))
+                || MISSING.contains(&cell.to_lowercase().as_str())
+        })
+    }
+
+    fn is_comment(&self) -> bool {
+        let is_marked = self.text.starts_with(['#', '%']);
+        is_marked && (self.text[1..].starts_with(' ') || !self.has_placeholder())
+    }
+
+    /// Whether it is meant as a sample, with or without its values.
+    fn is_row(&self) -> bool {
+        let is_dash = |cell: &&str| ["-", "--", "–", "—", "?"].contains(cell);
+        let is_dashes = !self.cells.is_empty() && self.cells.iter().all(is_dash);
+        // A title may hold a number, but does not start with one.
+        let mut filled = self.cells.iter().filter(|cell| !cell.is_empty());
+        let has_numbers = filled.clone().next().is_some_and(|cell| is_numeric(cell))
+            || filled.next_back().is_some_and(|cell| cell.contains('.') && number(cell).is_ok());
+        !self.is_comment() && (has_numbers || is_dashes || self.has_placeholder())
+    }
+
+    /// Whether anything but a comment is written on it.
+    fn is_written_row(&self) -> bool {
+        self.has_words() && !self.is_comment()
+    }
+
+    fn has_words(&self) -> bool {
+        self.text.contains(char::is_alphanumeric)
+    }
+
+    fn missing(&self) -> InputError {
+        self.refusal("this row has no values: give its sample, with 0 for silence, or delete it")
+    }
+
+    fn refusal(&self, message: impl Into<String>) -> InputError {
+        InputError::new("", message).with_line(Some(self.number))
+    }
 }

@@ -1,8 +1,11 @@
 //! A lab's own pulse: plain samples in full scales, with no bundle around them.
 
+mod columns;
 mod csv;
 mod files;
 mod npy;
+#[cfg(test)]
+mod tests;
 
 pub use files::{is_bundle, load};
 
@@ -54,17 +57,15 @@ impl OwnPulse {
         limits: &Limits,
     ) -> Result<Self, InputError> {
         let channels = &problem.hardware.channels;
-        let mut found = vec![None; channels.len()];
+        let (mut found, mut notes) = (vec![None; channels.len()], Vec::new());
         for (index, own) in given.iter().enumerate() {
             let located = |error: InputError| match &own.source {
                 Source::File { path, .. } => error.with_file(Some(path.clone())),
                 Source::Values(_) => error.with_field(format!("{field}[{index}]")),
             };
             let place = own.place(channels, given.len() == 1).map_err(located)?;
-            if found[place]
-                .replace(own.samples(&channels[place], limits).map_err(located)?)
-                .is_some()
-            {
+            let samples = own.samples(&channels[place], problem.duration, limits, &mut notes);
+            if found[place].replace(samples.map_err(located)?).is_some() {
                 let message =
                     format!("`{}` has samples already: give them once", channels[place].name);
                 return Err(located(InputError::new("", message)));
@@ -89,7 +90,6 @@ impl OwnPulse {
             return Err(InputError::new(field, message));
         }
 
-        let mut notes = Vec::new();
         if problem.shortest {
             notes.push(format!("the given samples last {}", Time::rounded(duration, 9)));
         }
@@ -133,15 +133,29 @@ impl OwnWaveform {
     }
 
     /// Rounded to the DAC's codes. A sample beyond the channel's limit is left for the verdict.
-    fn samples(&self, channel: &Channel, limits: &Limits) -> Result<Samples, InputError> {
+    fn samples(
+        &self,
+        channel: &Channel,
+        duration: f64,
+        limits: &Limits,
+        notes: &mut Vec<String>,
+    ) -> Result<Samples, InputError> {
         let refuse = |why: String| InputError::new("", why);
         let samples = match &self.source {
             Source::Values(samples) => samples.clone(),
-            Source::File { bytes, .. } => {
+            Source::File { path, bytes } => {
                 limits.admit_file(bytes.len() as u64)?;
-                match bytes.starts_with(npy::MAGIC) {
-                    true => npy::read(bytes).map_err(refuse)?,
-                    false => csv::read(bytes, channel.awg.rate)?,
+                if bytes.starts_with(npy::MAGIC) {
+                    npy::read(bytes).map_err(refuse)?
+                } else {
+                    let table = csv::read(bytes, channel.awg.played(duration))?;
+                    let (samples, taken) =
+                        columns::samples(&table, channel.awg.rate).map_err(refuse)?;
+                    let name = Path::new(path).file_name().unwrap_or_default().display();
+                    notes.extend(
+                        table.note.iter().chain(&taken).map(|note| format!("in {name}, {note}")),
+                    );
+                    samples
                 }
             }
         };

@@ -6,8 +6,18 @@ use crate::problem::{FluxCurve, Tuning};
 
 /// Keeps the slope finite where a symmetric SQUID's frequency falls to zero.
 const FLOOR: f64 = 1e-12;
+/// In flux quanta: beyond this a symmetric SQUID's E_J is too small for a transmon's formula.
+const DEEPEST: f64 = 0.45;
 
 impl FluxCurve {
+    /// Whether a flux from `low` to `high` takes a SQUID where its curve is no longer the true one.
+    pub fn fails_within(&self, low: f64, high: f64) -> bool {
+        let Self::Squid { bias, asymmetry, .. } = self else { return false };
+        let dip = (bias + f64::midpoint(low, high)).floor() + 0.5;
+        let (sin, cos) = (PI * dip.clamp(bias + low, bias + high)).sin_cos();
+        low < high && cos.hypot(asymmetry * sin) < (PI * DEEPEST).cos() - 1e-4
+    }
+
     /// δ(φ) in GHz, and its slope.
     pub fn shift(&self, flux: f64) -> (f64, f64) {
         match self {

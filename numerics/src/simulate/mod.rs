@@ -9,6 +9,7 @@ mod dormand_prince;
 mod factorised;
 mod integrator;
 mod local;
+mod moments;
 mod peak;
 mod preview;
 mod schedule;
@@ -17,5 +18,6 @@ mod simulation;
 mod splitting;
 mod tail;
 
+pub use moments::{Moment, Watcher};
 pub use preview::{Envelopes, Preview};
-pub use simulation::{Evolution, MAX_HALVINGS, Simulation, Watcher};
+pub use simulation::{Evolution, MAX_HALVINGS, Simulation};

@@ -1,12 +1,14 @@
 //! Plays samples on a system, with steps that end on every sample's edge.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use num_complex::Complex64;
 use pulp::Arch;
 
 use super::dispatch::for_hamiltonian;
 use super::integrator::Integrator;
+use super::moments::{Moment, Watcher};
 use super::peak::Peak;
 use super::schedule::{SAME_TIME, Schedule};
 use super::signals::Signals;
@@ -46,12 +48,6 @@ pub struct Evolution {
     pub stable: bool,
 }
 
-/// Gets the time and the lab states at about `count` moments, the last of them the end.
-pub struct Watcher<'a> {
-    pub count: usize,
-    pub see: &'a mut dyn FnMut(f64, &Matrix),
-}
-
 impl<'a> Simulation<'a> {
     /// Of `waveforms`, the padding is ignored.
     pub fn new(system: &'a System, waveforms: &[Samples]) -> Self {
@@ -80,6 +76,11 @@ impl<'a> Simulation<'a> {
 
     pub fn step_count(&self, halvings: u32) -> f64 {
         self.schedule.count() * f64::from(1 << halvings)
+    }
+
+    /// About `count` moments for a [`Watcher`], within `times`.
+    pub fn moments(&self, halvings: u32, count: usize, times: RangeInclusive<f64>) -> Vec<Moment> {
+        self.schedule.moments(halvings, count, times)
     }
 
     /// The integrator's stages in a step.
@@ -177,17 +178,31 @@ impl<'a> Simulation<'a> {
             let parts = tiles.iter().zip(states.as_mut_slice().chunks_mut(span));
             parallel::map(parts, large, |_, ((tile, _), part)| integrator.read(tile, part));
         };
-        let total = self.schedule.steps(halvings).count();
-        let size = watcher.as_ref().map_or(BATCH, |watcher| total.div_ceil(watcher.count));
-        let spread = states.len() * size.min(total) >= PARALLEL_WORK;
+        let (mut moments, mut done) = (watcher.as_ref().map_or(&[][..], |w| w.moments), 0);
         let key = |length: f64| (length / (SAME_TIME * self.system.duration)).round() as u64;
         let mut turns = BTreeMap::new();
         let mut signals =
             Signals::new(&self.system.hardware.channels, &self.streams, integrator.nodes());
         let mut drive = Vec::new();
         let mut steps = self.schedule.steps(halvings);
-        for _ in 0..total.div_ceil(size) {
+        loop {
+            if let (Some(watcher), [moment, later @ ..]) = (&mut watcher, moments)
+                && moment.step == done
+            {
+                read(&tiles, states);
+                if (watcher.see)(*moment, states)? {
+                    let parts = tiles.iter_mut().zip(states.as_slice().chunks(span));
+                    parts.for_each(|((tile, _), part)| *tile = integrator.tile(part));
+                }
+                moments = later;
+            }
+            let size = moments.first().map_or(BATCH, |next| BATCH.min(next.step - done));
             let batch: Vec<_> = steps.by_ref().take(size).collect();
+            if batch.is_empty() {
+                break;
+            }
+            done += batch.len();
+            let spread = states.len() * batch.len() >= PARALLEL_WORK;
             drive.clear();
             if turns.len() > BATCH {
                 turns.clear();
@@ -214,10 +229,6 @@ impl<'a> Simulation<'a> {
                 *shared = peak;
                 Ok::<_, Error>(())
             })?;
-            if let (Some(watcher), Some((start, length))) = (&mut watcher, batch.last()) {
-                read(&tiles, states);
-                (watcher.see)(start + length, states);
-            }
         }
         read(&tiles, states);
         let peaks = tiles.iter().map(|(_, peak)| peak.highest);

@@ -1,6 +1,5 @@
 //! The three figures, at a step fine enough that halving it no longer moves them.
 
-use super::lindblad::Decoherence;
 use super::outside;
 use crate::base::linalg::{Matrix, scale_rows};
 use crate::base::parallel;
@@ -27,6 +26,8 @@ pub struct Settled {
     pub figures: Figures,
     /// The final gate states, with the Z phases applied.
     pub achieved: Matrix,
+    /// The same before the last halving.
+    pub coarse: Matrix,
     pub halvings: u32,
     /// What the last halving did to the infidelity.
     pub change: f64,
@@ -48,12 +49,14 @@ impl Trial<'_> {
         Ok(self.measure(&mut self.simulation.run_stably(&self.target.inputs, halvings, control)?))
     }
 
+    /// Applies the Z phases.
+    pub fn turn(&self, states: &mut Matrix) {
+        scale_rows(states, &z_rotation(self.simulation.system.space(), self.z_phases));
+    }
+
     /// Applies the Z phases to the evolution's states, and gives its figures.
     pub fn measure(&self, evolution: &mut Evolution) -> Figures {
-        scale_rows(
-            &mut evolution.states,
-            &z_rotation(self.simulation.system.space(), self.z_phases),
-        );
+        self.turn(&mut evolution.states);
         // An integration that blew up must not read as a good one.
         let share = |x: f64| if (-1e-3..=1.0).contains(&x) { x.max(0.0) } else { 1.0 };
         Figures {
@@ -63,28 +66,19 @@ impl Trial<'_> {
         }
     }
 
-    /// `decoherence` watches the first run.
-    pub(super) fn settle(
-        &self,
-        goal: Goal,
-        decoherence: Option<&mut Decoherence>,
-        control: &Control,
-    ) -> Result<Settled, Error> {
+    pub(super) fn settle(&self, goal: Goal, control: &Control) -> Result<Settled, Error> {
         let (simulation, inputs) = (self.simulation, &self.target.inputs);
         let (halved, coarsest) = parallel::join(
             || outside::run(simulation, self.target, 1, control),
-            || match decoherence {
-                Some(decoherence) => decoherence.run(inputs, control),
-                None => Ok((simulation.run(inputs, 0, control)?, 0)),
-            },
+            || simulation.run(inputs, 0, control),
         );
-        let (mut evolution, first) = coarsest?;
+        let mut evolution = coarsest?;
         let (halved, outside_population) = halved?;
-        let mut ready = Some(Ok(halved)).filter(|_| first == 0);
+        let mut ready = Some(Ok(halved));
         let mut coarse = self.measure(&mut evolution);
-        let mut halvings = first + 1;
+        let mut halvings = 1;
         loop {
-            let was_stable = evolution.stable;
+            let Evolution { stable: was_stable, states: before, .. } = evolution;
             evolution =
                 ready.take().unwrap_or_else(|| simulation.run(inputs, halvings, control))?;
             let figures = self.measure(&mut evolution);
@@ -99,6 +93,7 @@ impl Trial<'_> {
                 return Ok(Settled {
                     figures,
                     achieved: evolution.states,
+                    coarse: before,
                     halvings,
                     change,
                     converged,

@@ -15,7 +15,7 @@ pub use figures::{Figures, Trial};
 pub use lindblad::collapse_operators;
 pub use measured::playable;
 pub use omitted::{Simplifications, Stated, Subject};
-pub use samples::OUT_OF_BAND_GOAL;
+pub use samples::{OUT_OF_BAND_GOAL, OVERTUNED, overtuned};
 pub use verdict::{ChannelFigures, Note, Omitted, RobustFigures, Verification, as_share};
 pub use z_phases::fit_z_phases;
 
@@ -75,8 +75,7 @@ pub fn judge(
 
     let simulation = Simulation::new(&model.system, waveforms);
     let trial = Trial { simulation: &simulation, target: &model.target, z_phases };
-    let mut decoherence = lindblad::Decoherence::new(&simulation, &model.target, &mut verdict);
-    let settled = trial.settle(goal, decoherence.as_mut(), control)?;
+    let settled = trial.settle(goal, control)?;
     let Figures { infidelity, forbidden_population, leakage } = settled.figures;
     (verdict.infidelity, verdict.leakage) = (infidelity, leakage);
     verdict.forbidden_population = forbidden_population;
@@ -89,9 +88,7 @@ pub fn judge(
         ));
     }
     compare(&mut verdict, infidelity, forbidden_population, "");
-    if let Some(decoherence) = decoherence {
-        decoherence.conclude(&settled.achieved, z_phases, &mut verdict, control)?;
-    }
+    lindblad::estimate(&trial, &settled, &mut verdict, control)?;
 
     if let Some(robust) = &problem.robust {
         let robust::WorstCase { figures: worst, unchecked } =

@@ -109,9 +109,7 @@ impl Subject<'_> {
         ] = worst.map(|worst| worst.map(|(figure, ..)| figure));
         for (figure, change, mend) in worst.into_iter().flatten() {
             if verdict.warns_of(figure) {
-                verdict
-                    .notes
-                    .push(format!("warning: {change} the infidelity is {figure:.1e}: {mend}"));
+                verdict.warn(format!("{change} the infidelity is {figure:.1e}: {mend}"));
             }
         }
         if !skipped.is_empty() {

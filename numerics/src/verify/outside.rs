@@ -21,12 +21,14 @@ pub fn run(
         return Ok((simulation.run(&target.inputs, halvings, control)?, None));
     }
     let mut peak = 0.0_f64;
-    let mut see = |_: f64, states: &Matrix| {
+    let mut see = |_, states: &mut Matrix| {
         for state in states.as_slice().chunks(states.nrows()) {
             peak = peak.max(rows.iter().map(|&row| state[row].norm_sqr()).sum());
         }
+        Ok(false)
     };
-    let watcher = Watcher { count: MOMENTS, see: &mut see };
+    let moments = simulation.moments(halvings, MOMENTS, f64::MIN..=f64::MAX);
+    let watcher = Watcher { moments: &moments, see: &mut see };
     let evolution = simulation.watch(&target.inputs, halvings, Some(watcher), control)?;
     let peak =
         evolution.stable.then_some(if peak < f64::EPSILON.powi(2) { 0.0 } else { peak.min(1.0) });

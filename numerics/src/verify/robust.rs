@@ -67,8 +67,7 @@ pub fn worst_case(
         let is_close = (goal.infidelity / COARSENESS..goal.infidelity * COARSENESS)
             .contains(&figures.infidelity);
         if rank == 0 || is_close {
-            survey.seen[index].1 =
-                survey.on(point, |trial| trial.settle(goal, None, control))?.figures;
+            survey.seen[index].1 = survey.on(point, |trial| trial.settle(goal, control))?.figures;
         }
     }
     let (point, worst) = &survey.seen[survey.peaks(infidelity)[0]];

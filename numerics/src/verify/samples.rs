@@ -3,8 +3,8 @@
 use num_complex::Complex64;
 
 use super::{ChannelFigures, Verification};
-use crate::problem::{Channel, Problem};
-use crate::signal::{Band, Samples, energy};
+use crate::problem::{Channel, DriveOperator, Hardware, Problem};
+use crate::signal::{Band, Playback, Samples, energy};
 
 /// The share of an envelope's energy that may lie outside `pulse.bandwidth`.
 pub const OUT_OF_BAND_GOAL: f64 = 0.01;
@@ -46,6 +46,44 @@ pub fn check(problem: &Problem, waveforms: &[Samples], verdict: &mut Verificatio
             }
         }
     }
+    let range = |index: usize| {
+        let (channel, samples) = (&problem.hardware.channels[index], waveforms.get(index));
+        let (playback, samples) = (Playback::new(channel), samples.map_or(&[][..], Vec::as_slice));
+        let envelope = playback.envelope(samples);
+        let times =
+            (0..samples.len()).map(|k| (k as f64 + 0.5) / channel.awg.rate + channel.line.delay);
+        times
+            .map(|time| envelope(time).re)
+            .fold([0.0; 2], |[low, high], x| [x.min(low), x.max(high)])
+    };
+    for mode in overtuned(&problem.hardware, range) {
+        verdict.warn(format!(
+            "the pulse takes the SQUID of {} {OVERTUNED}",
+            problem.hardware.modes[mode].name
+        ));
+    }
+}
+
+/// Completes "the pulse takes the SQUID of a mode".
+pub const OVERTUNED: &str = "past 0.45 flux quanta, where it is no transmon and its curve is not the \
+    true one: lower the flux channel's `limit`, or give its `tuning` an `asymmetry` or a measured `polynomial`";
+
+/// The modes whose flux curve fails, where each channel's signal covers `range(channel)`.
+pub fn overtuned(hardware: &Hardware, range: impl Fn(usize) -> [f64; 2]) -> Vec<usize> {
+    let fails = |&mode: &usize| {
+        let Some(tuning) = &hardware.modes[mode].tuning else { return false };
+        let (mut low, mut high) = (0.0, 0.0);
+        for (index, channel) in hardware.channels.iter().enumerate() {
+            for drive in &channel.drives {
+                if (drive.mode, drive.operator) == (mode, DriveOperator::Flux) {
+                    let [a, b] = range(index).map(|end| end * drive.strength);
+                    (low, high) = (low + a.min(b), high + a.max(b));
+                }
+            }
+        }
+        tuning.curve.fails_within(low, high)
+    };
+    (0..hardware.modes.len()).filter(fails).collect()
 }
 
 fn faults(channel: &Channel, samples: &[Complex64], played: usize) -> Vec<String> {

@@ -35,7 +35,8 @@ fn the_order_of_the_levels_changes_no_number() {
             let desk = Desk::with_job(&ladder(order, approximation));
             desk.write("d.csv", "0.95,0.1\n".repeat(10));
             let verdict = desk.expect(0, "verify job.yaml --samples d.csv --json").json();
-            ["infidelity", "outside_population"].map(|key| verdict[key].as_f64().unwrap())
+            ["infidelity", "outside_population", "decoherence_error"]
+                .map(|key| verdict[key].as_f64().unwrap())
         };
         let sorted = numbers([0, 1, 2]);
         for order in [[0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {

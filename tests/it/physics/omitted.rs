@@ -88,6 +88,20 @@ fn a_cnot_is_warned_of_its_transmons_and_its_neighbours() {
 }
 
 #[test]
+fn a_step_that_is_too_long_for_the_lifted_model_gives_no_false_warning() {
+    let desk = fault("false_ladder_warning");
+    let verdict = desk.expect(0, "compile job.yaml --out out --strict --json").json();
+    assert_estimates(
+        &verdict["omitted"]["truncation"],
+        lifted(&desk, &[("{c: 3, q: 3}", "{c: 5, q: 5}")]),
+    );
+    assert_estimates(
+        &verdict["omitted"]["transmon_ladder"],
+        lifted(&desk, &[("name: q, levels", "name: q, kind: transmon, levels")]),
+    );
+}
+
+#[test]
 fn padding_turns_a_qutrits_top_level_by_its_anharmonicity() {
     let desk = fault("padding");
     let verdict = compile(&desk);

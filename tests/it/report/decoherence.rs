@@ -2,6 +2,7 @@
 
 use nalgebra::Matrix2;
 use num_complex::Complex64;
+use riga_plugin::Verification;
 
 use super::{IDLE, Lab, SPIN, TRANSMON, assert_near, compiled, rotation, samples};
 
@@ -81,6 +82,43 @@ fn a_driven_qubit_follows_the_bloch_equations() {
         let expected = 2.0 * (1.0 - entanglement_fidelity) / 3.0;
         assert_near(pulse.verification.decoherence_error.unwrap(), expected, 5e-3);
     }
+}
+
+/// The verdict on a state of a cavity that idles for 100 ns.
+fn idle_cavity(levels: usize, t1: f64, state: &str) -> Verification {
+    let lab = Lab::new(1, &format!("levels: {levels}, t1: {t1} ns"));
+    let gate = format!("gate: {{from: [{{q0: {state}}}]}}\nduration: 100 ns\n{IDLE}");
+    compiled(&lab.yaml(&gate)).verification
+}
+
+#[test]
+fn a_coherent_state_shrinks_though_no_jump_changes_it() {
+    for (alpha, t1) in [(3.0, 1e5), (3.0, 1e3), (0.1, 100.0), (2.0, 50.0)] {
+        let lost = alpha * f64::exp_m1(-50.0 / t1);
+        let verdict = idle_cavity(32, t1, &format!("{{coherent: {alpha}}}"));
+        assert_near(verdict.decoherence_error.unwrap(), -f64::exp_m1(-lost * lost), 0.01);
+    }
+}
+
+#[test]
+fn a_cat_returns_with_its_second_jump() {
+    for t1 in [1e5, 1e4, 1e3] {
+        // With β = α·e^{−t/2T1}, the coherence between |β⟩ and |−β⟩ is e^{−2(α² − β²)}.
+        let (alpha, beta) = (2.0_f64, 2.0 * f64::exp(-50.0 / t1));
+        let overlap: f64 = [beta, -beta].map(|b| f64::exp(-(alpha - b).powi(2) / 2.0)).iter().sum();
+        let coherence = f64::exp(-2.0 * (alpha * alpha - beta * beta));
+        let norm = 1.0 + f64::exp(-2.0 * alpha * alpha);
+        let fidelity = (overlap / norm).powi(2) * (1.0 + coherence) / 2.0;
+        let verdict = idle_cavity(20, t1, "{cat: 2}");
+        assert_near(verdict.decoherence_error.unwrap(), 1.0 - fidelity, 0.02);
+    }
+}
+
+#[test]
+fn many_jumps_in_a_large_model_give_a_note_and_no_number() {
+    let verdict = idle_cavity(1500, 1e3, "10");
+    assert_eq!(verdict.decoherence_error, None);
+    assert!(verdict.notes.iter().any(|note| note.contains("not short against T1")));
 }
 
 #[test]

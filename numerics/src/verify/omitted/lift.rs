@@ -1,13 +1,13 @@
 //! A problem with one simplification lifted, and an estimate of the samples' infidelity on it.
 
 use super::Subject;
-use crate::base::linalg::scale_rows;
+use crate::base::linalg::{Matrix, scale_rows};
 use crate::physics::{
-    MOST_CIRCUIT_LEVELS, Model, SPARE_LEVELS, TRANSMON_ANHARMONICITIES, Truncation, best_z_phases,
-    josephson_ratio, with_bare_frequencies, z_rotation,
+    MOST_CIRCUIT_LEVELS, Model, SPARE_LEVELS, Space, TRANSMON_ANHARMONICITIES, Target, Truncation,
+    best_z_phases, josephson_ratio, with_bare_frequencies, z_rotation,
 };
 use crate::problem::{Approximation, Frame, Mode, ModeKind, Problem};
-use crate::simulate::{MAX_HALVINGS, Simulation};
+use crate::simulate::{Evolution, MAX_HALVINGS, Simulation};
 use crate::verify::as_share;
 use crate::{Control, Error};
 
@@ -17,6 +17,8 @@ const TRANSMON_RATIO: f64 = 20.0;
 /// drift that is not diagonal.
 const MOST_WORK: f64 = 6e7;
 const MOST_COUPLED_STATES: usize = 1100;
+/// An estimate stands once a halving moves it by less than this share of itself, or of the goal.
+const CHANGE: f64 = 0.1;
 /// More inputs than twice this are stood in for by so many random combinations.
 const COMBINATIONS: usize = 8;
 
@@ -96,7 +98,8 @@ impl Lift {
         Self { spectator, ..Self::new(beside, change, mend) }
     }
 
-    /// From one run at the step before verification's last. None if that would take too long.
+    /// From verification's step before its last, which may be too long for the lifted model: so it is
+    /// halved until the number settles, unless the lift costs nothing. None if that would take too long.
     pub fn infidelity(&self, subject: &Subject, control: &Control) -> Result<Option<f64>, Error> {
         let model = match self.model(subject, control) {
             // No bare frequencies fit the lifted model.
@@ -106,21 +109,37 @@ impl Lift {
         };
         let (space, target) = (model.system.space(), model.target.mixed(COMBINATIONS, control)?);
         let simulation = Simulation::new(&model.system, subject.waveforms);
-        let is_affordable =
-            |halvings| target.inputs.len() as f64 * simulation.step_count(halvings) <= MOST_WORK;
-        if !is_affordable(0) {
+        let work = |halvings| target.inputs.len() as f64 * simulation.step_count(halvings);
+        if work(0) > MOST_WORK {
             return Ok(None);
         }
         // A transmon's steps are short for its far-off elements, which an estimate leaves out.
         let is_alike =
             subject.model.system.hardware.modes.iter().all(|mode| mode.kind != ModeKind::Transmon);
         let step = subject.step * if is_alike { 2.01 } else { 6.0 };
-        let halvings =
+        let first =
             (simulation.step(0) / step).log2().ceil().clamp(0.0, MAX_HALVINGS.into()) as u32;
-        if !is_affordable(halvings) {
+        if work(first) > MOST_WORK {
             return Ok(None);
         }
-        let mut states = simulation.run_stably(&target.inputs, halvings, control)?.states;
+        let goal = self.problem.goal.infidelity;
+        let harmless =
+            (1.0 + CHANGE) * subject.model.target.infidelity(subject.achieved).max(goal / 2.0);
+        let mut coarse = None;
+        for halvings in (first..).take_while(|&halvings| work(halvings) <= 4.0 * MOST_WORK) {
+            let Evolution { states, stable, .. } =
+                simulation.run(&target.inputs, halvings, control)?;
+            let number = self.measure(states, &target, space);
+            let is_near = |coarse: f64| (number - coarse).abs() <= CHANGE * number.max(goal);
+            if stable && (number <= harmless || coarse.is_some_and(is_near)) {
+                return Ok(Some(number));
+            }
+            coarse = stable.then_some(number);
+        }
+        Ok(None)
+    }
+
+    fn measure(&self, mut states: Matrix, target: &Target, space: &Space) -> f64 {
         let mut phases = self.problem.gate.z_phases.clone();
         if self.spectator.is_some() {
             let free: Vec<_> = (0..phases.len()).map(|mode| Some(mode) == self.spectator).collect();
@@ -128,7 +147,7 @@ impl Lift {
             best_z_phases(space, &[rows.as_slice().to_vec()], &free, &mut phases);
         }
         scale_rows(&mut states, &z_rotation(space, &phases));
-        Ok(Some(as_share(target.infidelity(&states))))
+        as_share(target.infidelity(&states))
     }
 
     /// Its frame moves with the qubits, as a job's would that lifted the same. What a newer

@@ -98,7 +98,9 @@ impl AnyFile {
             Self::Job(job) => {
                 let resolved = job.outline(limits, control)?.fit_to_compile()?;
                 job.check_model(&job.device, &resolved.problem, control)?;
-                (checked.warnings, checked.notes) = (resolved.warnings, resolved.notes);
+                let risks = job.risks(&resolved);
+                (checked.warnings, checked.notes) =
+                    ([resolved.warnings, risks].concat(), resolved.notes);
                 gate(&resolved.problem)
             }
         };

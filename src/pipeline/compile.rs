@@ -154,6 +154,9 @@ impl CompileTask {
     }
 
     fn finish(&self, mut pulse: Compiled, control: &Control) -> Result<Compilation, Error> {
+        if !pulse.verification.passed {
+            pulse.verification.reasons.extend(self.resolved.likely_obstacle.clone());
+        }
         let stated = self.job.stated(&pulse.problem);
         self.scrutiny.weigh_if_passed(&self.job.device, &mut pulse, stated, control)?;
         pulse.verification.notes.splice(..0, self.resolved.remarks());

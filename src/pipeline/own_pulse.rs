@@ -24,7 +24,7 @@ impl OwnPulseTask {
         limits: &Limits,
         control: &Control,
     ) -> Result<Self, Error> {
-        let resolved = job.outline(limits, control)?.fit_to_compile()?;
+        let resolved = job.outline(limits, control)?.fit_to_judge()?;
         let pulse = OwnPulse::new(given, "samples", &resolved.problem, limits)?;
         if pulse.duration > resolved.problem.duration {
             let message = format!(

@@ -1,10 +1,14 @@
 //! Why a sequence falls short of its goal.
 
+use std::f64::consts::TAU;
+
+use num_complex::Complex64;
+
 use super::assemble::{Assembly, Step, assemble};
 use super::play::idle_error;
 use super::schedule::picoseconds;
 use super::{Part, part};
-use crate::physics::Models;
+use crate::physics::{Model, Models};
 use crate::{Control, Error};
 
 /// The most gates that are simulated alone.
@@ -48,14 +52,7 @@ pub fn causes(
             ));
         }
     }
-    let idling = idle_error(&whole.design, idle.max(0.0), control)?;
-    if idling > MATTERS * goal {
-        causes.push(format!(
-            "the couplings act for {} ns outside the gates that allow for them, and idling for that \
-             long has an infidelity of {idling:.2e}: shorten the waits, or echo the ZZ",
-            picoseconds(idle)
-        ));
-    }
+    causes.extend(of_idling(&whole.design, idle.max(0.0), goal, control)?);
     if causes.is_empty() {
         let together = assembly.schedule.windows(2).find(|pair| pair[0].step == pair[1].step);
         let tighter = "the gates' own errors add up: compile them to tighter goals";
@@ -66,6 +63,49 @@ pub fn causes(
                 pair[0].step
             )
         }));
+    }
+    Ok(causes)
+}
+
+/// What turns the states in the `time` between the gates: a mode's own levels, or the couplings.
+fn of_idling(model: &Model, time: f64, goal: f64, control: &Control) -> Result<Vec<String>, Error> {
+    let (idling, mut causes) = (idle_error(model, time, control)?, Vec::new());
+    if idling <= MATTERS * goal {
+        return Ok(causes);
+    }
+    let Model { system, target } = model;
+    let (space, energies, ns) =
+        (system.space(), &system.eigen(control)?.energies, picoseconds(time));
+    let mut uncoupled = 1.0;
+    for (index, mode) in system.hardware.modes.iter().enumerate() {
+        // In GHz, in the sequence's frame.
+        let rate = |level: usize| {
+            (energies[level * space.stride(index)] - energies[0]) / TAU
+                - level as f64 * system.frame[index]
+        };
+        let levels = target.filled_levels(space, index);
+        let sum: Complex64 = levels.iter().map(|&n| Complex64::cis(TAU * rate(n) * time)).sum();
+        let error = 1.0 - (sum / levels.len() as f64).norm_sqr();
+        uncoupled *= 1.0 - error;
+        let turns =
+            |&&level: &&usize| (TAU * rate(level) * time / 2.0).sin().powi(2) >= error / 2.0;
+        if let Some(&level) = levels.iter().find(turns).filter(|_| error > MATTERS * goal) {
+            let what = if level == 2 { "the anharmonicity, " } else { "" };
+            causes.push(format!(
+                "level {level} of `{}` turns at {what}{:.3} MHz, for {ns} ns outside the gates that \
+                 allow for it, which has an infidelity of {error:.2e}: wait for multiples of {} ns, \
+                 or compile an identity gate of that length",
+                mode.name,
+                1e3 * rate(level),
+                picoseconds(rate(level).abs().recip())
+            ));
+        }
+    }
+    if causes.is_empty() || (idling - (1.0 - uncoupled)).abs() > MATTERS * goal {
+        causes.push(format!(
+            "the couplings act for {ns} ns outside the gates that allow for them, and idling for that \
+             long has an infidelity of {idling:.2e}: shorten the waits, or echo the ZZ"
+        ));
     }
     Ok(causes)
 }

@@ -1,10 +1,12 @@
 //! A device's channels. The doc comments are also the JSON Schema's descriptions.
 
+use std::f64::consts::TAU;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::line::Line;
-use super::mode::Mode;
+use super::mode::{Mode, ModeKind};
 use super::names::{Names, each, require_not_negative};
 use super::operator::{DriveOperator, Factor};
 use crate::base::error::{InputError, require};
@@ -136,6 +138,22 @@ impl Drive {
     /// Its operator on `mode`, which is its own.
     pub fn on(&self, mode: &Mode) -> Result<problem::DriveOperator, InputError> {
         match (&self.operator, self.strength) {
+            (DriveOperator::Flux, strength)
+                if mode.kind() == ModeKind::Fluxonium && mode.tuning.is_none() =>
+            {
+                // E_L (φ − 2πΦ)²/2 adds −2π E_L Φ · φ.
+                let example = match (strength, mode.el) {
+                    (Strength::Flux(flux), Some(el)) => {
+                        format!(", here {}", Frequency::rounded(-TAU * el.value() * flux, 4))
+                    }
+                    _ => String::new(),
+                };
+                let message = format!(
+                    "flux acts on a fluxonium through its phase: write `operator: phase`, with a \
+                     `strength` of −2π · `el` times the flux at full scale{example}"
+                );
+                return Err(InputError::new("operator", message));
+            }
             (DriveOperator::Flux, Strength::Flux(_)) => {
                 let message = format_args!(
                     "a flux drive needs a tuning curve, and `{}` has none: give that mode a `tuning`, \

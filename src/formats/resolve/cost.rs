@@ -2,9 +2,11 @@
 //!
 //! The figures are floats, so that none overflows.
 
+use super::scope::Scope;
 use crate::base::error::InputError;
 use crate::formats::Limits;
 use crate::formats::limits::admit;
+use crate::formats::text::quantity::Time;
 use crate::problem::{
     Approximation, Coupling, DriveOperator, Factor, Hardware, Lyapunov, Mode, ModeKind, Problem,
     Scheme,
@@ -35,6 +37,10 @@ const ROBUST_POINTS: f64 = 20.0;
 const CUBES_PER_STEP: f64 = 100.0;
 /// The levels that `STEPS_PER_PERIOD` allows for.
 const FEW_LEVELS: f64 = 8.0;
+/// A line that rings for so many times its gate is all that a search would work on. It then gets the
+/// steps that the limit on work gives to a model with this much work in a step.
+const LONG_TAIL: f64 = 100.0;
+const WORK_PER_TAIL_STEP: f64 = 2e5;
 const FEWER_STATES: &str = "model fewer modes or levels";
 
 pub(super) fn admit_dimension(modes: &[Mode], limits: &Limits) -> Result<(), InputError> {
@@ -75,6 +81,28 @@ pub(super) fn admit_job(
     limits: &Limits,
 ) -> Result<(), InputError> {
     admit_load(&Load::of(problem), inputs, limits)
+}
+
+/// Refuses a search that would spend its time on an I/Q line's tail, all of which is taken in steps.
+pub(super) fn admit_lines(
+    problem: &Problem,
+    scope: &Scope,
+    limits: &Limits,
+) -> Result<(), InputError> {
+    for (channel, (index, _)) in problem.hardware.channels.iter().zip(scope.channels()) {
+        let trail = Playback::new(channel).trail();
+        if trail > LONG_TAIL * problem.duration && !channel.line.exponentials.is_empty() {
+            let what = format!(
+                "the number of steps over the {} in which this line settles",
+                Time::rounded(trail, 3)
+            );
+            let steps =
+                (steps(&Load::of(problem)).round(), (limits.max_work / WORK_PER_TAIL_STEP).round());
+            let fix = "an I/Q line's tail still drives the qubit, so check the unit of its `time`, or leave the slow term out";
+            admit(&format!("device.channels[{index}].line.exponentials"), &what, steps, fix)?;
+        }
+    }
+    Ok(())
 }
 
 /// Of one state.

@@ -5,6 +5,7 @@ mod cost;
 mod duration;
 mod gate;
 mod hardware;
+mod impossible;
 mod options;
 mod reach;
 mod scope;
@@ -20,6 +21,7 @@ use super::{Device, Job, Limits};
 use crate::base::error::require;
 use crate::physics::Model;
 use crate::problem::{Hardware, Problem};
+use crate::verify::Note;
 use crate::{Control, Error, InputError, physics};
 
 /// A job that is ready to compile or to verify.
@@ -30,14 +32,24 @@ pub(crate) struct Resolved {
     pub warnings: Vec<String>,
     /// What the user should know of how the job was read.
     pub notes: Vec<String>,
+    /// What stands in the way of a pass, unless the search finds a way round it.
+    pub likely_obstacle: Option<String>,
     /// What would make a pass mislead. No compile takes it, but a stored bundle still opens.
     misleading: Vec<InputError>,
+    /// Why no search could succeed. Given samples can still be judged.
+    hopeless: Vec<InputError>,
 }
 
 impl Resolved {
     /// Refuses what would make a pass mislead.
-    pub fn fit_to_compile(self) -> Result<Self, InputError> {
+    pub fn fit_to_judge(self) -> Result<Self, InputError> {
         self.misleading.first().cloned().map_or(Ok(self), Err)
+    }
+
+    /// Also refuses a job that no search could succeed on.
+    pub fn fit_to_compile(self) -> Result<Self, InputError> {
+        let fit = self.fit_to_judge()?;
+        fit.hopeless.first().cloned().map_or(Ok(fit), Err)
     }
 
     /// The warnings and the notes, as a verdict shows them.
@@ -45,9 +57,10 @@ impl Resolved {
         let warnings = self
             .misleading
             .iter()
+            .chain(&self.hopeless)
             .map(ToString::to_string)
             .chain(self.warnings.iter().cloned())
-            .map(|warning| format!("warning: {warning}"));
+            .map(|warning| Note::Warning(&warning).into());
         warnings.chain(self.notes.iter().cloned()).collect()
     }
 }
@@ -55,6 +68,8 @@ impl Resolved {
 #[derive(Default)]
 struct Remarks {
     misleading: Vec<InputError>,
+    hopeless: Vec<InputError>,
+    likely_obstacle: Option<String>,
     warnings: Vec<InputError>,
     notes: Vec<String>,
 }
@@ -71,8 +86,15 @@ impl Job {
     /// The problem, after every check but those of the model, which can take long.
     pub(crate) fn outline(&self, limits: &Limits, control: &Control) -> Result<Resolved, Error> {
         let mut remarks = Remarks::default();
-        let problem = self.problem(limits, &mut remarks, control);
+        let problem = self.possible_problem(limits, &mut remarks, control);
         self.resolved(&self.device, problem, remarks)
+    }
+
+    /// Warnings of what could go wrong with this job's outline. A verdict has only those that did.
+    pub(crate) fn risks(&self, resolved: &Resolved) -> Vec<String> {
+        let risks = reach::overtuned(&resolved.problem.hardware, &self.device).into_iter();
+        let risks = risks.map(|risk| self.locate_with(&self.device, risk).to_string());
+        risks.chain(resolved.likely_obstacle.clone()).collect()
     }
 
     /// The same modes, levels, channels, carriers and rates as in `compiled`, this job's outline,
@@ -119,48 +141,49 @@ impl Job {
             problem: problem.map_err(|error| self.located(device, error))?,
             warnings: remarks.warnings.into_iter().map(|w| locate(w).to_string()).collect(),
             notes: remarks.notes,
+            likely_obstacle: remarks.likely_obstacle,
             misleading: remarks.misleading.into_iter().map(locate).collect(),
+            hopeless: remarks.hopeless.into_iter().map(locate).collect(),
         })
     }
 
     fn problem(
         &self,
+        scope: &Scope,
         limits: &Limits,
         remarks: &mut Remarks,
         control: &Control,
     ) -> Result<Problem, Error> {
-        self.validate_device()?;
-        let scope = Scope::of_job(self)?;
-        let hardware = hardware::resolve(&self.model, &self.verify, &scope, limits)?;
-        let inputs = states::input_count(&self.gate, &scope, &hardware.modes)?;
+        let hardware = hardware::resolve(&self.model, &self.verify, scope, limits)?;
+        let inputs = states::input_count(&self.gate, scope, &hardware.modes)?;
         let (duration, shortest) = match self.duration {
             Duration::Fixed(time) => (time, false),
             Duration::Search(search) => (search.at_most, true),
         };
         let approximation = self.model.approximation.unwrap_or_default();
         let mut problem = Problem {
-            gate: gate::without_states(&self.gate, &scope)?,
+            gate: gate::without_states(&self.gate, scope)?,
             duration: duration.value(),
             shortest,
             approximation: approximation.into(),
             verify_approximation: self.verify.approximation.unwrap_or(approximation).into(),
             goal: options::goal(&self.goal, remarks)?,
-            pulse: options::pulse(&self.pulse, &scope, limits)?,
-            robust: options::robust(self.robust.as_ref(), &scope, remarks)?,
+            pulse: options::pulse(&self.pulse, scope, limits)?,
+            robust: options::robust(self.robust.as_ref(), scope, remarks)?,
             hardware,
         };
         reach::require_rwa_applies(
             &problem.hardware,
             [problem.approximation, problem.verify_approximation],
         )?;
-        reach::require_reachable(self, &problem, &scope, remarks)?;
+        reach::require_reachable(self, &problem, scope, remarks)?;
         cost::admit_job(&problem, inputs, limits)?;
         problem.duration = duration::on_grid(self.duration, &problem.hardware.channels, remarks)?;
         options::require_cayley_applies(&problem, inputs)?;
 
         problem.gate.matrix = gate::matrix(&self.gate, inputs, remarks, control)?.into();
         (problem.gate.from, problem.gate.to) =
-            states::endpoints(&self.gate, &scope, &problem, remarks)?;
+            states::endpoints(&self.gate, scope, &problem, remarks)?;
         scope.remark(remarks);
         Ok(problem)
     }
@@ -175,7 +198,7 @@ impl Device {
         duration: f64,
         limits: &Limits,
     ) -> Result<Hardware, InputError> {
-        let scope = Scope::of_model(self, model, Default::default())?;
+        let scope = Scope::of_model(self, model, Default::default(), &[])?;
         let hardware = hardware::resolve(model, verify, &scope, limits)?;
         let approximations = [model.approximation.unwrap_or_default().into(); 2];
         reach::require_rwa_applies(&hardware, approximations)?;

@@ -5,9 +5,10 @@ use indexmap::IndexSet;
 use super::scope::Scope;
 use super::{Remarks, band, hardware};
 use crate::base::error::{InputError, require};
-use crate::formats::Job;
 use crate::formats::job::named_gates::GateName;
+use crate::formats::{Device, Job};
 use crate::problem::{Approximation, DriveOperator, Hardware, Problem};
+use crate::verify;
 
 /// Refuses the drives that have no co-rotating half.
 pub(super) fn require_rwa_applies(
@@ -69,6 +70,18 @@ pub(super) fn require_reachable(
     let chosen = job.model.channels.is_some();
     remarks.warnings.extend(band::check(modes, couplings, channels, scope, chosen)?);
     Ok(())
+}
+
+/// A warning for each mode that the channels' limits let flux take off its curve.
+pub(super) fn overtuned(hardware: &Hardware, device: &Device) -> Vec<InputError> {
+    let range = |index: usize| [-1.0, 1.0].map(|sign| sign * hardware.channels[index].limit);
+    let warning = |mode: usize| {
+        let name = &hardware.modes[mode].name;
+        let index = device.modes.iter().position(|own| own.name == *name).unwrap_or_default();
+        let message = format!("a pulse could take the SQUID of `{name}` {}", verify::OVERTUNED);
+        InputError::new(format!("device.modes[{index}].tuning"), message)
+    };
+    verify::overtuned(hardware, range).into_iter().map(warning).collect()
 }
 
 /// A mode without a drive can still take part through a coupling, as a cross-resonance target does.

@@ -28,15 +28,17 @@ pub(super) struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    pub fn of_job(job: &'a Job) -> Result<Self, InputError> {
-        Self::of_model(&job.device, &job.model, named_by(&job.gate, &job.device.mode_names()?)?)
+    pub fn of_job(job: &'a Job, ancillas: &[usize]) -> Result<Self, InputError> {
+        let named = named_by(&job.gate, &job.device.mode_names()?)?;
+        Self::of_model(&job.device, &job.model, named, ancillas)
     }
 
-    /// `named` are the modes that a gate acts on.
+    /// `named` are the modes that a gate acts on, and `ancillas` those that it needs besides.
     pub fn of_model(
         device: &'a Device,
         model: &Model,
         named: BTreeSet<usize>,
+        ancillas: &[usize],
     ) -> Result<Self, InputError> {
         let (mode_names, channel_names) = (device.mode_names()?, device.channel_names()?);
         let spectators = distinct(&model.spectators, "model.spectators", &mode_names)?;
@@ -56,7 +58,7 @@ impl<'a> Scope<'a> {
             "gate",
             "it names no mode: give `modes`, or states under `from`",
         )?;
-        modes.extend(&spectators);
+        modes.extend(spectators.iter().chain(ancillas));
 
         let is_own = |channel: &Channel| {
             let mode = mode_names.get(&channel.drives[0].mode);

@@ -10,14 +10,6 @@ fn cause(job: &str) -> String {
 }
 
 #[test]
-fn the_device_may_rule_the_gate_out() {
-    let cnot = on_manila("gate: {name: cnot, modes: [q0, q1]}\nduration: 40 ns\n");
-    assert_mentions(&cause(&cnot.replace("1.885 MHz", "0 MHz")), "nothing couples q0 to q1");
-    let x = on_manila(&format!("{X}duration: 20 ns\n"));
-    assert_mentions(&cause(&x.replace("-344.625 MHz", "0 MHz")), "q0 is harmonic");
-}
-
-#[test]
 fn a_limit_on_the_steps_is_named() {
     let job = format!("{X}duration: 20 ns\npulse: {{refine: false, max_steps: 1}}\n");
     assert_mentions(&cause(&on_manila(&job)), "`pulse.max_steps` ended the search");

@@ -3,6 +3,7 @@
 mod causes;
 mod economy;
 mod flux;
+mod impossible;
 mod level_order;
 mod omitted;
 mod options;

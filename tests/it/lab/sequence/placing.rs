@@ -128,3 +128,17 @@ fn an_intermediate_frequency_needs_no_phase_and_an_echo_needs_a_gap() {
     lab.infidelity("{wait: 3 ns}, {play: b}, {rz: {b: 50 deg}}, {play: b}");
     assert_eq!(lab.scheduled("start_ns"), json!([3.0, 24.0 + gap]));
 }
+
+#[test]
+fn a_wait_on_a_lone_qutrit_is_blamed_on_its_anharmonicity() {
+    let lab = Lab::on(
+        "modes: [{name: q, levels: 3, exact: true, frequency: 5 GHz, anharmonicity: -250 MHz}]
+awgs: [{name: awg, sample_rate: 1 GS/s, bits: 16}]
+channels: [{name: d, awg: awg, carrier: 5 GHz, drives: [{mode: q, strength: 100 MHz}]}]",
+    );
+    lab.compile("i", "gate: {modes: [q], dimensions: [3]}\nduration: 20 ns");
+    let reasons = lab.play(1, "steps: [{play: i}, {wait: 5 ns}]")["reasons"].to_string();
+    assert_mentions(&reasons, "level 2 of `q` turns at the anharmonicity, -250.000 MHz");
+    assert_mentions(&reasons, "multiples of 4 ns");
+    assert!(!reasons.contains("couplings"), "{reasons}");
+}

@@ -1,4 +1,7 @@
 //! The job that a bundle keeps.
+//!
+//! Clients of earlier releases read it too, and refuse a key that they do not know. So a key that
+//! the first release lacks is written only where it is not at its default.
 
 use indexmap::IndexMap;
 

@@ -21,7 +21,8 @@ pub(crate) struct Pulse {
     pub seed: u64,
     /// Correct the samples for hold and filter after RIGA.
     pub refine: bool,
-    /// What chooses among the pulses that pass. It needs `refine`.
+    /// What chooses among the pulses that pass; by default `energy`. It needs `refine`.
+    #[serde(skip_serializing_if = "Minimise::is_default")]
     pub minimise: Minimise,
     /// 99 % of each envelope's energy lies within ± this frequency.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -117,6 +118,12 @@ pub(crate) enum Minimise {
     Decoherence,
     /// Whatever passes first.
     None,
+}
+
+impl Minimise {
+    fn is_default(&self) -> bool {
+        *self == Self::Energy
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -6,7 +6,9 @@ mod compile;
 mod destination;
 mod grpc;
 mod load;
+mod pairs;
 mod pressure;
+mod stopping;
 mod typed;
 mod verify;
 

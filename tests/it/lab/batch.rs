@@ -174,3 +174,53 @@ fn the_example_plans_a_gate_set_for_five_qubits_and_four_pairs() {
     assert_eq!(plan.len(), 14);
     assert!(plan.values().all(|entry| entry["job_yaml"].is_string()), "{}", run.stdout);
 }
+
+#[test]
+fn a_shortest_gate_is_kept_only_if_a_whole_search_found_it() {
+    let desk = desk("- {name: x, qubits: [q0]}");
+    statuses(&desk, 0, "");
+    let shortest = "[q0], duration: {shortest: true, at_most: 30 ns}";
+    desk.write("batch.yaml", desk.read("batch.yaml").replace("[q0]", shortest));
+    assert_eq!(statuses(&desk, 0, ""), "x_q0=recompiled");
+    let samples = waveforms(desk.files("out/x_q0"));
+    desk.write(
+        "new.yaml",
+        pair("model: qcm").replace("frequency: 5 GHz", "frequency: 5.000000001 GHz"),
+    );
+    for flags in ["", "--device new.yaml", "--device new.yaml"] {
+        assert_eq!(statuses(&desk, 0, flags), "x_q0=kept");
+    }
+    assert_eq!(waveforms(desk.files("out/x_q0")), samples);
+    desk.write("batch.yaml", desk.read("batch.yaml").replace("1.0e-5", "1.0e-2"));
+    assert_eq!(statuses(&desk, 0, ""), "x_q0=recompiled");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_plan_of_a_long_chain_has_the_jobs_of_a_short_one_in_little_memory() {
+    let plan = |count: usize| {
+        let each =
+            |text: &dyn Fn(usize) -> String| (0..count).map(text).collect::<Vec<_>>().join(", ");
+        let ghz = |k: usize| format!("5.{} GHz", k % 3);
+        let modes = each(&|k| {
+            format!("{{name: q{k}, levels: 3, frequency: {}, anharmonicity: -330 MHz}}", ghz(k))
+        });
+        let ring = each(&|k| {
+            format!("{{kind: exchange, modes: [q{k}, q{}], strength: 2 MHz}}", (k + 1) % count)
+        });
+        let drives = |k| format!("drives: [{{mode: q{k}, strength: 100 MHz}}]");
+        let channels =
+            each(&|k| format!("{{name: d{k}, awg: a, carrier: {}, {}}}", ghz(k), drives(k)));
+        let desk = desk("- {name: sx, qubits: all}");
+        let awgs = "awgs: [{name: a, model: qcm}]";
+        desk.write(
+            "device.yaml",
+            format!("modes: [{modes}]\ncouplings: [{ring}]\n{awgs}\nchannels: [{channels}]"),
+        );
+        let mut command = crate::common::under_ulimit("-v 400000");
+        command.current_dir(desk.path("")).args(["batch", "batch.yaml", "--plan"]);
+        entries(&command.output().unwrap().into())
+    };
+    let (short, long) = (plan(12), plan(999));
+    assert_eq!((long.len(), &long["sx_q5"]), (999, &short["sx_q5"]));
+}

@@ -3,6 +3,7 @@
 mod batch;
 mod bench;
 mod export;
+mod gate_set;
 mod mock;
 mod sequence;
 mod tune;

@@ -101,6 +101,57 @@ async fn after_ctrl_c_the_same_command_resumes_and_then_only_judges() {
     );
 }
 
+#[tokio::test(flavor = "multi_thread")]
+async fn no_command_deletes_tuned_samples() {
+    let desk = desk();
+    let bench = Bench::start(&desk, &[]).await;
+    desk.expect(0, &format!("tune gates --on {} --out tuned --shots 4e4", bench.server.address));
+    let (tuned, x) = (desk.files("tuned"), desk.files("tuned/x_q0"));
+    for device in ["tuned/device.yaml", "chip.yaml"] {
+        let batch = desk.expect(0, &format!("batch gates.yaml --out tuned --device {device}"));
+        assert_mentions(&batch.stdout, "2 kept");
+    }
+    desk.write("once.yaml", "steps: [{play: tuned/sx_q0}]");
+    for command in ["compile gates/x_q0/job.yaml", "sequence once.yaml"] {
+        let refused = desk.expect(2, &format!("{command} --out tuned/x_q0 --force"));
+        assert_mentions(&refused.stderr, "holds a tuned gate");
+    }
+    assert!(desk.files("tuned") == tuned);
+
+    // On the model these samples miss by far, so only the measured infidelity can pass them.
+    let exported = desk.expect(0, "export tuned --format qblox --awg qblox-qrm-rf --out qblox").stdout;
+    assert_mentions(&exported, "a measured infidelity of at most");
+
+    desk.write("moved.yaml", desk.read("chip.yaml").replace("frequency: 4.8", "frequency: 4.801"));
+    let redone = desk.expect(0, "batch gates.yaml --out tuned --device moved.yaml").stdout;
+    assert_mentions(&redone, "x_q0: warning: the calibration has changed since the gate was tuned");
+    desk.expect(0, "batch gates.yaml --out tuned");
+    assert!(desk.files("tuned/.outdated/x_q0.1") == x);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_tuning_stops_at_its_time_limit_and_once_its_caller_has_gone() {
+    let desk = desk();
+    let bench = Bench::start(&desk, &[]).await;
+    let late = desk.expect(1, &command(&bench, " --time-limit 0"));
+    assert_mentions(&late.stdout, "after 0 shots: its time limit passed");
+
+    // The shell ends as soon as the first round has been asked for.
+    let wait = "until grep -q asked tuned/counts.jsonl; do sleep 0.01; done";
+    let script = format!("\"$0\" {} & {wait}", command(&bench, ""));
+    let mut shell = std::process::Command::new("sh");
+    shell.current_dir(desk.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_riga-plugin")]);
+    let orphan = crate::common::Run::from(shell.output().unwrap());
+    // Under `nohup`, which the tests inherit, it goes on.
+    if orphan.stderr.contains("the program that started this one has gone") {
+        assert_mentions(&orphan.stdout, "STOPPED");
+    } else {
+        let status = std::fs::read_to_string("/proc/self/status").unwrap();
+        let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+        assert_eq!(u64::from_str_radix(ignored.trim(), 16).unwrap() & 1, 1, "{orphan:?}");
+    }
+}
+
 #[test]
 fn a_plan_needs_no_lab_and_mistakes_are_refused_before_anything_plays() {
     let desk = desk();

@@ -2,6 +2,7 @@
 
 #[path = "../../released/e5caacd/mod.rs"]
 mod e5caacd;
+mod keys;
 mod stored;
 
 use std::path::PathBuf;

@@ -29,5 +29,5 @@ pub use gate::{Setting, qubits_of};
 pub use lab::{Counts, Experiment, Lab};
 pub use outcome::{Learnt, Round, TunedGate, TuningOutcome, TuningWarning};
 pub use schedule::Purpose;
-pub use session::tune;
+pub use session::{interruption, tune};
 pub use setup::{GivenGate, Setup, ShotPlan};

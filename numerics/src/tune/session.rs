@@ -100,15 +100,24 @@ pub fn tune(
         misfits: 0,
         outcome: TuningOutcome::default(),
         setup,
-        control,
+        control: &control.with_grace(),
     };
     let mut rounds = 0..session.setup.schedule.rounds.len();
     match rounds.try_for_each(|round| session.round(round, seed, lab)) {
         Ok(()) => {}
         Err(Halt::Stopped(why)) => session.outcome.stopped = Some(why),
+        Err(Halt::Failed(Error::Cancelled)) if control.check().is_ok() => {
+            session.outcome.stopped = Some(interruption(control));
+        }
         Err(Halt::Failed(error)) => return Err(error),
     }
+    session.control = control;
     session.conclude()
+}
+
+/// Why an interrupted tuning stopped.
+pub fn interruption(control: &Control) -> String {
+    if control.is_overdue() { "its time limit passed" } else { "interrupted" }.into()
 }
 
 impl Session<'_> {

@@ -53,7 +53,7 @@ pub(crate) struct Mode {
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub operators: IndexMap<String, Vec<Vec<Complex>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub tuning: Option<Tuning>,
+    pub tuning: Option<TuningSection>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub t1: Option<Time>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -77,7 +77,8 @@ pub(crate) enum ModeKind {
 /// How flux moves the mode's frequency: along a SQUID's curve, or a measured `polynomial`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Tuning {
+#[schemars(rename = "Tuning")]
+pub(crate) struct TuningSection {
     /// The SQUID's flux at rest, in flux quanta. 0 by default.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bias: Option<f64>,
@@ -143,7 +144,7 @@ impl Mode {
     }
 }
 
-impl Tuning {
+impl TuningSection {
     fn validate(&self, mode: &Mode) -> Result<(), InputError> {
         if !self.polynomial.is_empty() {
             let message = "give `polynomial`, or a SQUID's `bias` and `asymmetry`, not both";

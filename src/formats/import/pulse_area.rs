@@ -23,7 +23,7 @@ pub(super) enum Envelope {
     },
 }
 
-pub(super) struct Pulse {
+pub(super) struct CalibratedPulse {
     pub envelope: Envelope,
     /// In full scales.
     pub amplitude: f64,
@@ -35,7 +35,7 @@ pub(super) fn gaussian(distance: f64, sigma: f64) -> f64 {
     libm::exp(-0.5 * (distance / sigma).powi(2))
 }
 
-impl Pulse {
+impl CalibratedPulse {
     fn area(&self) -> f64 {
         let of_shape = match self.envelope {
             Envelope::Square => self.duration,
@@ -51,7 +51,7 @@ impl Pulse {
 
 /// The strength from the lab's π and π/2 gates. Each is its pulses, one after another, and is
 /// empty if the files lack it or its area is unknown.
-pub(super) fn strength(pi: &[Pulse], half_pi: &[Pulse]) -> Figure {
+pub(super) fn strength(pi: &[CalibratedPulse], half_pi: &[CalibratedPulse]) -> Figure {
     let mut figure = Figure::default();
     for (pulses, degrees) in [(pi, 180.0), (half_pi, 90.0)] {
         let Some(first) = pulses.first() else { continue };
@@ -64,7 +64,7 @@ pub(super) fn strength(pi: &[Pulse], half_pi: &[Pulse]) -> Figure {
         let amplitude = written(rounded(first.amplitude, 5));
         let origin =
             format!("the {degrees} deg pulse ({shape}, {duration}, {amplitude} of full scale)");
-        let value = degrees / 360.0 / pulses.iter().map(Pulse::area).sum::<f64>().abs();
+        let value = degrees / 360.0 / pulses.iter().map(CalibratedPulse::area).sum::<f64>().abs();
         if pulses.iter().all(|pulse| pulse.amplitude.abs() <= 1.0 && pulse.duration > 0.0) {
             figure.statements.push(Statement { value, origin });
         } else if figure.statements.is_empty() {

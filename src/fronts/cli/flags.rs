@@ -15,6 +15,7 @@ use crate::{Bundle, Control, Device, Error, Limits, VerifyOptions};
 
 /// Of every command that can take long.
 #[derive(clap::Args)]
+#[command(next_help_heading = "Running")]
 pub struct RunArgs {
     /// Stop after this long, such as `30 s`, as Ctrl-C does. In a batch it holds for each gate
     #[arg(long, value_name = "TIME", value_parser = values::duration)]

@@ -5,8 +5,8 @@ use tonic::{Code, Status};
 use super::Remote;
 use super::remote::explained;
 use crate::fronts::grpc::proto;
-use crate::pipeline::tune::{Failure, Player, interruption};
-use crate::tune::{Counts, Experiment, Round};
+use crate::pipeline::tune::{Failure, Player};
+use crate::tune::{Counts, Experiment, Round, interruption};
 use crate::{Control, Waveform};
 
 impl Player for Remote {

@@ -10,7 +10,7 @@ use crate::fronts::grpc;
 use crate::fronts::grpc::proto::calibration;
 use crate::fronts::grpc::proto::lab_device_client::LabDeviceClient;
 use crate::fronts::grpc::{ClientAccess, ConnectError, Connection, proto};
-use crate::pipeline::tune::interruption;
+use crate::tune::interruption;
 use crate::{Control, Device, Error, InputError, Limits};
 
 const CALIBRATION_TIMEOUT: Duration = Duration::from_secs(60);

@@ -78,8 +78,9 @@ struct Runner<'a> {
     report: Report<'a>,
 }
 
-/// Gives an entry its outcome, or leaves it for the next pass.
-type Pass<'a> = fn(&Runner<'a>, &str, &Job, &Control) -> Result<Option<BatchOutcome>, Error>;
+/// An entry's outcome, unless it is left for the next pass.
+type Done = Result<Option<BatchOutcome>, Error>;
+type Pass<'a> = fn(&Runner<'a>, &str, &Job, &Control) -> Done;
 
 impl<'a> Runner<'a> {
     fn run(&self, Batch { entries }: &Batch) -> Result<Vec<BatchOutcome>, Error> {
@@ -141,12 +142,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Keeps the earlier samples if they still serve, and sets their bundle aside if not.
-    fn review(
-        &self,
-        name: &str,
-        job: &Job,
-        control: &Control,
-    ) -> Result<Option<BatchOutcome>, Error> {
+    fn review(&self, name: &str, job: &Job, control: &Control) -> Done {
         let BatchOptions { limits, strict, .. } = self.options;
         let kept = control.within_grace(|control| match self.earlier(name) {
             None => Ok(None),
@@ -168,24 +164,25 @@ impl<'a> Runner<'a> {
                 Ok(Some(BatchOutcome::judged(name, BatchStatus::Kept, duration, verdict)))
             }
             None if self.options.control.is_interrupted() => Ok(None),
-            _ => self.store.set_aside(name).map(|()| None),
+            None => {
+                let why = "the time limit passed before its bundle was verified, so that is left as it was";
+                Ok(Some(BatchOutcome {
+                    error: Some(why.into()),
+                    ..BatchOutcome::new(name, BatchStatus::Error)
+                }))
+            }
+            Some(None) => self.store.set_aside(name).map(|()| None),
         }
     }
 
-    fn compile(
-        &self,
-        name: &str,
-        job: &Job,
-        control: &Control,
-    ) -> Result<Option<BatchOutcome>, Error> {
+    fn compile(&self, name: &str, job: &Job, control: &Control) -> Done {
         let BatchOptions { limits, strict, .. } = self.options;
         let (earlier, bundle) = self.earlier(name).unzip();
         let unfit = earlier.map(|earlier| measured::unfit(&earlier, job, limits, control));
         let task = CompileTask::new(job.clone(), bundle.as_ref(), limits, control)?;
         let mut new = task.strict(*strict).compile(control)?;
         if let Some(why) = unfit.transpose()?.flatten() {
-            let fate = "Its tuned bundle is set aside, and not deleted";
-            new.verification.warn(format!("{why}. {fate}"));
+            new.verification.warn(format!("{why}. The tuned bundle stays in `.outdated`"));
         }
         self.store.put(name, &new.bundle)?;
         let status = if bundle.is_some() { BatchStatus::Recompiled } else { BatchStatus::Compiled };

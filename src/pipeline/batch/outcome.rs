@@ -38,7 +38,7 @@ pub enum BatchStatus {
     Kept,
     /// The bundle holds the best pulse, marked as failed.
     Failed,
-    /// There is no bundle.
+    /// No pulse was judged.
     Error,
     /// The batch was stopped before this job was done.
     Stopped,

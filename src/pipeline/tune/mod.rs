@@ -6,7 +6,7 @@ mod outputs;
 mod recorder;
 
 pub use outputs::{TunedSet, TuningSummary};
-pub use recorder::{Failure, Player, interruption};
+pub use recorder::{Failure, Player};
 
 use crate::base::error::require;
 use crate::formats::bundle::{Contents, GateSet, JOB};
@@ -105,8 +105,8 @@ impl<'a> TuneTask<'a> {
 
         let mut recorder = Recorder::new(log, player, progress, &options.control);
         let mut outcome = tune(setup, options.seed, &mut recorder, &options.control)?;
-        outcome.shots = recorder.finish(outcome.rounds.len())?
-            + outcome.rounds.last().map_or(0, |round| round.shots);
+        let counted = outcome.rounds.last().map_or(0, |round| round.shots);
+        outcome.shots = outcome.shots.max(counted + recorder.finish(outcome.rounds.len())?);
         outputs::of(&inputs, calibration, &outcome, options)
     }
 }

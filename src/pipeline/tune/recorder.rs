@@ -4,7 +4,7 @@ use sha2::{Digest, Sha256};
 
 use crate::formats::bytes::sha256;
 use crate::formats::counts::{CountsEvent, CountsLog};
-use crate::tune::{Counts, Experiment, Lab, Round};
+use crate::tune::{Counts, Experiment, Lab, Round, interruption};
 use crate::{Control, Error, InputError};
 
 /// What plays the experiments.
@@ -52,6 +52,10 @@ impl<'a> Recorder<'a> {
             let file = Some(self.log.store.name());
             return Err(InputError::new("", why).with_file(file).into());
         }
+        if self.played.is_none() && self.log.counted(next).is_some() {
+            // It was stopped amid its saved counts, whose gates have been written and are better.
+            self.control.with_grace().check()?;
+        }
         Ok(self.log.wasted(next))
     }
 
@@ -92,11 +96,6 @@ impl Lab for Recorder<'_> {
     fn report(&mut self, round: &Round) {
         (self.progress)(round, self.played.is_none());
     }
-}
-
-/// Why an interrupted tuning stopped.
-pub fn interruption(control: &Control) -> String {
-    if control.is_overdue() { "its time limit passed" } else { "interrupted" }.into()
 }
 
 fn hash(experiments: &[Experiment]) -> String {

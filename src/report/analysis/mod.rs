@@ -26,7 +26,7 @@ use crate::base::parallel::join;
 use crate::optimise::Compiled;
 use crate::{Control, Error};
 use replay::Replay;
-use sensitivity::Drift;
+use sensitivity::Swept;
 
 #[derive(Serialize)]
 pub struct Analysis {
@@ -74,7 +74,7 @@ pub fn analyse(compiled: &Compiled, control: &Control) -> Result<Analysis, Error
         let nominal = replay.play(&played)?;
         let sweep = |drift| sensitivity::sweep(&replay, &played, &nominal, drift);
         let (sweeps, budget) = join(
-            || join(|| sweep(Drift::Detuning), || sweep(Drift::Amplitude)),
+            || join(|| sweep(Swept::Detuning), || sweep(Swept::Amplitude)),
             || budget::budget(&replay, &nominal),
         );
         Ok::<_, Error>((sweeps.0?, sweeps.1?, budget?, nominal))

@@ -12,7 +12,7 @@ const COMPILE_STEPS: f64 = 600.0;
 /// The robust range is swept this many times over.
 pub const ROBUST_SPAN: f64 = 2.0;
 
-pub struct Plan {
+pub struct ReplayPlan {
     /// Truncations from the design's upwards, and a grid that serves them all.
     pub ladder: Vec<Truncation>,
     pub ladder_grid: Grid,
@@ -25,7 +25,7 @@ pub struct Plan {
     pub sweep_runs: i32,
 }
 
-impl Plan {
+impl ReplayPlan {
     /// For runs of `columns` states, after a compile of `compile_steps`.
     pub fn new(problem: &Problem, system: &System, columns: usize, compile_steps: usize) -> Self {
         let mut ladder = ladder(problem);

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use num_complex::Complex64;
 
 use super::Method;
-use super::plan::Plan;
+use super::plan::ReplayPlan;
 use crate::base::linalg::{Matrix, ZERO, mixture, product, scale_rows};
 use crate::base::parallel::join;
 use crate::optimise::Compiled;
@@ -27,7 +27,7 @@ pub struct Replay<'a> {
     pub compiled: &'a Compiled,
     /// With bare frequencies.
     pub problem: &'a Problem,
-    pub plan: Plan,
+    pub plan: ReplayPlan,
     /// F and verification's final states, both before the Z phases, in the top rung's `space`.
     pub outputs: Matrix,
     pub verified: Matrix,
@@ -44,7 +44,8 @@ impl<'a> Replay<'a> {
     pub fn new(compiled: &'a Compiled, control: &'a Control) -> Result<Self, Error> {
         let Models { problem, design, fine: Model { system, target } } = &compiled.evidence.models;
         let columns = target.inputs.ncols().min(COMBINATIONS);
-        let plan = Plan::new(problem, system, columns, compiled.evidence.search.history.len());
+        let plan =
+            ReplayPlan::new(problem, system, columns, compiled.evidence.search.history.len());
         let space = Space::new(&plan.ladder[plan.ladder.len() - 1].levels);
         let mixture = (target.inputs.ncols() > COMBINATIONS)
             .then(|| mixture(target.inputs.ncols(), COMBINATIONS));

@@ -24,7 +24,7 @@ const GOALS: f64 = 100.0;
 const LARGEST_COST: f64 = 0.05;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Drift {
+pub enum Swept {
     Detuning,
     Amplitude,
 }
@@ -47,14 +47,14 @@ pub fn sweep(
     replay: &Replay,
     played: &Envelopes,
     nominal: &Matrix,
-    drift: Drift,
+    drift: Swept,
 ) -> Result<Sensitivity, Error> {
     let problem = replay.problem;
     let (count, ranges, widest) = match (drift, problem.robust.as_ref()) {
-        (Drift::Detuning, robust) => {
+        (Swept::Detuning, robust) => {
             (problem.hardware.modes.len(), robust.map(|r| &r.detuning), 0.2 / problem.duration)
         }
-        (Drift::Amplitude, robust) => {
+        (Swept::Amplitude, robust) => {
             (problem.hardware.channels.len(), robust.map(|r| &r.amplitude), 0.2)
         }
     };
@@ -66,8 +66,8 @@ pub fn sweep(
     let states_at = |error: f64| {
         let errors = shares.iter().map(|share| share * error).collect();
         let deviation = match drift {
-            Drift::Detuning => Deviation { detuning: errors, amplitude: Vec::new() },
-            Drift::Amplitude => Deviation { detuning: Vec::new(), amplitude: errors },
+            Swept::Detuning => Deviation { detuning: errors, amplitude: Vec::new() },
+            Swept::Amplitude => Deviation { detuning: Vec::new(), amplitude: errors },
         };
         replay.finish(replay.start(
             deviation.apply(&problem.hardware),

@@ -6,7 +6,9 @@ use rustix::process::Signal;
 use serde_json::Value;
 
 use super::bench::{Bench, detuning};
-use crate::common::{Desk, assert_mentions, binary, eventually, project, signal, waveforms};
+use crate::common::{
+    Desk, assert_mentions, binary, eventually, files_under, project, signal, waveforms,
+};
 
 /// A desk with the example's lab as `device.yaml`, and its gates compiled into `gates`.
 fn desk() -> Desk {
@@ -101,32 +103,37 @@ async fn after_ctrl_c_the_same_command_resumes_and_then_only_judges() {
     );
 }
 
-#[tokio::test(flavor = "multi_thread")]
-async fn no_command_deletes_tuned_samples() {
-    let desk = desk();
-    let bench = Bench::start(&desk, &[]).await;
-    desk.expect(0, &format!("tune gates --on {} --out tuned --shots 4e4", bench.server.address));
-    let (tuned, x) = (desk.files("tuned"), desk.files("tuned/x_q0"));
+#[test]
+fn no_command_deletes_tuned_samples() {
+    let (desk, stored) = (Desk::with_job(""), project("tests/released/e5caacd/data"));
+    files_under(&stored).iter().for_each(|(path, file)| desk.write(path, file));
+    let (tuned, sx) = (desk.files("tuned"), desk.files("tuned/sx_q0"));
     for device in ["tuned/device.yaml", "chip.yaml"] {
-        let batch = desk.expect(0, &format!("batch gates.yaml --out tuned --device {device}"));
-        assert_mentions(&batch.stdout, "2 kept");
+        let batch = desk.expect(0, &format!("batch batch.yaml --out tuned --device {device}"));
+        assert_mentions(&batch.stdout, "1 kept");
     }
-    desk.write("once.yaml", "steps: [{play: tuned/sx_q0}]");
-    for command in ["compile gates/x_q0/job.yaml", "sequence once.yaml"] {
-        let refused = desk.expect(2, &format!("{command} --out tuned/x_q0 --force"));
+    for command in ["compile gates/sx_q0/job.yaml", "sequence sequence.yaml"] {
+        let refused = desk.expect(2, &format!("{command} --out tuned/sx_q0 --force"));
         assert_mentions(&refused.stderr, "holds a tuned gate");
     }
     assert!(desk.files("tuned") == tuned);
+    desk.expect(0, "sequence tuned_sequence.yaml --out tuned_sequence --force");
 
-    // On the model these samples miss by far, so only the measured infidelity can pass them.
-    let exported = desk.expect(0, "export tuned --format qblox --awg qblox-qrm-rf --out qblox").stdout;
-    assert_mentions(&exported, "a measured infidelity of at most");
+    // Rounding to 12 bits adds an error of about 1e-7 to what was measured, as an amplitude.
+    let exported = desk.expect(0, "export tuned --format qblox --awg qblox-qrm-rf --out qblox");
+    let (_, bound) = exported.stdout.split_once("a measured infidelity of at most ").unwrap();
+    let bound: f64 = bound.lines().next().unwrap().parse().unwrap();
+    let measured = manifest(&desk, "tuned/sx_q0")["tuning"]["infidelity"].as_f64().unwrap();
+    assert!((1e-5..1e-3).contains(&(bound.sqrt() - measured.sqrt())), "{bound} from {measured}");
 
     desk.write("moved.yaml", desk.read("chip.yaml").replace("frequency: 4.8", "frequency: 4.801"));
-    let redone = desk.expect(0, "batch gates.yaml --out tuned --device moved.yaml").stdout;
-    assert_mentions(&redone, "x_q0: warning: the calibration has changed since the gate was tuned");
-    desk.expect(0, "batch gates.yaml --out tuned");
-    assert!(desk.files("tuned/.outdated/x_q0.1") == x);
+    let redone = desk.expect(0, "batch batch.yaml --out tuned --device moved.yaml").stdout;
+    assert_mentions(
+        &redone,
+        "sx_q0: warning: the calibration has changed since the gate was tuned",
+    );
+    desk.expect(0, "batch batch.yaml --out tuned");
+    assert!(desk.files("tuned/.outdated/sx_q0.1") == sx);
 }
 
 #[tokio::test(flavor = "multi_thread")]

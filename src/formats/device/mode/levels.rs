@@ -122,7 +122,7 @@ impl Mode {
 
     /// `frequency` is the mode's 0→1 frequency, whatever its kind.
     pub fn tuning(&self, frequency: f64) -> Option<problem::Tuning> {
-        let super::Tuning { bias, asymmetry, polynomial, scales_couplings } =
+        let super::TuningSection { bias, asymmetry, polynomial, scales_couplings } =
             self.tuning.as_ref()?;
         let curve = if polynomial.is_empty() {
             let plasma = frequency - ghz(self.anharmonicity);

@@ -5,7 +5,7 @@ use super::{Field, Source};
 use crate::base::error::InputError;
 use crate::formats::import::calibration::{Calibration, FluxLine, HZ, Pair, Qubit, SECONDS};
 use crate::formats::import::figure::{Figure, Statement};
-use crate::formats::import::pulse_area::{Envelope, Pulse, gaussian, strength};
+use crate::formats::import::pulse_area::{CalibratedPulse, Envelope, gaussian, strength};
 
 pub(super) const SOURCE: Source = Source {
     name: "LabOne Q",
@@ -117,7 +117,8 @@ fn drive(parameters: &Field) -> Result<Figure, InputError> {
     let Some((envelope, peak)) = envelope(&field("pulse").or(older.clone()), duration)? else {
         return Ok(Figure::default());
     };
-    let [pi, half_pi] = amplitudes.map(|a| a.map(|a| Pulse { envelope, amplitude: a, duration }));
+    let [pi, half_pi] =
+        amplitudes.map(|a| a.map(|a| CalibratedPulse { envelope, amplitude: a, duration }));
     let mut figure = strength(pi.as_slice(), half_pi.as_slice());
     figure.statements.iter_mut().for_each(|statement| statement.value *= peak);
     Ok(figure)

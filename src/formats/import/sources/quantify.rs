@@ -5,7 +5,7 @@ use crate::base::error::InputError;
 use crate::formats::Limits;
 use crate::formats::import::calibration::{Calibration, Cz, HZ, Pair, Qubit, SECONDS, mode_name};
 use crate::formats::import::figure::{Figure, Statement};
-use crate::formats::import::pulse_area::{Envelope, Pulse, gaussian, strength};
+use crate::formats::import::pulse_area::{CalibratedPulse, Envelope, gaussian, strength};
 use crate::formats::text::Document;
 
 pub(super) const SOURCE: Source = Source {
@@ -70,7 +70,11 @@ fn qubit(element: &Field) -> Result<Qubit, InputError> {
         let sigma = duration / (2.0 * SIGMAS);
         // The mean of the first and the last sample, 1 ns before the end, is taken off.
         let ends = gaussian(duration / 2.0, sigma) + gaussian(duration / 2.0 - 1.0, sigma);
-        Pulse { envelope: Envelope::Gaussian { sigma, offset: ends / 2.0 }, amplitude, duration }
+        CalibratedPulse {
+            envelope: Envelope::Gaussian { sigma, offset: ends / 2.0 },
+            amplitude,
+            duration,
+        }
     };
     let calibrated = rxy.get("amp180").measured()?.zip(rxy.get("duration").scaled(SECONDS)?);
     let anharmonicity = upper.zip(frequency).map(|(f12, f01)| f12 - f01);

@@ -10,7 +10,7 @@ use crate::formats::import::Options;
 use crate::formats::import::calibration::{Calibration, HZ, Pair, Qubit, Role, awg_of};
 use crate::formats::import::checks::STALE;
 use crate::formats::import::figure::{Figure, Statement};
-use crate::formats::import::pulse_area::{Envelope, Pulse, strength};
+use crate::formats::import::pulse_area::{CalibratedPulse, Envelope, strength};
 use crate::formats::import::sources::Field;
 use crate::formats::import::sources::quantum_machines::{MW_FEM, OPX_VOLTS, full_scale, is_qm};
 use crate::formats::text::number::rounded;
@@ -201,7 +201,7 @@ impl<'a> Platform<'a> {
 }
 
 /// A native gate is a list of `[channel, pulse]`. Empty if an envelope's area is unknown.
-fn pulses(gate: &Field, scale: f64) -> Result<Vec<Pulse>, InputError> {
+fn pulses(gate: &Field, scale: f64) -> Result<Vec<CalibratedPulse>, InputError> {
     let mut pulses = Vec::new();
     for pulse in gate.items().map(|entry| entry.at(1)).filter(|p| p.get("envelope").exists()) {
         let shape = pulse.get("envelope");
@@ -214,7 +214,7 @@ fn pulses(gate: &Field, scale: f64) -> Result<Vec<Pulse>, InputError> {
             }
             _ => return Ok(Vec::new()),
         };
-        pulses.push(Pulse { envelope, amplitude: scale * amplitude, duration });
+        pulses.push(CalibratedPulse { envelope, amplitude: scale * amplitude, duration });
     }
     Ok(pulses)
 }

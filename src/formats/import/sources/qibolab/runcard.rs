@@ -10,7 +10,7 @@ use crate::formats::import::calibration::{
     Calibration, Cz, FlatTop, FluxLine, HZ, Pair, Qubit, awg_of, mode_name,
 };
 use crate::formats::import::figure::{Figure, Statement};
-use crate::formats::import::pulse_area::{Envelope, Pulse, strength};
+use crate::formats::import::pulse_area::{CalibratedPulse, Envelope, strength};
 use crate::formats::import::sources::Field;
 use crate::formats::import::sources::quantum_machines::{full_scale, is_qm};
 use crate::formats::text::number::real;
@@ -136,7 +136,7 @@ fn shape<'a>(pulse: &Field<'a>) -> (&'a str, Vec<f64>) {
 }
 
 /// None for a shape of unknown area.
-fn pulse(pulse: &Field, full_scale: f64) -> Result<Option<Pulse>, InputError> {
+fn pulse(pulse: &Field, full_scale: f64) -> Result<Option<CalibratedPulse>, InputError> {
     let figures = (pulse.get("amplitude").measured()?, pulse.get("duration").measured()?);
     let (Some(amplitude), Some(duration)) = figures else { return Ok(None) };
     let (name, arguments) = shape(pulse);
@@ -145,7 +145,7 @@ fn pulse(pulse: &Field, full_scale: f64) -> Result<Option<Pulse>, InputError> {
         ("Gaussian" | "Drag", [n, ..]) => Envelope::Gaussian { sigma: duration / n, offset: 0.0 },
         _ => return Ok(None),
     };
-    Ok(Some(Pulse { envelope, amplitude: amplitude / full_scale, duration }))
+    Ok(Some(CalibratedPulse { envelope, amplitude: amplitude / full_scale, duration }))
 }
 
 /// One pulse, or a list of them.

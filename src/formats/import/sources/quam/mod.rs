@@ -16,7 +16,7 @@ use crate::base::error::InputError;
 use crate::formats::import::Options;
 use crate::formats::import::calibration::{Calibration, HZ, Qubit, Role, SECONDS, awg_at};
 use crate::formats::import::figure::{Figure, Statement};
-use crate::formats::import::pulse_area::{Envelope, Pulse, gaussian, strength};
+use crate::formats::import::pulse_area::{CalibratedPulse, Envelope, gaussian, strength};
 
 pub(super) const SOURCE: Source = Source {
     name: "QuAM",
@@ -172,7 +172,11 @@ fn local_oscillator(root: &Place, xy: &Place) -> Result<Option<f64>, InputError>
 }
 
 /// None for a class of pulse whose area is unknown. `period` is the time between its samples.
-fn pulse(pulse: &Place, full_scale: f64, period: f64) -> Result<Option<Pulse>, InputError> {
+fn pulse(
+    pulse: &Place,
+    full_scale: f64,
+    period: f64,
+) -> Result<Option<CalibratedPulse>, InputError> {
     let Some((amplitude, duration)) = pulse.measured("amplitude")?.zip(pulse.measured("length")?)
     else {
         return Ok(None);
@@ -187,5 +191,5 @@ fn pulse(pulse: &Place, full_scale: f64, period: f64) -> Result<Option<Pulse>, I
         }
         _ => return Ok(None),
     };
-    Ok(Some(Pulse { envelope, amplitude: amplitude / full_scale, duration }))
+    Ok(Some(CalibratedPulse { envelope, amplitude: amplitude / full_scale, duration }))
 }

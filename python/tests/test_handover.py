@@ -9,8 +9,8 @@ import pytest
 from devices import channel, coupling, device, job, spin, unreachable
 
 import riga_plugin as riga
-from riga_plugin.stacks import Wiring
-from riga_plugin.stacks._handover import hand_over
+from riga_plugin.stacks import Timeline, Wiring
+from riga_plugin.stacks._handover import QUA_GRID, hand_over
 
 pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
 
@@ -58,6 +58,34 @@ def test_two_hadamards_cancel_in_a_stack_of_either_sign(compiler, q_sign, stack_
     sent = play.samples if stack_sign == 1 else play.samples.conj()
     both = np.append(sent, sent * np.exp(1j * shift))
     assert excited(both.conj() if mirrored else both) < 1e-5 and not gate.before
+
+
+def test_a_timeline_counts_the_padding_and_turns_a_detuned_gate(compiler):
+    qubit = device([spin("q", 5)], [channel("d", 5.01, q=100)])
+    gate = {"name": "h", "modes": ["q"], "z_phases": {"q": "0.9 rad"}}
+    pulse = compiler.compile(job(qubit, gate, 21, goal={"infidelity": 1e-6}, model=RWA))
+    timeline, frame, both = Timeline(), 0.0, []
+    for _ in range(2):
+        gate = hand_over(pulse, Wiring({"d": "line"}), lambda _: 1, None, None, timeline, QUA_GRID)
+        gate.advance(timeline)
+        frame += sum(phase for _, phase in gate.before)
+        both.extend(gate.plays[0].samples * np.exp(1j * frame))
+        frame += sum(phase for _, phase in gate.after)
+    assert timeline == Timeline(48, {"q": pytest.approx(1.8)})
+    # In the qubit's frame, each sample has turned by the detuning up to its middle.
+    assert excited(both * np.exp(2j * np.pi * 0.01 * (np.arange(48) + 0.5))) < 1e-4
+
+
+def test_a_virtual_z_reaches_every_line_at_the_qubits_frequency_and_no_other_waits(compiler):
+    modes, exchange = [spin("p", 5.2), spin("q", 5)], [coupling("exchange", "p", "q", 1)]
+    drives = [channel("d", 5, q=100), channel("e", 5.2, p=100), channel("cross", 5, p=100)]
+    gate = {"name": "h", "modes": ["q"], "z_phases": {"q": "0.9 rad"}}
+    pulse = compiler.compile(job(device(modes, drives, exchange), gate, 20, model=RWA))
+    wiring = Wiring({name: name for name in ("d", "e", "cross")})
+    gate = hand_over(pulse, wiring, lambda _: 1, None, None)
+    assert dict(gate.after) == pytest.approx({"d": -0.9, "cross": -0.9})
+    assert gate.held == ["d", "cross"]
+    assert hand_over(pulse, wiring, lambda _: 1, 0, {}).held == ["d", "e", "cross"]
 
 
 def test_what_cannot_be_placed_is_refused_with_what_is_missing(compiler):

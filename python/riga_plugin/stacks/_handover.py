@@ -168,6 +168,9 @@ def hand_over(
         if start_ns is not None or pending is not None:
             raise InputError("it holds both `start_ns` and `pending`: leave those out", "timeline")
         start_ns, pending = timeline.ns, timeline.pending
+    length_ns = pulse.duration_ns + gap_ns
+    length_ns = grid.fit(length_ns) if grid else length_ns
+    plays = [_play(pulse, name, wiring, q_sign, length_ns) for name in pulse.channels]
     start = Start(pulse, start_ns, pending)
     start.require_alignment()
     added = start.added_phases()
@@ -184,10 +187,6 @@ def hand_over(
             "can cancel a flux line's tail instead"
         )
         warnings.warn(message, RigaWarning, stacklevel=3)
-
-    length_ns = pulse.duration_ns + gap_ns
-    length_ns = grid.fit(length_ns) if grid else length_ns
-    plays = [_play(pulse, name, wiring, q_sign, length_ns) for name in pulse.channels]
     # A start is the sum of the lengths before it only if nothing plays beside them. And a bundle
     # that knows of no drive has only a part of its qubits' lines.
     own = pulse.start.lines if start_ns is None and pulse.start.frames else None

@@ -148,6 +148,13 @@ def test_so_they_do_where_the_flux_line_is_late_or_early(delay_ns):
     assert_plays_the_circuit(FLUX, exported_set())
 
 
+def test_python_exports_the_same_program():
+    compile_gates(FLUX, True)
+    exec(closed_loop.block("export.md", "OpenPulse", "python"), {})
+    from_python = Path("qasm").rename("from_python") / "gate.qasm"
+    assert from_python.read_text("utf-8") == exported_set()
+
+
 def test_separate_exports_join_once_their_repeated_declarations_are_dropped():
     compile_gates(FLUX, True)
     joined = []

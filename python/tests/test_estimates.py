@@ -41,8 +41,8 @@ def seeded_job(kind: str, seed: int) -> Spec:
         couplings = [coupling("zz", "q", "p", between(8, 12))]
     elif kind == "cavity":
         mode, others = mode | {"levels": 3}, [transmon("p", 7, 6, anharmonicity="-4 kHz")]
-        gate, ns, mhz = {"from": [{"q": 0}], "to": [{"p": 1}]}, 150, 40
-        couplings = [coupling("cross_kerr", "q", "p", -between(8, 12))]
+        gate = {"from": [{"q": 0}], "to": [{"q": 1, "p": {"coherent": between(0.2, 0.5)}}]}
+        couplings = [coupling("cross_kerr", "q", "p", -between(0.5, 2))]
     channels = [channel("d", ghz, q=mhz)]
     channels += [channel("dp", float(p["frequency"].split()[0]), p=mhz) for p in others]
     for lossy in [mode, *others]:
@@ -51,7 +51,7 @@ def seeded_job(kind: str, seed: int) -> Spec:
     couplings.append(coupling("exchange", "q", "n", between(2, 15)))
     neighbour = transmon("n", round(ghz + between(0.1, 0.8), 4), 3)
     awgs = [awg(bandwidth="400 MHz", granularity=16)]
-    goal = {"infidelity": between(1e-5, 1e-3)}
+    goal = {"infidelity": between(1, 100) / 1e5}
     lab = device([mode, *others, neighbour], channels, couplings, awgs)
     return job(lab, gate, ns, goal=goal, model={"approximation": "rwa"})
 

@@ -1,5 +1,7 @@
 //! A table of numbers as text, as numpy, pandas, MATLAB and spreadsheets write it.
 
+use std::ops::Range;
+
 use num_complex::Complex64;
 
 use crate::InputError;
@@ -15,8 +17,8 @@ pub struct Table {
     pub headings: Vec<Vec<String>>,
     /// All of one length.
     pub rows: Vec<Vec<Complex64>>,
-    /// How a line was read that could be meant in two ways.
-    pub note: Option<String>,
+    /// What was left out, and how a line was read that could be meant in two ways.
+    pub notes: Vec<String>,
 }
 
 struct Line<'a> {
@@ -30,36 +32,43 @@ pub fn read(bytes: &[u8], expected: usize) -> Result<Table, InputError> {
     let text = decode(bytes)?;
     let separator = separator(&text);
     let line = |(number, text)| Line::new(number, text, separator);
-    let lines: Vec<_> = (1..).zip(text.lines()).map(line).collect();
+    let mut lines: Vec<_> = (1..).zip(text.lines()).map(line).collect();
     let first = lines.iter().position(Line::is_row).unwrap_or(lines.len());
     let end = lines.iter().rposition(Line::is_written_row).map_or(first, |last| last + 1);
+    let mut notes = without_text_columns(&mut lines, first..end.max(first));
     let (above, mut body) = (&lines[..first], &lines[first..end.max(first)]);
     let mut headings: Vec<_> = above.iter().filter(|line| line.has_words()).collect();
 
     let (is_heading, note) = numbered_heading(body, expected);
+    notes.extend(note);
     if is_heading {
         headings.push(&body[0]);
         body = &body[1..];
     }
-    // A row without values just under the heading may be the first sample.
-    let gap = above.iter().rev().take_while(|line| !line.has_words()).find(|line| {
-        line.cells.len() > 1 && line.is_empty() && !headings.is_empty() && !body.is_empty()
-    });
-    if let Some(line) = gap {
+    let rows = rows(body, expected)?;
+    // A row without values just under the heading may be the first sample, if one is lacking.
+    let width = rows.first().map_or(0, Vec::len);
+    let mut under = above.iter().rev().take_while(|line| !line.has_words());
+    let gap = under.find(|line| line.is_empty() && (!line.is_blank() || width == 1));
+    if let Some(line) = gap.filter(|_| !headings.is_empty() && (1..expected).contains(&rows.len()))
+    {
         return Err(line.missing());
     }
-    let rows = rows(body)?;
     let names = |line: &&Line| {
         let name = |cell: &&str| cell.trim_start_matches(['#', '%', ' ']).to_owned();
         let skipped = usize::from(separator == ' ' && ["#", "%"].contains(&line.cells[0]));
         line.cells[skipped + margin(body).min(line.margin())..].iter().map(name).collect()
     };
-    Ok(Table { headings: headings.iter().map(names).collect(), rows, note })
+    Ok(Table { headings: headings.iter().map(names).collect(), rows, notes })
 }
 
 /// With a semicolon or a tab between the columns, a comma is a decimal one.
 fn separator(text: &str) -> char {
-    let rows = || text.lines().filter(|line| is_numeric(line.trim_start_matches(is_decoration)));
+    let is_of_numbers = |line: &str| {
+        line.split(is_decoration).find(|cell| !cell.is_empty()).is_some_and(is_numeric)
+    };
+    let has_numbers = text.lines().any(is_of_numbers);
+    let rows = || text.lines().filter(|line| !has_numbers || is_of_numbers(line));
     let marked = |mark: &char| rows().any(|line| line.trim().contains(*mark));
     [';', '\t', ','].into_iter().find(marked).unwrap_or(' ')
 }
@@ -78,13 +87,41 @@ fn margin(body: &[Line]) -> usize {
     body.iter().filter(|line| line.is_written_row()).map(Line::margin).min().unwrap_or(0)
 }
 
-fn rows(body: &[Line]) -> Result<Vec<Vec<Complex64>>, InputError> {
+/// Empties each last column that has remarks under a heading, and no number in any of the `body`.
+fn without_text_columns(lines: &mut [Line], body: Range<usize>) -> Vec<String> {
+    let mut notes = Vec::new();
+    let heading = lines[..body.start].iter().rposition(|line| line.has_words());
+    let width = heading.map_or(0, |heading| lines[heading].cells.len());
+    for place in (1..width).rev() {
+        let rows = || lines[body.clone()].iter().filter(|line| line.is_written_row());
+        let cells = || rows().filter_map(|line| line.cells.get(place)).filter(|c| !c.is_empty());
+        if cells().any(|cell| is_numeric(cell) || is_placeholder(cell)) {
+            break;
+        }
+        if cells().next().is_some() {
+            notes.push(format!("column {}, of text, was left out", place + 1));
+            lines.iter_mut().for_each(|line| line.cells.truncate(place));
+        }
+    }
+    notes
+}
+
+/// Whether it stands for a value that is not there, as `#DIV/0!` does.
+fn is_placeholder(cell: &str) -> bool {
+    let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+    (is_error && !cell.contains(|c: char| c.is_lowercase() || c == ' '))
+        || MISSING.contains(&cell.to_lowercase().as_str())
+}
+
+fn rows(body: &[Line], expected: usize) -> Result<Vec<Vec<Complex64>>, InputError> {
     let (margin, mut rows) = (margin(body), Vec::<Vec<Complex64>>::new());
     // Some programs end each row twice.
     let is_spaced = body.iter().skip(1).step_by(2).all(Line::is_blank) && body.len() > 3;
+    let is_whole =
+        is_spaced || body.iter().filter(|line| line.is_written_row()).count() == expected;
     for line in body.iter().filter(|line| !line.is_comment()) {
         // In a single column, an empty cell is an empty line.
-        if line.is_blank() && (is_spaced || rows.first().is_none_or(|row| row.len() > 1)) {
+        if line.is_blank() && (is_whole || rows.first().is_none_or(|row| row.len() > 1)) {
             continue;
         }
         let last = line.cells.iter().rposition(|cell| !cell.is_empty());
@@ -167,13 +204,8 @@ impl<'a> Line<'a> {
         self.cells.iter().take_while(|cell| cell.is_empty()).count()
     }
 
-    /// Whether a cell stands for a value that is not there, as `#DIV/0!` does.
     fn has_placeholder(&self) -> bool {
-        self.cells.iter().any(|cell| {
-            let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
-            (is_error && !cell.contains(|c: char| c.is_lowercase() || c == ' '))
-                || MISSING.contains(&cell.to_lowercase().as_str())
-        })
+        self.cells.iter().any(|cell| is_placeholder(cell))
     }
 
     fn is_comment(&self) -> bool {

@@ -153,7 +153,7 @@ impl OwnWaveform {
                         columns::samples(&table, channel.awg.rate).map_err(refuse)?;
                     let name = Path::new(path).file_name().unwrap_or_default().display();
                     notes.extend(
-                        table.note.iter().chain(&taken).map(|note| format!("in {name}, {note}")),
+                        table.notes.iter().chain(&taken).map(|note| format!("in {name}, {note}")),
                     );
                     samples
                 }

@@ -9,7 +9,7 @@ fn read(text: &str) -> Result<(Vec<Complex64>, String), String> {
     let table = csv::read(text.as_bytes(), PULSE.len());
     let table = table.map_err(|error| format!("line {:?}: {}", error.line, error.message))?;
     let (samples, note) = columns::samples(&table, 1.0)?;
-    Ok((samples, table.note.into_iter().chain(note).collect()))
+    Ok((samples, table.notes.into_iter().chain(note).collect()))
 }
 
 /// `row` has `I`, `Q`, the modulus `A`, the phase in degrees `P`, the index `K` and the time in µs `T`.
@@ -45,6 +45,8 @@ fn an_ordinary_file_gives_the_clean_ones_samples_and_says_what_was_taken() {
         ("", "T,I,Q", "column 1, of times, was left out"),
         ("", "I,Q,T", "column 3, of times, was left out"),
         (",t,I,Q,abs", "K,T,I,Q,A", "column 5 (`abs`) was left out"),
+        ("I,Q,remark", "I,Q,checked", "column 3, of text, was left out"),
+        ("Pulse 7,\n,", "I,Q", ""),
         ("0,1", "I,Q", "line 1, `0,1`, was read as a heading"),
         (",0,1", "K,I,Q", "column 1, of indices, was left out"),
     ] {
@@ -83,8 +85,11 @@ fn a_missing_sample_is_refused_with_its_line() {
             assert!(read(&text).unwrap_err().starts_with("line Some(2)"), "{text}");
         }
     }
+    assert!(read("nan,0\n").unwrap_err().contains("not a finite number"));
     for gap in ["", "\"\"", "#N/A", "-"] {
-        assert!(read(&format!("0.1\n{gap}\n0.2\n")).unwrap_err().starts_with("line Some(2)"));
+        for text in [format!("0.1\n{gap}\n0.2\n"), format!("amp\n{gap}\n0.2\n")] {
+            assert!(read(&text).unwrap_err().starts_with("line Some(2)"), "{text}");
+        }
     }
 }
 

@@ -40,8 +40,8 @@ def seeded_job(kind: str, seed: int) -> Spec:
         gate, ns = {"name": "cnot", "modes": ["q", "p"]}, 60
         couplings = [coupling("zz", "q", "p", between(8, 12))]
     elif kind == "cavity":
-        mode, others = mode | {"levels": 3}, [transmon("p", 7, 6, anharmonicity="-4 kHz")]
-        gate = {"from": [{"q": 0}], "to": [{"q": 1, "p": {"coherent": between(0.2, 0.5)}}]}
+        others = [transmon("p", ghz + 0.1, 5, anharmonicity="-4 kHz")]
+        gate = {"from": [{"q": 0}], "to": [{"q": 1, "p": {"coherent": between(0.2, 0.3)}}]}
         couplings = [coupling("cross_kerr", "q", "p", -between(0.5, 2))]
     channels = [channel("d", ghz, q=mhz)]
     channels += [channel("dp", float(p["frequency"].split()[0]), p=mhz) for p in others]
@@ -53,7 +53,7 @@ def seeded_job(kind: str, seed: int) -> Spec:
     awgs = [awg(bandwidth="400 MHz", granularity=16)]
     goal = {"infidelity": between(1, 100) / 1e5}
     lab = device([mode, *others, neighbour], channels, couplings, awgs)
-    return job(lab, gate, ns, goal=goal, model={"approximation": "rwa"})
+    return job(lab, gate, ns, goal=goal, model={"approximation": "rwa"}, verify={"extra_levels": 1})
 
 
 def exact_values(compiler: riga.Compiler, pulse: riga.Pulse) -> dict[str, float]:

@@ -14,7 +14,8 @@ use crate::formats::text::shapes::{Shapes, deserialize_by_shape, from_map, from_
 /// The inputs `from` go to `to` · G, up to a global phase. G is `name`, `matrix` or the identity.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Gate {
+#[schemars(rename = "Gate")]
+pub(crate) struct GateSection {
     /// A one-qubit name on several qubits acts on each.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<GateName>,
@@ -119,7 +120,7 @@ pub(crate) struct FieldState {
     pub residue: Option<usize>,
 }
 
-impl Gate {
+impl GateSection {
     /// Such as "cnot", "ry(90 deg)" or "state preparation".
     pub fn label(&self) -> String {
         let angles: Vec<_> = self.angle.iter().chain(&self.phase).map(Angle::to_string).collect();

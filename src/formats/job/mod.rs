@@ -11,8 +11,8 @@ use serde::de::MapAccess;
 use serde::{Deserialize, Serialize};
 
 use super::device::Device;
-use super::job::gate::Gate;
-use super::job::pulse::Pulse;
+use super::job::gate::GateSection;
+use super::job::pulse::PulseSection;
 use super::text::Document;
 use super::text::number::Fraction;
 use super::text::quantity::{Frequency, Percentage, Time};
@@ -32,16 +32,16 @@ pub struct Job {
     #[serde(default)]
     #[schemars(schema_with = "path_or_device", !default)]
     pub(crate) device: Device,
-    pub(crate) gate: Gate,
+    pub(crate) gate: GateSection,
     pub(crate) duration: Duration,
     #[serde(default)]
-    pub(crate) model: Model,
+    pub(crate) model: ModelSection,
     #[serde(default)]
-    pub(crate) goal: Goal,
+    pub(crate) goal: GoalSection,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) robust: Option<Robust>,
     #[serde(default)]
-    pub(crate) pulse: Pulse,
+    pub(crate) pulse: PulseSection,
     #[serde(default)]
     pub(crate) verify: Verify,
     #[serde(skip)]
@@ -93,7 +93,8 @@ deserialize_by_shape!(Duration);
 /// The part of the device that is simulated.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Model {
+#[schemars(rename = "Model")]
+pub(crate) struct ModelSection {
     /// By default those that the gate names. Any others start and end in level 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub modes: Option<Vec<String>>,
@@ -123,12 +124,13 @@ pub(crate) enum Approximation {
 /// What the verified figures must not exceed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Goal {
+#[schemars(rename = "Goal")]
+pub(crate) struct GoalSection {
     pub infidelity: Fraction,
     pub forbidden_population: Fraction,
 }
 
-impl Default for Goal {
+impl Default for GoalSection {
     fn default() -> Self {
         Self { infidelity: Fraction(1e-3), forbidden_population: Fraction(1e-3) }
     }

@@ -10,7 +10,8 @@ use crate::formats::text::quantity::{Frequency, Time};
 /// How the pulse is shaped. What is left out is chosen from the device.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct Pulse {
+#[schemars(rename = "Pulse")]
+pub(crate) struct PulseSection {
     /// By default `hann`, and on flux channels a flat one with short edges.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub window: Option<Window>,
@@ -51,7 +52,7 @@ pub(crate) struct Pulse {
     pub harmonics: Option<Harmonics>,
 }
 
-impl Default for Pulse {
+impl Default for PulseSection {
     fn default() -> Self {
         Self {
             window: None,

@@ -7,7 +7,7 @@ use super::scope::Scope;
 use crate::base::error::InputError;
 use crate::formats::Device;
 use crate::formats::device::FILTER_REACH;
-use crate::formats::job::{Model, Verify};
+use crate::formats::job::{ModelSection, Verify};
 use crate::formats::text::quantity::{Frequency, Rate};
 use crate::problem::{Channel, Coupling, Drive, DriveOperator, Factor, Mode, ModeKind};
 
@@ -22,7 +22,7 @@ impl Device {
             self.source.locate(error.with_field(field))
         };
         let bands = Scope::whole(self).and_then(|scope| {
-            let modes = hardware::modes(&Model::default(), &Verify::default(), &scope)?;
+            let modes = hardware::modes(&ModelSection::default(), &Verify::default(), &scope)?;
             let couplings = hardware::couplings(&scope, &modes)?;
             check(&modes, &couplings, &hardware::channels(&scope), &scope, false)
         });

@@ -4,7 +4,7 @@ use super::Remarks;
 use super::scope::{Scope, require_known};
 use crate::base::error::require;
 use crate::base::linalg::{Matrix, product};
-use crate::formats::job::gate::{Basis, Frame, FrameName, Gate};
+use crate::formats::job::gate::{Basis, Frame, FrameName, GateSection};
 use crate::formats::job::named_gates::GateName;
 use crate::formats::text::number::Complex;
 use crate::formats::text::quantity::Angle;
@@ -16,7 +16,10 @@ const EXACT: f64 = 1e-12;
 const TYPED: f64 = 1e-3;
 
 /// The gate without its matrix and states, which are built once their size is admitted.
-pub(super) fn without_states(gate: &Gate, scope: &Scope) -> Result<problem::Gate, InputError> {
+pub(super) fn without_states(
+    gate: &GateSection,
+    scope: &Scope,
+) -> Result<problem::Gate, InputError> {
     require_known(gate.z_phases.keys(), "gate.z_phases", &scope.mode_names)?;
     let names = || scope.modes().map(|(_, mode)| &mode.name);
     let frame = match &gate.frame {
@@ -48,7 +51,7 @@ pub(super) fn without_states(gate: &Gate, scope: &Scope) -> Result<problem::Gate
 
 /// G, of `size` × `size`.
 pub(super) fn matrix(
-    gate: &Gate,
+    gate: &GateSection,
     size: usize,
     remarks: &mut Remarks,
     control: &Control,
@@ -77,7 +80,7 @@ pub(super) fn matrix(
     }
 }
 
-fn named(gate: &Gate, name: GateName, size: usize) -> Result<Matrix, InputError> {
+fn named(gate: &GateSection, name: GateName, size: usize) -> Result<Matrix, InputError> {
     let word = name.word();
     require(
         gate.dimensions.iter().all(|&levels| levels == 2),

@@ -6,7 +6,7 @@ use crate::Limits;
 use crate::base::error::{InputError, require};
 use crate::formats::device;
 use crate::formats::device::CouplingKind;
-use crate::formats::job::{EXTRA_LEVELS, Model, Verify};
+use crate::formats::job::{EXTRA_LEVELS, ModelSection, Verify};
 use crate::formats::text::quantity::{Frequency, Rate, Time};
 use crate::physics::{Levels, SPARE_LEVELS};
 use crate::problem::{Awg, Bound, Channel, Coupling, Drive, Factor, Hardware, Mode};
@@ -32,7 +32,7 @@ impl Role {
 }
 
 pub(super) fn resolve(
-    model: &Model,
+    model: &ModelSection,
     verify: &Verify,
     scope: &Scope,
     limits: &Limits,
@@ -74,7 +74,7 @@ pub(super) fn mode(mode: &device::Mode, role: Role) -> Mode {
 }
 
 pub(super) fn modes(
-    model: &Model,
+    model: &ModelSection,
     verify: &Verify,
     scope: &Scope,
 ) -> Result<Vec<Mode>, InputError> {

@@ -194,7 +194,7 @@ impl Device {
     /// `duration` on them is within the limits.
     pub(crate) fn hardware(
         &self,
-        (model, verify): (&job::Model, &job::Verify),
+        (model, verify): (&job::ModelSection, &job::Verify),
         duration: f64,
         limits: &Limits,
     ) -> Result<Hardware, InputError> {

@@ -40,7 +40,10 @@ same_variants! {
     pulse::Feedback { ClosedLoop, OpenLoop }
 }
 
-pub(super) fn goal(goal: &job::Goal, remarks: &mut Remarks) -> Result<problem::Goal, InputError> {
+pub(super) fn goal(
+    goal: &job::GoalSection,
+    remarks: &mut Remarks,
+) -> Result<problem::Goal, InputError> {
     let (infidelity, forbidden) = (goal.infidelity.0, goal.forbidden_population.0);
     let mend = "give a number above 0 and at most 1, such as `1e-3`";
     require(infidelity > 0.0 && infidelity <= 1.0, "goal.infidelity", mend)?;
@@ -110,7 +113,7 @@ fn ranges<'a, D: Dimension>(
 }
 
 pub(super) fn pulse(
-    pulse: &pulse::Pulse,
+    pulse: &pulse::PulseSection,
     scope: &Scope,
     limits: &Limits,
 ) -> Result<problem::Pulse, InputError> {

@@ -9,8 +9,8 @@ use super::Remarks;
 use crate::base::error::{InputError, require};
 use crate::formats::device::names::Names;
 use crate::formats::device::{Channel, Mode};
-use crate::formats::job::Model;
-use crate::formats::job::gate::Gate;
+use crate::formats::job::ModelSection;
+use crate::formats::job::gate::GateSection;
 use crate::formats::text::listed;
 use crate::formats::{Device, Job};
 use crate::problem::Problem;
@@ -36,7 +36,7 @@ impl<'a> Scope<'a> {
     /// `named` are the modes that a gate acts on, and `ancillas` those that it needs besides.
     pub fn of_model(
         device: &'a Device,
-        model: &Model,
+        model: &ModelSection,
         named: BTreeSet<usize>,
         ancillas: &[usize],
     ) -> Result<Self, InputError> {
@@ -172,7 +172,7 @@ pub(super) fn require_known<'a>(
 }
 
 /// The device's modes that the gate names.
-fn named_by(gate: &Gate, names: &Names) -> Result<BTreeSet<usize>, InputError> {
+fn named_by(gate: &GateSection, names: &Names) -> Result<BTreeSet<usize>, InputError> {
     let mut named = distinct(&gate.modes, "gate.modes", names)?;
     for (key, states) in [("from", &gate.from), ("to", &gate.to)] {
         for (index, state) in states.iter().enumerate() {

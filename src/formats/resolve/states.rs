@@ -6,11 +6,15 @@ use super::Remarks;
 use super::scope::Scope;
 use crate::base::error::{InputError, require};
 use crate::formats::job::gate;
-use crate::formats::job::gate::{FieldState, Gate};
+use crate::formats::job::gate::{FieldState, GateSection};
 use crate::problem::{Mode, ModeState, Problem, State};
 
 /// n̄, before spectators. It is at most the model's dimension.
-pub(super) fn input_count(gate: &Gate, scope: &Scope, modes: &[Mode]) -> Result<usize, InputError> {
+pub(super) fn input_count(
+    gate: &GateSection,
+    scope: &Scope,
+    modes: &[Mode],
+) -> Result<usize, InputError> {
     if !gate.modes.is_empty() {
         let only_modes = gate.from.is_empty() && gate.to.is_empty();
         require(only_modes, "gate.modes", "give `modes`, or `from` and `to`, not both")?;
@@ -28,7 +32,11 @@ pub(super) fn input_count(gate: &Gate, scope: &Scope, modes: &[Mode]) -> Result<
 }
 
 /// For each of the gate's `modes`, its modelled position and its computational levels.
-fn qudits(gate: &Gate, scope: &Scope, modes: &[Mode]) -> Result<Vec<(usize, usize)>, InputError> {
+fn qudits(
+    gate: &GateSection,
+    scope: &Scope,
+    modes: &[Mode],
+) -> Result<Vec<(usize, usize)>, InputError> {
     let matched = gate.dimensions.is_empty() || gate.dimensions.len() == gate.modes.len();
     require(matched, "gate.dimensions", "give one number for each of `modes`")?;
     let positions = gate.modes.iter().filter_map(|name| scope.modelled(name));
@@ -44,7 +52,7 @@ fn qudits(gate: &Gate, scope: &Scope, modes: &[Mode]) -> Result<Vec<(usize, usiz
 
 /// `from` and `to`.
 pub(super) fn endpoints(
-    gate: &Gate,
+    gate: &GateSection,
     scope: &Scope,
     problem: &Problem,
     remarks: &mut Remarks,

@@ -79,7 +79,7 @@ fn taking_part(
     }
     modes.extend(initial.keys().chain(&asked.modes).cloned());
 
-    let model = job::Model {
+    let model = job::ModelSection {
         modes: Some(modes.into_iter().collect()),
         spectators: Vec::new(),
         channels: Some(pulse.waveforms.iter().map(|waveform| waveform.channel.clone()).collect()),

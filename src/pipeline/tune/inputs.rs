@@ -87,7 +87,7 @@ fn drive(device: &Device, mode: &str, options: &TuneOptions) -> Option<Hardware>
     let own = device.channels.iter().filter(|c| c.carrier.is_some() && c.drives[0].mode == mode);
     let alone = own.filter_map(|channel| {
         let (modes, channels) = (Some(vec![mode.into()]), Some(vec![channel.name.clone()]));
-        let model = job::Model { modes, channels, ..job::Model::default() };
+        let model = job::ModelSection { modes, channels, ..job::ModelSection::default() };
         let hardware =
             device.hardware((&model, &job::Verify::default()), PROBE, &options.limits).ok()?;
         fit_bare(&hardware, Approximation::Rwa, &options.control).ok()

@@ -12,7 +12,7 @@ use crate::{Batch, Bundle, Control, Device, Error, Job, Limits, Sequence};
 pub enum AnyFile {
     Device(Device),
     Batch(Batch),
-    Sequence(Sequence),
+    Sequence(Box<Sequence>),
     Job(Box<Job>),
 }
 
@@ -57,7 +57,9 @@ impl AnyFile {
         Ok(match kind(&source) {
             Kind::Device => Self::Device(Device::from_document(source)?),
             Kind::Batch => Self::Batch(Batch::from_file(source, path, device, limits, control)?),
-            Kind::Sequence => Self::Sequence(Sequence::from_file(source, path, device, limits)?),
+            Kind::Sequence => {
+                Self::Sequence(Sequence::from_file(source, path, device, limits)?.into())
+            }
             Kind::Job => Self::Job(Job::from_file(source, path, device, limits)?.into()),
         })
     }
@@ -73,7 +75,9 @@ impl AnyFile {
         Ok(match kind(&source) {
             Kind::Device => Self::Device(Device::from_document(source)?),
             Kind::Batch => Self::Batch(Batch::from_document(source, device, limits, control)?),
-            Kind::Sequence => Self::Sequence(Sequence::from_document(source, device, bundles)?),
+            Kind::Sequence => {
+                Self::Sequence(Sequence::from_document(source, device, bundles)?.into())
+            }
             Kind::Job => Self::Job(Job::from_document(source, device)?.into()),
         })
     }

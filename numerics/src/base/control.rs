@@ -63,8 +63,6 @@ pub struct Progress {
 #[derive(Clone)]
 pub struct Control {
     cancelled: Arc<AtomicBool>,
-    /// The same of the controls that this one is a child of.
-    outer: Vec<Arc<AtomicBool>>,
     started: Instant,
     interrupted: Arc<OnceLock<Instant>>,
     /// The share of the grace after which an interrupt cancels, if it does.
@@ -77,7 +75,6 @@ impl Default for Control {
     fn default() -> Self {
         Self {
             cancelled: Arc::default(),
-            outer: Vec::new(),
             started: Instant::now(),
             interrupted: Arc::default(),
             patience: None,
@@ -121,14 +118,6 @@ impl Control {
         self.interrupted.get_or_init(Instant::now);
     }
 
-    /// The same, but cancelling it leaves `self` running.
-    #[doc(hidden)]
-    pub fn child(&self) -> Self {
-        let mut child = self.clone();
-        child.outer.push(std::mem::take(&mut child.cancelled));
-        child
-    }
-
     /// The same, for work that has nothing to show until its end: an interrupt cancels it.
     #[doc(hidden)]
     pub fn impatient(&self) -> Self {
@@ -167,8 +156,7 @@ impl Control {
 
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), Error> {
-        let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
-        let cancelled = is_set(&self.cancelled) || self.outer.iter().any(is_set);
+        let cancelled = self.cancelled.load(Ordering::Relaxed);
         let given_up = self.patience.is_some_and(|patience| {
             self.interrupted.get().into_iter().chain(&self.deadline).min().is_some_and(|&stop| {
                 let grace = GRACE.0 + (stop - self.started).mul_f64(GRACE.1);

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use super::limits::LimitArgs;
 use super::serve::HostArgs;
 use crate::formats::lab::SimulatedLab;
-use crate::fronts::lab::{Change, Drift, Mock};
+use crate::fronts::lab::{Change, Mock, MockDrift};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,7 +38,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let limits = args.limits.limits();
     let lab = SimulatedLab::load(&args.device, &limits)?;
-    let drift = Drift { changes: args.drift, unnoticed: args.unnoticed };
+    let drift = MockDrift { changes: args.drift, unnoticed: args.unnoticed };
     let mock =
         Mock::new(lab, args.seed, &drift, args.fail_after_channels, limits).context("--drift")?;
     args.hosting.serve(&args.listen, &Mock::NAMES, mock.routes(), async |_| {})

@@ -19,13 +19,13 @@ pub enum Change {
 }
 
 #[derive(Clone, Debug)]
-pub struct Drift {
+pub struct MockDrift {
     pub changes: Vec<Change>,
     /// The reported calibration stays as it is.
     pub unnoticed: bool,
 }
 
-impl Drift {
+impl MockDrift {
     pub fn applied_to(&self, device: &Device) -> Result<Device, InputError> {
         let mut drifted = device.clone();
         for change in &self.changes {
@@ -77,7 +77,7 @@ impl FromStr for Change {
     }
 }
 
-impl TryFrom<proto::DriftRequest> for Drift {
+impl TryFrom<proto::DriftRequest> for MockDrift {
     type Error = InputError;
 
     fn try_from(request: proto::DriftRequest) -> Result<Self, InputError> {

@@ -9,7 +9,7 @@ use tokio::sync::Mutex;
 use tonic::service::Routes;
 use tonic::{Request, Response, Status};
 
-use super::{Drift, counting, experiment, sequencer};
+use super::{MockDrift, counting, experiment, sequencer};
 use crate::formats::bytes::sha256;
 use crate::formats::lab::{Flaws, SimulatedLab};
 use crate::formats::text::number::shown;
@@ -37,7 +37,7 @@ struct State {
     /// Of the shot noise.
     rng: ChaCha8Rng,
     /// The drifts that wait for the next upload.
-    pending: Vec<Drift>,
+    pending: Vec<MockDrift>,
     fail_after: Option<u32>,
     pulse: Option<proto::SampledPulse>,
     gates: BTreeMap<String, proto::SampledPulse>,
@@ -53,7 +53,7 @@ impl Mock {
     pub fn new(
         SimulatedLab { calibration, truth, flaws }: SimulatedLab,
         seed: u64,
-        drift: &Drift,
+        drift: &MockDrift,
         fail_after: Option<u32>,
         limits: Limits,
     ) -> Result<Self, InputError> {
@@ -108,7 +108,7 @@ impl Mock {
 }
 
 impl State {
-    fn drift(&mut self, drift: &Drift) -> Result<(), InputError> {
+    fn drift(&mut self, drift: &MockDrift) -> Result<(), InputError> {
         (self.truth, self.calibrated) =
             (drift.applied_to(&self.truth)?, drift.applied_to(&self.calibrated)?);
         if !drift.unnoticed {
@@ -239,7 +239,7 @@ impl MockControl for Mock {
     async fn drift(&self, request: Request<proto::DriftRequest>) -> Reply<proto::DriftReply> {
         self.answer("Drift", request, |state, request, _| {
             let waits = request.at_next_upload;
-            let drift = Drift::try_from(request).map_err(Error::from)?;
+            let drift = MockDrift::try_from(request).map_err(Error::from)?;
             if waits {
                 drift.applied_to(&state.truth).map_err(Error::from)?;
                 state.pending.push(drift);

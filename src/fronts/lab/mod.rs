@@ -9,7 +9,7 @@ mod remote;
 mod sequencer;
 mod upload;
 
-pub use drift::{Change, Drift};
+pub use drift::{Change, MockDrift};
 pub use mock::Mock;
 pub use player::{counts, round_lines, run_request};
 pub use remote::{Calibration, Remote};

@@ -17,6 +17,8 @@ pub mod simulate;
 
 pub mod verify;
 
+pub mod context;
+
 pub mod optimise;
 
 pub mod sequence;

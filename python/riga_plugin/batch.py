@@ -11,7 +11,7 @@ from . import _local
 from ._binary import PathLike
 from ._record import plain, to_json
 from ._sources import DeviceSource, device_text
-from .errors import InputError
+from .errors import InputError, ServiceError
 from .gates import GateSet
 from .pulse import Pulse
 from .v1 import compiler_pb2, local_pb2
@@ -103,6 +103,9 @@ class Run:
         )
 
     def take(self, event: compiler_pb2.BatchEvent) -> None:
+        name = event.outdated or event.entry.name
+        if name and name not in self.costs:
+            raise ServiceError(f"the server reported on `{name}`, which was not asked for")
         if event.HasField("outdated"):
             self._store(set_aside=[event.outdated])
         if not event.HasField("entry"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 
 from . import _local
 from ._binary import PathLike
@@ -10,7 +11,7 @@ from ._device_connection import DeviceConnection, upload
 from ._export import Export, Trigger, VendorFormat, export
 from .errors import InputError, UploadError
 from .pulse import Pulse, as_pulse, undamaged
-from .v1 import compiler_pb2
+from .v1 import compiler_pb2, local_pb2
 from .verification import Verdicts
 
 
@@ -25,8 +26,11 @@ class GateSet(Mapping[str, Pulse]):
     @classmethod
     def load(cls, directory: PathLike) -> GateSet:
         """Reads each bundle in a batch's or a tuning's folder, as `Pulse.load` does."""
-        gates = _local.read("ReadGates", directory).gates
-        return cls({gate.name: Pulse.from_message(undamaged(gate.bundle)) for gate in gates})
+        request = local_pb2.ReadRequest(path=_local.path(Path(directory).expanduser().absolute()))
+        with _local.Local() as server, server._stream("ReadGates", request) as events:
+            gates = (gate for event in events for gate in event.gates)
+            pulses = {gate.name: Pulse.from_message(undamaged(gate.bundle)) for gate in gates}
+        return cls(dict(sorted(pulses.items())))
 
     def export(
         self,

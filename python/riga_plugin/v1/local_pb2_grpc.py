@@ -70,7 +70,7 @@ class LocalStub(object):
                 request_serializer=riga_dot_v1_dot_local__pb2.ReadRequest.SerializeToString,
                 response_deserializer=riga_dot_v1_dot_compiler__pb2.Bundle.FromString,
                 _registered_method=True)
-        self.ReadGates = channel.unary_unary(
+        self.ReadGates = channel.unary_stream(
                 '/riga.v1.Local/ReadGates',
                 request_serializer=riga_dot_v1_dot_local__pb2.ReadRequest.SerializeToString,
                 response_deserializer=riga_dot_v1_dot_local__pb2.Gates.FromString,
@@ -152,7 +152,7 @@ class LocalServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def ReadGates(self, request, context):
-        """The same for each bundle in a batch's or a tuning's folder.
+        """The same for each bundle in a batch's or a tuning's folder, in any order. The path is absolute.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -232,7 +232,7 @@ def add_LocalServicer_to_server(servicer, server):
                     request_deserializer=riga_dot_v1_dot_local__pb2.ReadRequest.FromString,
                     response_serializer=riga_dot_v1_dot_compiler__pb2.Bundle.SerializeToString,
             ),
-            'ReadGates': grpc.unary_unary_rpc_method_handler(
+            'ReadGates': grpc.unary_stream_rpc_method_handler(
                     servicer.ReadGates,
                     request_deserializer=riga_dot_v1_dot_local__pb2.ReadRequest.FromString,
                     response_serializer=riga_dot_v1_dot_local__pb2.Gates.SerializeToString,
@@ -453,7 +453,7 @@ class Local(object):
             wait_for_ready=None,
             timeout=None,
             metadata=None):
-        return grpc.experimental.unary_unary(
+        return grpc.experimental.unary_stream(
             request,
             target,
             '/riga.v1.Local/ReadGates',

@@ -55,6 +55,7 @@ impl Workers {
 
 #[tonic::async_trait]
 impl Local for Workers {
+    type ReadGatesStream = Stream<proto::Gates>;
     type TuneStream = Stream<proto::TuneEvent>;
 
     async fn read_job(&self, request: Request<ReadRequest>) -> Reply<proto::Json> {
@@ -108,19 +109,25 @@ impl Local for Workers {
         self.with_files(request, |read, turn| inspected(&read.file(), &turn.limits)).await
     }
 
-    async fn read_gates(&self, request: Request<ReadRequest>) -> Reply<proto::Gates> {
-        self.with_files(request, |read, turn| {
+    async fn read_gates(&self, request: Request<ReadRequest>) -> Reply<Self::ReadGatesStream> {
+        let (call, read) = Call::open("ReadGates", request);
+        self.stream(call, self.small.admit()?, move |turn, events| {
             let dir = read.file();
             dir.read_dir().map_err(|error| Error::io(&dir, error))?;
             let names = gate_names(&dir);
             let why = "has no folder that is a bundle: name the folder of a batch or a tuning";
             require(!names.is_empty(), "", format_args!("{} {why}", dir.display()))?;
-            let gate = |name: &String| Ok(named(name, inspected(&dir.join(name), &turn.limits)?));
-            let gates =
-                turn.compute(Size::Large, |_| in_turn(&names, gate).into_iter().collect())?;
-            Ok(proto::Gates { gates })
+            let send = |name: &String| {
+                turn.control.check()?;
+                let gate = named(name, inspected(&dir.join(name), &turn.limits)?);
+                events.send(proto::Gates { gates: vec![gate] });
+                Ok(())
+            };
+            turn.compute(Size::Large, |_| {
+                in_turn(&names, send).into_iter().collect::<Result<(), _>>()
+            })?;
+            Ok(proto::Gates::default())
         })
-        .await
     }
 
     async fn playback(&self, request: Request<proto::Bundle>) -> Reply<proto::Json> {

@@ -138,11 +138,14 @@ pub fn checked(file: &AnyFile, turn: &Turn) -> Result<proto::CheckReply, Error> 
     Ok(proto::CheckReply { summary, warnings, notes })
 }
 
-/// The size of the largest verification, and what is left to do.
+/// What is left of an export once its request has been read.
+pub type VerifyAndExport = Box<dyn FnOnce(Turn) -> Result<proto::ExportReply, Error> + Send>;
+
+/// A set of several gates counts as large.
 pub fn export_task(
     request: proto::ExportRequest,
     limits: &Limits,
-) -> Result<(Size, impl FnOnce(Turn) -> Result<proto::ExportReply, Error> + use<>), Error> {
+) -> Result<(Size, VerifyAndExport), Error> {
     let gates = convert::gate_set(request.gates)?;
     require(request.rf_outputs.values().all(|&n| n <= 1), "rf_outputs", "give each 0 or 1")?;
     let options = ExportRequest {
@@ -156,13 +159,14 @@ pub fn export_task(
         |gate| VerifyTask::new(gate, None, limits).is_ok_and(|v| v.size() == Size::Large);
     let size =
         if gates.len() > 1 || gates.values().any(is_large) { Size::Large } else { Size::Small };
-    Ok((size, move |turn: Turn| {
+    let rest = move |turn: Turn| {
         let Exported { verdicts, files } = export(&gates, &options, &turn.verify_options(false))?;
         Ok(proto::ExportReply {
             verifications: convert::verdicts(verdicts),
             files: convert::files(files),
         })
-    }))
+    };
+    Ok((size, Box::new(rest)))
 }
 
 /// One of the words that the flag of this name takes.

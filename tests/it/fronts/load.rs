@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::client::{self, Client, compile, connect, yaml};
 use super::{Desk, Files, QUICK, on_manila, waveforms};
-use crate::common::proto::CompileRequest;
+use crate::common::proto::{CompileRequest, SequenceRequest, sequence_request};
 use crate::common::{Server, project};
 
 const CLIENTS: usize = 16;
@@ -83,6 +83,38 @@ async fn many_small_jobs_get_their_own_replies_in_flat_memory() {
     println!("{jobs} jobs in {:.1?}; replies: {}", started.elapsed(), spread(times));
     println!("resident MB after each round: {memory:.1?}");
     assert!(memory[ROUNDS - 1] < 1.25 * memory[1]);
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 1)]
+#[ignore = "a measurement"]
+async fn cancelled_long_sequences_leave_the_memory_level() {
+    let server = Server::start(&["serve", "--workers", "2"]);
+    let mut client = connect(&server).await;
+    let gate = compile(&mut client, yaml(&on_manila(QUICK))).await.unwrap().files;
+    let steps = format!("steps: [{}]", "{play: a}, {rz: {q0: 17 deg}}, ".repeat(5000));
+    let request = SequenceRequest {
+        source: Some(sequence_request::Source::SequenceYaml(steps)),
+        bundles: [("a".to_owned(), client::message(gate))].into(),
+        ..SequenceRequest::default()
+    };
+    let mut memory = Vec::new();
+    for _ in 0..ROUNDS {
+        let mut clients = tokio::task::JoinSet::new();
+        for number in 0..CLIENTS as u32 {
+            let (mut client, request) = (client.clone(), request.clone());
+            clients.spawn(async move {
+                for _ in 0..JOBS_PER_CLIENT_AND_ROUND {
+                    let patience = Duration::from_millis(50) * (1 + number);
+                    let _ = tokio::time::timeout(patience, client.sequence(request.clone())).await;
+                }
+            });
+        }
+        clients.join_all().await;
+        tokio::time::sleep(Duration::from_secs(1)).await;
+        memory.push(resident_megabytes(&server));
+    }
+    println!("resident MB when idle after each round: {memory:.1?}");
+    assert!(memory[ROUNDS - 1] < 1.5 * memory[0]);
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 1)]

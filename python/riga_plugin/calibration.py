@@ -1,8 +1,13 @@
 """Imports the calibration files that a lab already has."""
 
+import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _local
 from ._binary import PathLike
@@ -37,12 +42,14 @@ def import_calibration(
     t2: ByQubit | None = None,
     flux_curve: Curve | Mapping[str, Curve] | None = None,
     coupling: Mapping[tuple[str, str], str] | None = None,
+    crosstalk: PathLike | ArrayLike | None = None,
 ) -> Device:
     """The device in one lab's IBM, Qibolab, QuAM, Quantify or LabOne Q files, or their folder.
 
     The keywords are the flags of ``riga-plugin import``. Those from `awg` on supply what the files
     lack, as in ``anharmonicity={"q0": "-200 MHz"}``, ``coupling={("q0", "q1"): "3 MHz"}`` or
     ``flux_curve={"q0": ["0 MHz", "-2.6 GHz"]}``.
+    `crosstalk` is a CSV or NPY file, an array or a data frame: a row a qubit, a column a line.
     With `out`, the commented device file is kept there.
     """
     groups = ([file] if isinstance(file, str | os.PathLike) else file for file in files)
@@ -73,12 +80,28 @@ def import_calibration(
         t2=_each(t2),
         flux_curve=_curves(flux_curve),
         coupling=_each({_joined(modes): value for modes, value in (coupling or {}).items()}),
+        crosstalk=None if crosstalk is None else _matrix(crosstalk),
     )
     file = None if out is None else _local.path(out)
     request = local_pb2.ImportPaths(paths=paths, options=options, out=file, force=force)
     imported = _local.call("Import", request)
     warn(imported.warnings)
     return Device.from_dict(_local.read("ReadDevice", text=imported.device_yaml))
+
+
+def _matrix(given: PathLike | ArrayLike) -> compiler_pb2.File:
+    if isinstance(given, str | os.PathLike):
+        path = Path(given).expanduser()
+        return compiler_pb2.File(path=str(path), content=path.read_bytes())
+    if to_csv := getattr(given, "to_csv", None):
+        # A data frame keeps its labels.
+        return compiler_pb2.File(path="crosstalk", content=to_csv().encode())
+    file = io.BytesIO()
+    try:
+        np.save(file, np.asarray(given, dtype=np.complex128))
+    except (TypeError, ValueError):
+        raise InputError("give a square matrix of numbers, or its file", "crosstalk") from None
+    return compiler_pb2.File(path="crosstalk", content=file.getvalue())
 
 
 def _each(values: Mapping[str, str] | Sequence[str] | None) -> list[str]:

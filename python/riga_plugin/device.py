@@ -86,11 +86,15 @@ class Awg(Record):
 
 @dataclass(frozen=True, repr=False)
 class Drive(Record):
-    """What a channel does to one mode. `strength` is the Rabi frequency, or flux, at full scale."""
+    """What a channel does to one mode. `strength` is the Rabi frequency, or flux, at full scale.
+
+    The mode sees the channel's envelope times exp(i `phase`), as with measured crosstalk.
+    """
 
     mode: str
     strength: str | float
     operator: Literal["x", "number", "flux"] | str | None = None
+    phase: str | None = None
 
 
 @dataclass(frozen=True, repr=False)

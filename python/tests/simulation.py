@@ -218,6 +218,7 @@ class Simulation:
                 strength = (1 + self.amplitude.get(channel["name"], 0)) * quantity(
                     drive["strength"]
                 )
+                strength *= np.exp(1j * quantity(drive.get("phase", 0)))
                 if drive.get("operator") == "flux":
                     fluxes.setdefault(drive["mode"], []).append((strength, line))
                     continue
@@ -235,7 +236,7 @@ class Simulation:
         for name, lines in fluxes.items():
             mode = self.modes[name]
             shift = flux_shift(
-                mode, sum(strength * line.at(times).real for strength, line in lines)
+                mode, sum((strength * line.at(times)).real for strength, line in lines)
             )
             yield from self._rotated(self.number[name], qutip.coefficient(shift, tlist=times))
             if mode["tuning"].get("scales_couplings"):

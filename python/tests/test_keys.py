@@ -36,7 +36,7 @@ PAIR = device(
     ],
     [awg(bandwidth="400 MHz", granularity=2, min_samples=8, max_samples=64, model="hdawg")],
 ) | {"name": "pair", "calibrated_at": "today", "frequencies": "bare"}
-PAIR["channels"][0]["drives"][0]["operator"] = "x"
+PAIR["channels"][0]["drives"][0] |= {"operator": "x", "phase": "20 deg"}
 PAIR["couplings"][1]["plus_conjugate"] = False
 LINE = {
     "taps": [0.9, 0.1],

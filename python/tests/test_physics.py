@@ -42,7 +42,27 @@ CAVITY = device(
 )
 SHIFT = np.roll(np.eye(3), 1, axis=0) * [1, 1j, 1]
 
+
+def crossed(q_sign, ghz=5.0):
+    """Two spins 10 MHz apart, whose lines reach each other with a phase."""
+    keys = {"q_sign": q_sign}
+    lines = [channel("da", ghz, keys=keys, a=80, b=20), channel("db", ghz, keys=keys, b=80, a=12)]
+    lines[0]["drives"][1]["phase"] = "50 deg"
+    lines[1]["drives"][0]["phase"] = "-0.4 rad"
+    lines[1]["drives"][1]["phase"] = "-110 deg"
+    return device([spin("a", ghz), spin("b", ghz + 0.01)], lines)
+
+
+BOTH = {"name": "sx", "modes": ["a", "b"]}
 JOBS = {
+    "crosstalk with phases": job(crossed(1), BOTH, 30),
+    "crosstalk with phases, and mixers of the other sign": job(crossed(-1), BOTH, 30),
+    "crosstalk with phases, without the RWA": job(
+        crossed(1, 0.6), BOTH, 30, model={"approximation": "none"}
+    ),
+    "crosstalk with phases and the other sign, without the RWA": job(
+        crossed(-1, 0.6), BOTH, 30, model={"approximation": "none"}
+    ),
     "hold alone": job(one_qubit(), RY, 20),
     "a filter and padding": job(one_qubit(FILTERED), RY, 15, goal={"infidelity": 1e-6}),
     "a mixer of the other sign": job(one_qubit(q_sign=-1), RY, 20),
@@ -119,6 +139,24 @@ def test_a_square_pulse_turns_a_spin_by_its_area():
         # 25 MHz for 10 ns turns by 90 degrees, which is 10 too many.
         expected = np.sin(np.radians(5)) ** 2
         assert Simulation(files).figures().infidelity == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize("q_sign", [1, -1])
+def test_a_drives_phase_turns_the_axis_of_a_rotation(compiler, q_sign):
+    """A spin sees (I + iQ) exp(i phase): I alone gives Rx, and at −90 degrees Ry."""
+
+    def turned(phase):
+        line = channel("d", 5.0, keys={"q_sign": q_sign}, q=50)
+        line["drives"][0]["phase"] = phase
+        return device([spin("q", 5.0)], [line])
+
+    pulse = compiler.compile(job(turned("0 deg"), RY, 20, goal={"infidelity": 1e-8}))
+    assert b" phase:" not in pulse.files["job.yaml"]
+    # Quarter turns about axes that are φ apart overlap by cos²(φ/2).
+    verdict = compiler.verify(pulse, device=turned("30 deg"), check=False)
+    assert verdict.infidelity == pytest.approx(1 - np.cos(np.radians(15)) ** 4, rel=1e-2)
+    own = compiler.verify(np.full(10, 0.5), job=job(turned("-90 deg"), RY, 10), check=False)
+    assert own.infidelity < 1e-8
 
 
 def test_a_drifted_device_gets_the_figure_that_qutip_gives(compiler):

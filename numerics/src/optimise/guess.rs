@@ -7,7 +7,7 @@ use rustfft::FftPlanner;
 
 use super::WarmStart;
 use crate::base::linalg::ZERO;
-use crate::problem::{Channel, Mode, Problem, Window};
+use crate::problem::{Channel, Drive, Mode, Problem, Window};
 use crate::signal::{Samples, resample};
 
 /// Where the window is below this, the following of transitions fades out, to keep the ends pinned.
@@ -68,10 +68,11 @@ fn adapt(
         channel
             .drives
             .first()
-            .map(|drive| drive.strength)
-            .filter(|&s| follow != Follow::Nothing && s != 0.0)
+            .map(Drive::weight)
+            .filter(|&s| follow != Follow::Nothing && s != ZERO)
     };
-    let gain = strength(old).zip(strength(channel)).map_or(1.0, |(before, now)| before / now);
+    let gain =
+        strength(old).zip(strength(channel)).map_or(Complex64::ONE, |(before, now)| before / now);
     let mut envelope: Samples = envelope.iter().map(|x| x * gain).collect();
     if let (Some(before), Some(now)) = (old.carrier, channel.carrier) {
         let rate = channel.awg.rate;

@@ -15,8 +15,8 @@ pub struct Port {
     pub kind: PortKind,
     /// w has a further factor i: the port is the imaginary part of an operator.
     pub imaginary: bool,
-    /// (channel, its weight in w or in a flux).
-    pub lines: Vec<(usize, f64)>,
+    /// (channel, its weight in w or in a flux, with the drive's phase).
+    pub lines: Vec<(usize, Complex64)>,
     /// The tuned modes that w follows, each with the number of `lines` that make up its flux.
     tunings: Vec<(Tuning, usize)>,
     /// For a ladder: a, or n. A drive's has the elements that lower its mode's energy.
@@ -25,7 +25,7 @@ pub struct Port {
     pub backward: Operator,
 }
 
-/// With z = (I + iQ) e^{2πi·carrier·t} on each line, and u = Σ weight · Re z:
+/// With z = (I + iQ) e^{2πi·carrier·t} on each line, and u = Re Σ weight · z:
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PortKind {
     /// w = Σ weight · z, the co-rotating half of a drive.
@@ -72,21 +72,19 @@ impl Port {
         let w = match self.kind {
             PortKind::Rotating => sum(),
             PortKind::Position | PortKind::Number => sum().re.into(),
-            PortKind::Flux | PortKind::TunedCoupling => {
-                self.tuned(&|channel| z(channel).re, &mut []).into()
-            }
+            PortKind::Flux | PortKind::TunedCoupling => self.tuned(&z, &mut []).into(),
             PortKind::Constant => Complex64::ONE,
         };
         if self.imaginary { w * Complex64::I } else { w }
     }
 
-    /// For a port that is not linear: w without its factor i, given each channel's Re z. Fills
-    /// `slopes`, as far as it goes, with ∂w/∂Re z along each line.
-    pub fn tuned(&self, signal: &dyn Fn(usize) -> f64, slopes: &mut [f64]) -> f64 {
+    /// For a port that is not linear: w without its factor i, given each channel's z. Fills
+    /// `slopes`, as far as it goes, with the derivative of w by the flux that each line adds to.
+    pub fn tuned(&self, z: &dyn Fn(usize) -> Complex64, slopes: &mut [f64]) -> f64 {
         let (mut factors, mut first) = ([(1.0, 0.0); 2], 0);
         for ((tuning, count), factor) in self.tunings.iter().zip(&mut factors) {
             let lines = &self.lines[first..first + count];
-            let flux = lines.iter().map(|&(channel, weight)| weight * signal(channel)).sum();
+            let flux = lines.iter().map(|&(channel, weight)| (weight * z(channel)).re).sum();
             *factor = if self.kind == PortKind::Flux {
                 tuning.curve.shift(flux)
             } else {
@@ -96,8 +94,8 @@ impl Port {
         }
         let [(a, by_a), (b, by_b)] = factors;
         let (scale, rest) = if self.kind == PortKind::Flux { (TAU, 0.0) } else { (1.0, 1.0) };
-        for (line, (slope, (_, weight))) in slopes.iter_mut().zip(&self.lines).enumerate() {
-            *slope = scale * weight * if line < self.tunings[0].1 { by_a * b } else { a * by_b };
+        for (line, slope) in slopes.iter_mut().enumerate().take(self.lines.len()) {
+            *slope = scale * if line < self.tunings[0].1 { by_a * b } else { a * by_b };
         }
         scale * a * b - rest
     }
@@ -117,14 +115,14 @@ impl Port {
         match self.kind {
             PortKind::Constant => 1.0,
             _ if self.is_linear() => {
-                self.lines.iter().map(|&(channel, weight)| weight.abs() * reach(channel)).sum()
+                self.lines.iter().map(|&(channel, weight)| weight.norm() * reach(channel)).sum()
             }
             _ => {
                 let sign = |channel| {
                     self.lines
                         .iter()
                         .find(|line| line.0 == channel)
-                        .map_or(0.0, |line| line.1.signum())
+                        .map_or(Complex64::ZERO, |line| Complex64::cis(-line.1.arg()))
                 };
                 let at = |k| {
                     self.tuned(&|c| sign(c) * reach(c) * f64::from(k) / f64::from(POINTS), &mut [])
@@ -218,10 +216,10 @@ fn lines(
     mode: usize,
     operator: DriveOperator,
     share: f64,
-) -> Vec<(usize, f64)> {
+) -> Vec<(usize, Complex64)> {
     let channels = hardware.channels.iter().enumerate();
     let drives = channels
         .flat_map(|(index, channel)| channel.drives.iter().map(move |drive| (index, drive)));
     let own = drives.filter(|(_, drive)| (drive.mode, drive.operator) == (mode, operator));
-    own.map(|(index, drive)| (index, share * drive.strength)).collect()
+    own.map(|(index, drive)| (index, share * drive.weight())).collect()
 }

@@ -57,6 +57,8 @@ pub struct Drive {
     pub mode: usize,
     /// The Rabi frequency at full scale or, for a flux drive, the flux.
     pub strength: f64,
+    /// In rad: the mode sees the channel's envelope times exp(i phase).
+    pub phase: f64,
     pub operator: DriveOperator,
 }
 
@@ -68,6 +70,13 @@ pub enum DriveOperator {
     Named(usize),
     /// Moves the mode's frequency along its tuning curve.
     Flux,
+}
+
+impl Drive {
+    /// strength · exp(i phase).
+    pub fn weight(&self) -> Complex64 {
+        Complex64::from_polar(self.strength, self.phase)
+    }
 }
 
 impl DriveOperator {

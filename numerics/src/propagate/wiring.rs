@@ -15,7 +15,7 @@ pub struct Wiring {
     phasors: Vec<Vec<Complex64>>,
     /// Each channel's factor on Q: its mixer's sign, or zero for a real channel.
     q_factors: Vec<f64>,
-    /// For each port that is not linear: ∂w/∂Re z along each line at each node of each step, where
+    /// For each port that is not linear: ∂w/∂flux along each line at each node of each step, where
     /// that step was last modulated.
     slopes: Vec<Vec<f64>>,
 }
@@ -73,8 +73,7 @@ impl Wiring {
                     port.coefficient(z)
                 } else {
                     let slopes = &mut slopes[(step * NODES.len() + node) * port.lines.len()..];
-                    port.tuned(&|channel| z(channel).re, slopes)
-                        * if port.imaginary { I } else { Complex64::ONE }
+                    port.tuned(&z, slopes) * if port.imaginary { I } else { Complex64::ONE }
                 };
                 if step >= self.grid.plain_steps && port.only_shifts() {
                     *w *= self.grid.line_time(step, NODES[node]).1;
@@ -104,9 +103,13 @@ impl Wiring {
                 }
                 let first = (step * NODES.len() + node) * port.lines.len();
                 for (line, &(channel, weight)) in port.lines.iter().enumerate() {
-                    let slope = slopes.get(first + line).unwrap_or(&weight);
+                    let slope = slopes.get(first + line).map_or(weight, |slope| slope * weight);
                     let phasor = self.phasors[channel][2 * step + node];
-                    add(channel, node, mix(by_z * phasor.conj() * slope, self.q_factors[channel]));
+                    add(
+                        channel,
+                        node,
+                        mix(by_z * phasor.conj() * slope.conj(), self.q_factors[channel]),
+                    );
                 }
             }
         }

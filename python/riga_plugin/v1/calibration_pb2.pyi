@@ -265,13 +265,15 @@ class Echo(_message.Message):
     def __init__(self, amplitude: _Optional[str] = ..., delay: _Optional[str] = ...) -> None: ...
 
 class Drive(_message.Message):
-    __slots__ = ("mode", "strength", "operator", "operator_name")
+    __slots__ = ("mode", "strength", "operator", "operator_name", "phase")
     MODE_FIELD_NUMBER: _ClassVar[int]
     STRENGTH_FIELD_NUMBER: _ClassVar[int]
     OPERATOR_FIELD_NUMBER: _ClassVar[int]
     OPERATOR_NAME_FIELD_NUMBER: _ClassVar[int]
+    PHASE_FIELD_NUMBER: _ClassVar[int]
     mode: str
     strength: str
     operator: DriveOperator
     operator_name: str
-    def __init__(self, mode: _Optional[str] = ..., strength: _Optional[str] = ..., operator: _Optional[_Union[DriveOperator, str]] = ..., operator_name: _Optional[str] = ...) -> None: ...
+    phase: str
+    def __init__(self, mode: _Optional[str] = ..., strength: _Optional[str] = ..., operator: _Optional[_Union[DriveOperator, str]] = ..., operator_name: _Optional[str] = ..., phase: _Optional[str] = ...) -> None: ...

@@ -174,7 +174,7 @@ class CheckReply(_message.Message):
     def __init__(self, summary: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ImportRequest(_message.Message):
-    __slots__ = ("files", "folder", "name", "qubits", "skip", "levels", "bare_line", "awg", "flux_awg", "sample_rate", "bits", "bandwidth", "q_sign", "frequency", "anharmonicity", "drive_strength", "intermediate_frequency", "t1", "t2", "flux_curve", "coupling")
+    __slots__ = ("files", "folder", "name", "qubits", "skip", "levels", "bare_line", "awg", "flux_awg", "sample_rate", "bits", "bandwidth", "q_sign", "frequency", "anharmonicity", "drive_strength", "intermediate_frequency", "t1", "t2", "flux_curve", "coupling", "crosstalk")
     FILES_FIELD_NUMBER: _ClassVar[int]
     FOLDER_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -196,6 +196,7 @@ class ImportRequest(_message.Message):
     T2_FIELD_NUMBER: _ClassVar[int]
     FLUX_CURVE_FIELD_NUMBER: _ClassVar[int]
     COUPLING_FIELD_NUMBER: _ClassVar[int]
+    CROSSTALK_FIELD_NUMBER: _ClassVar[int]
     files: _containers.RepeatedCompositeFieldContainer[File]
     folder: _containers.RepeatedCompositeFieldContainer[File]
     name: str
@@ -217,7 +218,8 @@ class ImportRequest(_message.Message):
     t2: _containers.RepeatedScalarFieldContainer[str]
     flux_curve: _containers.RepeatedScalarFieldContainer[str]
     coupling: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., folder: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., name: _Optional[str] = ..., qubits: _Optional[_Iterable[str]] = ..., skip: _Optional[_Iterable[str]] = ..., levels: _Optional[str] = ..., bare_line: bool = ..., awg: _Optional[str] = ..., flux_awg: _Optional[str] = ..., sample_rate: _Optional[str] = ..., bits: _Optional[str] = ..., bandwidth: _Optional[str] = ..., q_sign: _Optional[str] = ..., frequency: _Optional[_Iterable[str]] = ..., anharmonicity: _Optional[_Iterable[str]] = ..., drive_strength: _Optional[_Iterable[str]] = ..., intermediate_frequency: _Optional[_Iterable[str]] = ..., t1: _Optional[_Iterable[str]] = ..., t2: _Optional[_Iterable[str]] = ..., flux_curve: _Optional[_Iterable[str]] = ..., coupling: _Optional[_Iterable[str]] = ...) -> None: ...
+    crosstalk: File
+    def __init__(self, files: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., folder: _Optional[_Iterable[_Union[File, _Mapping]]] = ..., name: _Optional[str] = ..., qubits: _Optional[_Iterable[str]] = ..., skip: _Optional[_Iterable[str]] = ..., levels: _Optional[str] = ..., bare_line: bool = ..., awg: _Optional[str] = ..., flux_awg: _Optional[str] = ..., sample_rate: _Optional[str] = ..., bits: _Optional[str] = ..., bandwidth: _Optional[str] = ..., q_sign: _Optional[str] = ..., frequency: _Optional[_Iterable[str]] = ..., anharmonicity: _Optional[_Iterable[str]] = ..., drive_strength: _Optional[_Iterable[str]] = ..., intermediate_frequency: _Optional[_Iterable[str]] = ..., t1: _Optional[_Iterable[str]] = ..., t2: _Optional[_Iterable[str]] = ..., flux_curve: _Optional[_Iterable[str]] = ..., coupling: _Optional[_Iterable[str]] = ..., crosstalk: _Optional[_Union[File, _Mapping]] = ...) -> None: ...
 
 class ImportReply(_message.Message):
     __slots__ = ("device_yaml", "warnings")

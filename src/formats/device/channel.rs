@@ -11,7 +11,7 @@ use super::names::{Names, each, require_not_negative};
 use super::operator::{DriveOperator, Factor};
 use crate::base::error::{InputError, require};
 use crate::formats::text::number::{Fraction, real, shown, written};
-use crate::formats::text::quantity::Frequency;
+use crate::formats::text::quantity::{Angle, Frequency};
 use crate::formats::text::shapes::{Shapes, deserialize_by_shape};
 use crate::problem;
 
@@ -70,8 +70,15 @@ pub(crate) struct Drive {
     pub mode: String,
     /// The Rabi frequency at full scale or, for `operator: flux`, the flux as a plain number.
     pub strength: Strength,
+    /// The mode sees the channel's envelope times exp(i phase), as with measured crosstalk.
+    #[serde(default, skip_serializing_if = "is_unturned")]
+    pub phase: Option<Angle>,
     #[serde(default)]
     pub operator: DriveOperator,
+}
+
+fn is_unturned(phase: &Option<Angle>) -> bool {
+    phase.is_none_or(|phase| phase.value() == 0.0)
 }
 
 impl QSign {
@@ -210,6 +217,11 @@ impl Channel {
         )?;
         self.line.as_ref().map_or(Ok(()), |line| line.validate(self.carrier.is_some()))?;
         each("drives", &self.drives, |drive| {
+            require(
+                self.carrier.is_some() || is_unturned(&drive.phase),
+                "phase",
+                "a channel without a `carrier` has no phase: remove it, and for 180 deg negate `strength`",
+            )?;
             drive.on(&all[modes.find(&drive.mode, "mode")?]).map(drop)
         })
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::calibration::{Calibration, Qubit, Role};
+use super::calibration::{Calibration, Qubit, Role, mode_name};
 use super::checks::{STALE, check, is_transmon};
 use super::couplings::exchanges;
 use super::figure::{Figure, frequency};
@@ -22,7 +22,7 @@ const LEVELS: usize = 4;
 const ASSUMED_BITS: u32 = 16;
 /// Significant digits: under 1 Hz for a qubit's frequency, and far below any other figure's error.
 const FREQUENCY_DIGITS: usize = 10;
-const DIGITS: usize = 7;
+pub(super) const DIGITS: usize = 7;
 
 pub(super) struct Assembled {
     pub device: Device,
@@ -48,6 +48,8 @@ pub(super) fn assemble(
     let Calibration { qubits, pairs, missing_file, awg_remark, remarks, .. } = calibration;
     let mut warnings = remarks.clone();
     warnings.extend(awg_remark.filter(|_| options.awg.is_none()));
+    let proper = qubits.iter().filter(|qubit| qubit.role != Role::Coupler);
+    let all: Vec<_> = proper.map(|qubit| mode_name(&qubit.name)).collect();
     let mut qubits = supplied(qubits, options, &mut warnings)?;
     require_complete(&qubits, missing_file, &remarks, &options.command)?;
     warnings.extend(missing_file.map(|file| format!("{file} would supply more: give it too")));
@@ -58,7 +60,7 @@ pub(super) fn assemble(
     let mut notes =
         Notes { conventions: Vec::from_iter(calibration.conventions), ..Notes::default() };
     let (mut modes, mut couplings, mut channels) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut awgs, mut drive_doubts) = (Vec::new(), Vec::new());
+    let (mut awgs, mut drive_doubts, mut driven) = (Vec::new(), Vec::new(), Vec::new());
     for (name, qubit) in &qubits {
         modes.push(mode(name, qubit, lines.get(name), options));
         notes.modes.push(second_opinions(&qubit.frequency));
@@ -68,7 +70,17 @@ pub(super) fn assemble(
             channels.push(channel);
             notes.channels.push(sentences);
             awgs.push(awg);
+            driven.extend(qubit.drive.value().map(|strength| (name.as_str(), strength)));
         }
+    }
+    if let Some(crosstalk) = &options.crosstalk {
+        let drives = crosstalk.drives(&driven, &all, &mut warnings)?;
+        channels.iter_mut().zip(drives).for_each(|(channel, drives)| channel["drives"] = drives);
+        notes.conventions.push(
+            "the crosstalk matrix has a row for each qubit and a column for each line, and holds \
+             amplitudes relative to what the line gives its own qubit."
+                .into(),
+        );
     }
     for (name, line) in &lines {
         channels.push(flux_channel(name, line));
@@ -204,7 +216,7 @@ fn flux_channel(name: &str, channel: &FluxChannel) -> Value {
 }
 
 /// `d0` for the drive of `q0`, and `z_A1` for the flux line of `A1`.
-fn channel_name(letter: char, mode: &str) -> String {
+pub(super) fn channel_name(letter: char, mode: &str) -> String {
     match mode.strip_prefix('q').filter(|number| number.parse::<u32>().is_ok()) {
         Some(number) => format!("{letter}{number}"),
         None => {

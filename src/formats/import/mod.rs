@@ -9,6 +9,7 @@ mod assemble;
 mod calibration;
 mod checks;
 mod couplings;
+mod crosstalk;
 mod figure;
 mod flux;
 mod inputs;
@@ -25,6 +26,7 @@ mod write;
 
 use std::path::PathBuf;
 
+pub(crate) use crosstalk::Crosstalk;
 pub(crate) use inputs::Input;
 pub(crate) use options::{Curve, ForQubit, Options, PairCoupling};
 pub(crate) use sources::source_names;

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::Crosstalk;
 use crate::formats::device::QSign;
 use crate::formats::device::presets::Preset;
 use crate::formats::text::quantity::{Frequency, Rate, Time};
@@ -30,6 +31,7 @@ pub(crate) struct Options {
     pub t2: Vec<ForQubit<Time>>,
     pub flux_curves: Vec<ForQubit<Curve>>,
     pub couplings: Vec<PairCoupling>,
+    pub crosstalk: Option<Crosstalk>,
     /// The words of the command line, if any, from which an error makes one that works.
     pub command: Vec<String>,
 }

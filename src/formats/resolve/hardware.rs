@@ -7,7 +7,7 @@ use crate::base::error::{InputError, require};
 use crate::formats::device;
 use crate::formats::device::CouplingKind;
 use crate::formats::job::{EXTRA_LEVELS, ModelSection, Verify};
-use crate::formats::text::quantity::{Frequency, Rate, Time};
+use crate::formats::text::quantity::{Angle, Frequency, Rate, Time};
 use crate::physics::{Levels, SPARE_LEVELS};
 use crate::problem::{Awg, Bound, Channel, Coupling, Drive, Factor, Hardware, Mode};
 
@@ -160,6 +160,7 @@ pub(super) fn channels(scope: &Scope) -> Vec<Channel> {
         Some(Drive {
             mode,
             strength: drive.strength.value(),
+            phase: drive.phase.map_or(0.0, Angle::value),
             operator: drive.on(scope.mode(mode)).ok()?,
         })
     };

@@ -107,7 +107,7 @@ fn without_text_columns(lines: &mut [Line], body: Range<usize>) -> Vec<String> {
 }
 
 /// Whether it stands for a value that is not there, as `#DIV/0!` does.
-fn is_placeholder(cell: &str) -> bool {
+pub fn is_placeholder(cell: &str) -> bool {
     let is_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
     (is_error && !cell.contains(|c: char| c.is_lowercase() || c == ' '))
         || MISSING.contains(&cell.to_lowercase().as_str())

@@ -3,10 +3,11 @@
 mod columns;
 mod csv;
 mod files;
-mod npy;
+pub(super) mod npy;
 #[cfg(test)]
 mod tests;
 
+pub(super) use csv::is_placeholder;
 pub use files::{is_bundle, load};
 
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! Samples as `numpy.save` writes them. npyz's reader believes the sizes in a header; this does not.
+//! Arrays as `numpy.save` writes them. npyz's reader believes the sizes in a header; this does not.
 
 use num_complex::Complex64;
 
@@ -6,6 +6,11 @@ pub const MAGIC: &[u8] = b"\x93NUMPY";
 
 /// Floats or complex numbers, of shape (n,), (n, 1), (n, 2) or (2, n).
 pub fn read(file: &[u8]) -> Result<Vec<Complex64>, String> {
+    super::of_rows(rows(file, "(n,), or (n, 2) for I and Q")?)
+}
+
+/// An array of one or two dimensions. The refusal of any other asks for the shape `wanted`.
+pub fn rows(file: &[u8], wanted: &str) -> Result<Vec<Vec<Complex64>>, String> {
     let damaged = || "this NPY file is damaged: save the array again with `numpy.save`".to_owned();
     let (header, data) = parts(file).ok_or_else(damaged)?;
     let header = String::from_utf8_lossy(header).replace(' ', "");
@@ -18,7 +23,7 @@ pub fn read(file: &[u8]) -> Result<Vec<Complex64>, String> {
         }
         _ => {
             return Err(
-                "the array must be of `float` or `complex`, in full scales: convert it".into()
+                "the array must be of `float` or `complex`, not of codes: convert it".into()
             );
         }
     };
@@ -32,7 +37,7 @@ pub fn read(file: &[u8]) -> Result<Vec<Complex64>, String> {
     {
         [length] => (length, 1),
         [height, width] => (height, width),
-        _ => return Err("the array must have the shape (n,), or (n, 2) for I and Q".into()),
+        _ => return Err(format!("the array must have the shape {wanted}")),
     };
     if height.checked_mul(width) != Some(values.len()) {
         return Err(damaged());
@@ -41,9 +46,7 @@ pub fn read(file: &[u8]) -> Result<Vec<Complex64>, String> {
     let at =
         |row, column| values[if by_columns { row + column * height } else { row * width + column }];
     let rows = if values.is_empty() { 0 } else { height };
-    super::of_rows(
-        (0..rows).map(|row| (0..width).map(|column| at(row, column)).collect()).collect(),
-    )
+    Ok((0..rows).map(|row| (0..width).map(|column| at(row, column)).collect()).collect())
 }
 
 /// The header, whose length has two bytes in version 1 and four since, and the data.

@@ -8,7 +8,9 @@ use super::limits::LimitArgs;
 use super::{remark, say};
 use crate::formats::device::QSign;
 use crate::formats::device::presets::Preset;
-use crate::formats::import::{Curve, ForQubit, Options, PairCoupling, import_files, source_names};
+use crate::formats::import::{
+    Crosstalk, Curve, ForQubit, Options, PairCoupling, import_files, source_names,
+};
 use crate::formats::text::quantity::{Frequency, Rate, Time};
 
 const FIGURES: &str = "Figures that the files lack";
@@ -81,11 +83,15 @@ pub struct Args {
     /// A pair's exchange coupling, such as q0,q1=3MHz
     #[arg(long, value_name = "A,B=FREQUENCY", help_heading = FIGURES)]
     coupling: Vec<PairCoupling>,
+    /// A measured complex matrix, as CSV or NPY: a row for each qubit, a column for each drive line
+    #[arg(long, value_name = "FILE", help_heading = FIGURES)]
+    crosstalk: Option<PathBuf>,
     #[command(flatten)]
     limits: LimitArgs,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let limits = args.limits.limits();
     let options = Options {
         name: args.name,
         qubits: args.qubits,
@@ -106,9 +112,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         t2: args.t2,
         flux_curves: args.flux_curve,
         couplings: args.coupling,
+        crosstalk: args.crosstalk.map(|path| Crosstalk::load(&path, &limits)).transpose()?,
         command: command(),
     };
-    let imported = import_files(&args.files, &options, &args.limits.limits())?;
+    let imported = import_files(&args.files, &options, &limits)?;
     match &args.out {
         Some(out) => {
             imported.save(out, args.force)?;

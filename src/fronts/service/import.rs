@@ -4,12 +4,12 @@ use std::str::FromStr;
 
 use crate::base::error::require;
 use crate::formats::device::presets::Preset;
-use crate::formats::import::{Imported, Input, Options, import_inputs};
+use crate::formats::import::{Crosstalk, Imported, Input, Options, import_inputs};
 use crate::fronts::grpc::proto;
 use crate::{Error, InputError, Limits};
 
 pub fn import(request: proto::ImportRequest, limits: &Limits) -> Result<proto::ImportReply, Error> {
-    let options = options(&request)?;
+    let options = options(&request, limits)?;
     let proto::ImportRequest { files, folder, .. } = request;
     require(files.len() + folder.len() > 0, "files", "missing: give the calibration's files")?;
     let named = |file: proto::File| (file.path, file.content);
@@ -18,10 +18,11 @@ pub fn import(request: proto::ImportRequest, limits: &Limits) -> Result<proto::I
     Ok(import_inputs(&inputs, &options, limits)?.into())
 }
 
-pub fn options(given: &proto::ImportRequest) -> Result<Options, InputError> {
+pub fn options(given: &proto::ImportRequest, limits: &Limits) -> Result<Options, InputError> {
     let names = |lists: &[String]| {
         lists.iter().flat_map(|list| list.split(',')).map(str::to_owned).collect()
     };
+    let matrix = |file: &proto::File| Crosstalk::parse(&file.content, &file.path, limits);
     Ok(Options {
         name: given.name.clone(),
         qubits: names(&given.qubits),
@@ -42,6 +43,7 @@ pub fn options(given: &proto::ImportRequest) -> Result<Options, InputError> {
         t2: all("t2", &given.t2)?,
         flux_curves: all("flux_curve", &given.flux_curve)?,
         couplings: all("coupling", &given.coupling)?,
+        crosstalk: given.crosstalk.as_ref().map(matrix).transpose()?,
         command: Vec::new(),
     })
 }

@@ -165,7 +165,7 @@ impl Local for Workers {
     async fn import(&self, request: Request<proto::ImportPaths>) -> Reply<proto::ImportReply> {
         self.with_files(request, |given, turn| {
             let paths: Vec<_> = given.paths.iter().map(|bytes| path(bytes)).collect();
-            let options = import::options(&given.options.unwrap_or_default())?;
+            let options = import::options(&given.options.unwrap_or_default(), &turn.limits)?;
             let imported = import_files(&paths, &options, &turn.limits)?;
             given.out.map_or(Ok(()), |out| imported.save(&path(&out), given.force))?;
             Ok(imported.into())

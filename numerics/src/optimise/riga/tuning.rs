@@ -41,7 +41,7 @@ pub fn channel_strengths(problem: &Problem, model: &Model) -> Vec<f64> {
         for &(channel, weight) in &port.lines {
             let weight = size
                 * if port.is_linear() {
-                    weight
+                    weight.norm()
                 } else {
                     port.largest_within(|other| f64::from(other == channel))
                 };

@@ -21,7 +21,7 @@ mod jobs;
 extern crate self as riga_plugin;
 
 use riga_numerics::{
-    base, optimise, physics, problem, propagate, sequence, signal, simulate, tune, verify,
+    base, context, optimise, physics, problem, propagate, sequence, signal, simulate, tune, verify,
 };
 
 pub use base::control::{Control, Progress, Stage};
@@ -35,4 +35,5 @@ pub use fronts::cli;
 pub use pipeline::{BatchOptions, BatchOutcome, BatchStatus, batch};
 pub use pipeline::{Compilation, CompileOptions, VerifyOptions, compile, verify};
 pub use pipeline::{SequenceOptions, sequence};
+pub use problem::Method;
 pub use verify::{ChannelFigures, Omitted, RobustFigures, Verification};

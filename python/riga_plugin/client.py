@@ -166,6 +166,9 @@ class Compiler(Connection):
         *,
         device: DeviceSource | None = None,
         goal: Goal | Mapping[str, Any] | None = None,
+        model: Mapping[str, Any] | None = None,
+        verify: Mapping[str, Any] | None = None,
+        correct: bool | None = None,
         strict: bool = False,
         check: bool = True,
     ) -> Pulse:
@@ -175,7 +178,10 @@ class Compiler(Connection):
             steps: Each a `Pulse` or a bundle's directory, a list of those that start together, an
                 `Rz` or a `Wait`. Or a sequence file, or its content as a dict.
             device: In place of the pulses' own, in any form that `compile` takes.
-            goal: For the whole; by default (Σ √goal)² over the pulses played.
+            goal: For the whole, and under ``each`` for any gate's or wait's error in context.
+            model: As in a sequence file, such as ``{"neighbours": True}``.
+            verify: As in a sequence file, such as ``{"method": "local"}``.
+            correct: With False, the pulses are judged as they are, and no sample is changed.
             strict: Fail on a warning about what the model leaves out.
             check: With False, a sequence that did not pass is returned too.
 
@@ -183,7 +189,9 @@ class Compiler(Connection):
             InputError: A step has a mistake, or can be neither placed nor mended.
             VerificationError: The sequence, which the error carries, did not pass.
         """
-        request = sequence_request(steps, device, goal)
+        request = sequence_request(
+            steps, device, goal=goal, model=model, verify=verify, correct=correct
+        )
         request.strict = strict
         file = os.fspath(steps) if isinstance(steps, str | os.PathLike) else None
         try:
@@ -314,7 +322,7 @@ def _check_request(
     if not isinstance(keys, Mapping):
         raise InputError(f"found a {type(source).__name__}: give a path or a dict", "source")
     if "steps" in keys:
-        sequence = sequence_request(keys, device, None)
+        sequence = sequence_request(keys, device)
         return compiler_pb2.CheckRequest(
             text=sequence.sequence_yaml, device_yaml=sequence.device_yaml, bundles=sequence.bundles
         )

@@ -14,6 +14,7 @@ from ._record import Record
 from .device import Device
 
 Approximation = Literal["rwa", "none"]
+Method = Literal["whole", "local"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,10 +88,12 @@ class Model(Record):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Goal(Record):
-    """What the verified figures must not exceed."""
+    """What the verified numbers must not exceed. Only a sequence takes `each`, the most for any
+    gate's or wait's error in context."""
 
     infidelity: float | None = None
     forbidden_population: float | None = None
+    each: float | None = None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -151,6 +154,7 @@ class VerifySettings(Record):
     extra_levels: int | Mapping[str, int] | None = None
     forbidden_from: Mapping[str, int] | None = None
     approximation: Approximation | None = None
+    method: Method | None = None
 
 
 @dataclass(frozen=True, repr=False)

@@ -137,8 +137,13 @@ class Pulse:
 
     @property
     def schedule(self) -> list[dict[str, Any]]:
-        """Of a sequence: each gate's ``step``, ``play``, ``start_ns``, ``mends`` and more."""
+        """Of a sequence: each gate's ``step``, ``play``, ``start_ns``, ``infidelity`` and more."""
         return list(json.loads(self._files.get("sequence.json", "{}")).get("gates", []))
+
+    @property
+    def waits(self) -> list[dict[str, Any]]:
+        """Of a sequence: each wait's ``modes``, ``start_ns``, ``infidelity`` and more."""
+        return list(json.loads(self._files.get("sequence.json", "{}")).get("waits", []))
 
     @property
     def interrupted(self) -> bool:

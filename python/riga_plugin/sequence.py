@@ -12,7 +12,6 @@ from ._binary import PathLike
 from ._record import Record, plain, to_json
 from ._sources import DeviceSource, device_text
 from .errors import InputError
-from .job import Goal
 from .pulse import Pulse
 from .v1 import compiler_pb2
 
@@ -37,12 +36,13 @@ SequenceSource = Iterable[Step] | Mapping[str, Any] | PathLike
 
 
 def sequence_request(
-    sequence: SequenceSource, device: DeviceSource | None, goal: Goal | Mapping[str, Any] | None
+    sequence: SequenceSource, device: DeviceSource | None, **settings: object
 ) -> compiler_pb2.SequenceRequest:
-    """`device` and `goal` take the place of the sequence's own."""
+    """`device`, and the `settings` that are not None, take the place of the sequence's own."""
+    given = {key: value for key, value in settings.items() if value is not None}
     if isinstance(sequence, str | os.PathLike):
-        if goal is not None:
-            raise InputError("a sequence file states its own: give the steps, or no goal", "goal")
+        for key in given:
+            raise InputError(f"a sequence file states its own: give the steps, or no {key}", key)
         request = _local.read("ReadSequence", sequence, device_yaml=device_text(device))
         return cast("compiler_pb2.SequenceRequest", request)
 
@@ -54,7 +54,7 @@ def sequence_request(
     bundles = _Bundles()
     keys["steps"] = [bundles.step(step, f"steps[{k}]") for k, step in enumerate(keys["steps"])]
     return compiler_pb2.SequenceRequest(
-        sequence_yaml=to_json(plain(keys if goal is None else {**keys, "goal": goal})),
+        sequence_yaml=to_json(plain({**keys, **given})),
         bundles={name: pulse.to_message() for name, pulse in bundles.pulses.items()},
         device_yaml=device_text(device),
     )

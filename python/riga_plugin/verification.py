@@ -10,7 +10,7 @@ from typing import Any
 
 from google.protobuf.message import Message
 
-from .v1 import compiler_pb2
+from .v1 import compiler_pb2, job_pb2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +82,7 @@ class Verification:
         uncertainty: Only for a tuned pulse, whose `infidelity` and `leakage` were measured.
         outside_population: The peak, over time and inputs, beyond the computational states.
         channels: Each channel's energy and peak.
+        method: ``"whole"``, or ``"local"`` where `infidelity` is a sum of errors in context.
     """
 
     passed: bool = False
@@ -102,6 +103,7 @@ class Verification:
     uncertainty: float | None = None
     outside_population: float | None = None
     channels: tuple[ChannelFigures, ...] = ()
+    method: str = "whole"
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Verification:
@@ -116,7 +118,8 @@ class Verification:
     @classmethod
     def from_message(cls, message: compiler_pb2.Verification) -> Verification:
         """Reads a ``riga.v1.Verification``."""
-        return cls.from_dict(_fields(message))
+        method = "local" if message.method == job_pb2.METHOD_LOCAL else "whole"
+        return cls.from_dict({**_fields(message), "method": method})
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -132,8 +135,9 @@ class Verification:
         return self.passed
 
     def __str__(self) -> str:
+        summed = "summed " if self.method == "local" else ""
         figures = {
-            "infidelity": (self.infidelity, self.infidelity_goal),
+            f"{summed}infidelity": (self.infidelity, self.infidelity_goal),
             "forbidden population": (self.forbidden_population, self.forbidden_population_goal),
             "leakage": (self.leakage, None),
             "robust infidelity": (self.robust and self.robust.infidelity, self.infidelity_goal),

@@ -51,8 +51,11 @@ impl Scrutiny {
         control: &Control,
     ) -> Result<(), Error> {
         let stated = if self.strict { Stated::default() } else { stated };
-        let lifted = device.simplifications(subject.problem, stated, &self.limits);
-        if control.within_grace(|control| subject.complete(verdict, lifted, control))?.is_none() {
+        let estimate = |control: &Control| {
+            let lifted = device.simplifications(subject.problem, stated, &self.limits, control)?;
+            subject.complete(verdict, lifted, control)
+        };
+        if control.within_grace(estimate)?.is_none() {
             let unknown = "what the model leaves out was not estimated, as the work was stopped";
             verdict.warn(format!("{unknown}: run `verify` to have it"));
             if self.strict {

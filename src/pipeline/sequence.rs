@@ -1,7 +1,7 @@
 //! From a sequence of compiled gates to one bundle.
 //!
 //! ```text
-//! sequence ─ read the bundles ─ place each step, or mend it ─ verify the whole ─ bundle
+//! sequence ─ read the bundles ─ place each step ─ judge it in context ─ verify the whole ─ bundle
 //! ```
 
 mod tuned;
@@ -11,15 +11,19 @@ use std::num::NonZero;
 use super::finish::{Scrutiny, finish};
 use super::threads::run_job;
 use super::{Compilation, measured};
+use crate::base::parallel;
+use crate::context::{Chip, Context, InContext, MOST_GATE_STATES, hold_to_goals, summed};
 use crate::formats::Size;
-use crate::formats::bundle::{Contents, Measured};
+use crate::formats::bundle::{Clustered, Contents, Measured, schedule};
 use crate::formats::sequence::SequencePlan;
 use crate::optimise::{Compiled, JudgedPulse};
 use crate::physics::Models;
-use crate::problem::Problem;
-use crate::sequence::{Assembly, Part, assemble, causes, mend_notes};
+use crate::problem::{Method, Problem};
+use crate::report::{self, Files};
+use crate::sequence::{Assembly, Part, Setting, assemble, causes, frames, mend_notes};
+use crate::signal::Samples;
 use crate::verify::{Stated, judge};
-use crate::{Control, Error, Job, Limits, Sequence, report};
+use crate::{Control, Error, Job, Limits, Sequence, Verification};
 
 /// How to run [`sequence`].
 #[derive(Clone, Default)]
@@ -36,7 +40,8 @@ pub struct SequenceOptions {
 }
 
 /// Joins compiled gates into one waveform a channel, on carriers that run freely from t = 0, and
-/// verifies that against the product of the steps. A missed goal is no error.
+/// verifies that against the product of the steps. Where that is too wide to simulate, each gate and
+/// each wait is verified in its context. A missed goal is no error.
 ///
 /// ```
 /// use riga_plugin::{CompileOptions, Job, Sequence, SequenceOptions, compile, sequence};
@@ -63,12 +68,15 @@ pub struct SequenceTask {
     scrutiny: Scrutiny,
 }
 
-/// The steps as one gate, which is yet to be judged.
+/// The steps as they are played, with the job of their bundle. The whole is yet to be judged.
 struct Joined {
     job: Job,
     problem: Problem,
-    models: Models,
+    /// By the problem's channels.
+    waveforms: Vec<Samples>,
     assembly: Assembly,
+    /// By window, as given and as played; empty where a gate is too large to have one.
+    errors: [Vec<InContext>; 2],
     notes: Vec<String>,
 }
 
@@ -94,69 +102,123 @@ impl SequenceTask {
     }
 
     pub fn assemble(self, control: &Control) -> Result<Compilation, Error> {
-        let (outer, control) = (control, &control.with_grace());
-        let whole = self.models(&self.plan.problem, control)?;
-        let mut parts = self.parts(&whole, control).map_err(|error| self.plan.located(error))?;
-        if self.plan.sources.iter().any(|source| source.contents.tuned.is_some()) {
-            return self.bounded(&whole, &parts, control);
+        let (plan, graced) = (&self.plan, &control.with_grace());
+        let is_whole = plan.problem.method == Method::Whole;
+        let whole = is_whole.then(|| self.models(&plan.problem, graced)).transpose()?;
+        let frames = match &whole {
+            Some(whole) => whole.fine.system.frame.clone(),
+            None => frames(&plan.problem, graced)?,
+        };
+        let chip = plan.chip(graced)?;
+        let setting = plan.setting(&chip, &frames);
+        let parts = self.parts(setting, graced).map_err(|error| plan.located(error))?;
+        match &whole {
+            None => self.by_clusters(setting, parts, control),
+            Some(whole) if plan.plays_tuned() => self.bounded((whole, setting), &parts, control),
+            Some(whole) => self.simulated((whole, setting), parts, control),
         }
-        let goal = whole.problem.goal.infidelity;
-        let (joined, mut verdict, achieved) = loop {
-            let joined = self.joined(&whole, &parts, control)?;
-            let (Models { problem, fine, .. }, played) = (&joined.models, &joined.assembly.played);
+    }
+
+    /// Verifies the steps as one gate.
+    fn simulated(
+        &self,
+        (whole, setting): (&Models, Setting),
+        mut parts: Vec<Part>,
+        outer: &Control,
+    ) -> Result<Compilation, Error> {
+        let (control, goal) = (&outer.with_grace(), whole.problem.goal.infidelity);
+        let (joined, models, mut verdict, achieved) = loop {
+            let joined = self.joined(setting, &parts, outer)?;
+            let models = self.models(&joined.problem, control)?;
+            let Models { problem, fine, .. } = &models;
             let (verdict, achieved) =
-                judge(problem, fine, &problem.gate.z_phases, &played.waveforms, control)?;
-            let distrusted =
-                parts.iter_mut().filter(|_| verdict.infidelity > goal).map(Part::distrust);
-            if distrusted.filter(|&changed| changed).count() == 0 {
-                break (joined, verdict, achieved);
+                judge(problem, fine, &problem.gate.z_phases, &joined.waveforms, control)?;
+            if verdict.infidelity <= goal || !distrust(&mut parts) {
+                break (joined, models, verdict, achieved);
             }
         };
-        let Joined { job, problem, models, assembly, notes } = joined;
         if verdict.infidelity > goal {
-            let why = outer.within_grace(|c| causes(&whole, &parts, &assembly, goal, c))?;
-            verdict.reasons.extend(why.into_iter().flatten());
+            let why = |c: &Control| causes((whole, setting), &parts, &joined.assembly, goal, c);
+            verdict.reasons.extend(outer.within_grace(why)?.into_iter().flatten());
         }
-        verdict.notes.splice(..0, notes);
-
-        let Assembly { played, schedule, .. } = assembly;
-        let mut pulse = Compiled::judged(problem, models, played.waveforms, verdict, achieved);
+        let files = self.conclude(setting.chip, &joined, &mut verdict);
+        let Joined { job, problem, waveforms, assembly, .. } = joined;
+        let mut pulse = Compiled::judged(problem, models, waveforms, verdict, achieved);
         // Each bundle has settled its own approximation, but not which neighbours matter to the whole.
         let stated = Stated { modes: false, ..job.stated(&pulse.problem) };
         self.scrutiny.weigh_if_passed(&job.device, &mut pulse, stated, outer)?;
-        let report = |pulse: &Compiled, c: &Control| report::files(&job, pulse, &schedule, c);
-        finish(&job, pulse, report::schedule(&schedule), report, outer)
+        let report =
+            |pulse: &Compiled, c: &Control| report::files(&job, pulse, &assembly.schedule, c);
+        finish(&job, pulse, files, report, outer)
     }
 
     /// Bounds the error of steps among which are tuned gates by the gates' own. The bundle has no
     /// report, whose plots would all be simulated.
     fn bounded(
         &self,
-        whole: &Models,
+        (whole, setting): (&Models, Setting),
         parts: &[Part],
-        control: &Control,
+        outer: &Control,
     ) -> Result<Compilation, Error> {
-        let Joined { job, problem, models, assembly, notes } =
-            self.joined(whole, parts, control)?;
-        let tuned = tuned::bound(&self.plan, whole, &assembly, control)?;
-        let waveforms = assembly.played.waveforms;
-        let mut verification =
-            measured::verdict(&models.problem, &waveforms, &tuned.tuning, control)?;
-        verification.notes.extend(notes);
-        let evidence = Measured { frames: models.fine.system.frame.clone(), tuned };
+        let (joined, control) = (self.joined(setting, parts, outer)?, &outer.with_grace());
+        let tuned = tuned::bound(&self.plan, whole, &joined.assembly, control)?;
+        let (bare, _) = self.plan.model(&joined.problem, control)?;
+        let mut verification = measured::verdict(&bare, &joined.waveforms, &tuned.tuning, control)?;
+        let files = self.conclude(setting.chip, &joined, &mut verification);
+        let Joined { job, problem, waveforms, .. } = joined;
+        let evidence = Measured { frames: setting.frames.to_vec(), tuned };
         let pulse = JudgedPulse { problem, waveforms, verification, evidence };
-        finish(&job, pulse, report::schedule(&assembly.schedule), |_, _| Ok(Vec::new()), control)
+        finish(&job, pulse, files, |_, _| Ok(Vec::new()), control)
     }
 
-    fn joined(&self, whole: &Models, parts: &[Part], control: &Control) -> Result<Joined, Error> {
-        let plan = &self.plan;
-        let assembly = assemble(whole, parts, &plan.steps, plan.longest, control)
-            .map_err(|error| plan.located(error))?;
-        let (job, resolved) = plan.job(&assembly, control)?;
+    /// Verifies each gate and each wait in its context, and nothing as a whole.
+    fn by_clusters(
+        &self,
+        setting: Setting,
+        mut parts: Vec<Part>,
+        control: &Control,
+    ) -> Result<Compilation, Error> {
+        let mut joined = self.joined(setting, &parts, control)?;
+        let mut judged = joined.assembly.score.windows.iter().zip(&joined.errors[1]);
+        if judged.any(|(window, error)| error.infidelity > window.goal) && distrust(&mut parts) {
+            joined = self.joined(setting, &parts, control)?;
+        }
+        let Joined { job, problem, waveforms, assembly, errors: [_, errors], .. } = &joined;
+        let samples = (problem, &waveforms[..]);
+        let mut verification = summed(samples, &assembly.score.windows, errors, job.stated_goal());
+        let tuned = tuned::record(&self.plan, &verification)?;
+        tuned.iter().flat_map(|tuned| &tuned.tuning.doubts).for_each(|why| verification.fail(why));
+        let files = self.conclude(setting.chip, &joined, &mut verification);
+        let Joined { job, problem, waveforms, .. } = joined;
+        let evidence = Clustered { frames: setting.frames.to_vec(), tuned };
+        let pulse = JudgedPulse { problem, waveforms, verification, evidence };
+        finish(&job, pulse, files, |_, _| Ok(Vec::new()), control)
+    }
+
+    fn joined(&self, setting: Setting, parts: &[Part], outer: &Control) -> Result<Joined, Error> {
+        let (plan, control) = (&self.plan, &outer.with_grace());
+        let assembly =
+            assemble(setting, parts, &plan.steps, control).map_err(|error| plan.located(error))?;
+        let (score, mut given) = (&assembly.score, Vec::new());
+        if score.windows.iter().all(|window| window.matrix.nrows() <= MOST_GATE_STATES) {
+            given = Context::new(setting.chip, score).errors(&score.windows, control)?;
+        }
+        let errors = [given.clone(), given];
+
+        let (job, resolved, waveforms) = plan.job(&assembly.score, parts, control)?;
         let notes =
             [resolved.remarks(), plan.notes.clone(), mend_notes(&assembly.schedule)].concat();
-        let models = self.models(&resolved.problem, control)?;
-        Ok(Joined { job, problem: resolved.problem, models, assembly, notes })
+        Ok(Joined { job, problem: resolved.problem, waveforms, assembly, errors, notes })
+    }
+
+    /// Adds the notes and `goal.each` to the verdict, and gives `sequence.json`.
+    fn conclude(&self, chip: &Chip, joined: &Joined, verdict: &mut Verification) -> Files {
+        let Joined { assembly, errors: [before, after], notes, .. } = joined;
+        verdict.notes.splice(..0, notes.clone());
+        hold_to_goals(chip, &assembly.score.windows, after, self.scrutiny.strict, verdict);
+        let gates = self.plan.sources.iter().map(|source| (source.name.as_str(), source.gate()));
+        let (gates, method) = (gates.collect(), verdict.method);
+        vec![schedule::write(&chip.hardware, assembly, [before, after], &gates, method)]
     }
 
     fn models(&self, problem: &Problem, control: &Control) -> Result<Models, Error> {
@@ -164,20 +226,20 @@ impl SequenceTask {
         Models::new(Problem { shortest: false, ..bare }, design, control)
     }
 
-    fn parts(&self, whole: &Models, control: &Control) -> Result<Vec<Part>, Error> {
+    fn parts(&self, setting: Setting, control: &Control) -> Result<Vec<Part>, Error> {
         let part = |name: &str, Contents { job, problem, waveforms, tuned, .. }: &Contents| {
             let (bare, design) = job.check_model(&job.device, problem, control)?;
             let models = Models::new(bare, design, control)?;
-            Part::new(
-                name.into(),
-                models,
-                waveforms.clone(),
-                tuned.is_some(),
-                &whole.fine.system,
-                control,
-            )
+            let measured = tuned.as_ref().map(|tuned| tuned.tuning.infidelity);
+            Part::new(name.into(), models, waveforms.clone(), measured, setting, control)
         };
-        let sources = self.plan.sources.iter();
-        sources.map(|s| part(&s.name, &s.contents).map_err(|error| s.blamed(error))).collect()
+        parallel::try_map(self.plan.sources.iter(), true, |source| {
+            part(&source.name, &source.contents).map_err(|error| source.blamed(error))
+        })
     }
+}
+
+/// Has every start checked from now on. Gives whether that changes any part.
+fn distrust(parts: &mut [Part]) -> bool {
+    parts.iter_mut().fold(false, |changed, part| part.distrust() | changed)
 }

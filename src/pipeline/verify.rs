@@ -7,9 +7,10 @@ use indexmap::IndexMap;
 use super::finish::Scrutiny;
 use super::measured;
 use super::threads::{in_turn, on_threads, run_job};
+use crate::context::{Chip, Context, Score, hold_to_goals, summed};
 use crate::formats::Size;
 use crate::formats::bundle::{Contents, Findings, GateSet, LONE};
-use crate::problem::Problem;
+use crate::problem::{Method, Problem};
 use crate::sequence::frames;
 use crate::verify::{Stated, Subject, examine};
 use crate::{Bundle, Control, Device, Error, Limits, Verification};
@@ -114,10 +115,44 @@ impl VerifyTask {
 
     /// None without samples, or without a model to play them on.
     fn simulate(&mut self, control: &Control) -> Result<Option<Verification>, Error> {
-        let Some(Contents { job, problem, waveforms, stated_frames, tuned, .. }) = &self.contents
-        else {
+        let Some(contents) = self.contents.take() else { return Ok(None) };
+        let Contents { job, problem, waveforms, windows, tuned, .. } = &contents;
+        let mut whole = None;
+        if problem.method == Method::Whole {
+            whole = self.whole(&contents, control)?;
+            if whole.is_none() || windows.iter().all(|window| window.goal.is_infinite()) {
+                return Ok(whole);
+            }
+        } else if windows.is_empty() {
             return Ok(None);
+        }
+        let actual = self.actual.as_ref().map_or(problem, |(_, problem)| problem);
+        let chip = Chip::of(actual, job.dimensions(problem), control)?;
+        let score = Score {
+            duration: problem.duration,
+            waveforms: waveforms.clone(),
+            frames: frames(problem, control)?,
+            z_phases: problem.gate.z_phases.clone(),
+            windows: windows.clone(),
         };
+        let errors = Context::new(&chip, &score).errors(windows, control)?;
+        let mut verdict = whole.unwrap_or_else(|| {
+            let doubts = tuned.iter().flat_map(|tuned| tuned.tuning.doubts.clone());
+            let faults = contents.stated_frames.contradictions(problem, &score.frames);
+            doubts.chain(faults).for_each(|fault| self.findings.fault(fault));
+            summed((actual, waveforms), windows, &errors, job.stated_goal())
+        });
+        hold_to_goals(&chip, windows, &errors, self.scrutiny.strict, &mut verdict);
+        Ok(Some(verdict))
+    }
+
+    /// By one simulation of all the modes.
+    fn whole(
+        &mut self,
+        contents: &Contents,
+        control: &Control,
+    ) -> Result<Option<Verification>, Error> {
+        let Contents { job, problem, waveforms, stated_frames, tuned, .. } = contents;
         let (compiled, design) = match job.check_model(&job.device, problem, control) {
             Err(Error::Input(error)) if !self.findings.faults.is_empty() => {
                 self.findings.fault(error.to_string());

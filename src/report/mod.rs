@@ -5,7 +5,6 @@ pub(crate) mod page;
 pub(crate) mod tuning;
 
 use serde::Serialize;
-use serde_json::json;
 
 use crate::base::parallel;
 use crate::optimise::{Compiled, DurationTried, StageFigure};
@@ -14,7 +13,6 @@ use crate::sequence::Placed;
 use crate::{Control, Error, Job, Verification};
 
 const FORMAT: &str = "riga-report/1";
-const SCHEDULE_FORMAT: &str = "riga-schedule/1";
 
 /// Each file's path within the bundle, and its content.
 pub type Files = Vec<(String, Vec<u8>)>;
@@ -57,9 +55,4 @@ pub fn files(
     );
     json.push(b'\n');
     Ok(vec![("report.html".into(), page), ("report.json".into(), json)])
-}
-
-pub fn schedule(schedule: &[Placed]) -> Files {
-    let gates = json!({"format": SCHEDULE_FORMAT, "gates": schedule});
-    vec![("sequence.json".into(), format!("{gates:#}\n").into_bytes())]
 }

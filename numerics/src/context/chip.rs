@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::physics::{Truncation, fit_bare};
-use crate::problem::{Approximation, Basis, Hardware};
+use crate::problem::{Approximation, Basis, Hardware, Problem};
 use crate::{Control, Error};
 
 /// The most couplers or resonators in a row that make two qubits neighbours.
@@ -24,7 +24,8 @@ pub struct Chip {
     /// By mode, the couplings that act on it, and the channels that drive it.
     couplings: Vec<Vec<usize>>,
     pub(super) channels: Vec<Vec<usize>>,
-    links: Vec<Vec<Link>>,
+    /// By mode, the ways to qubits and then those to other modes, through no qubit.
+    pub(super) links: Vec<Vec<Link>>,
 }
 
 /// The way to a neighbouring qubit.
@@ -94,6 +95,12 @@ impl Chip {
         Ok(chip)
     }
 
+    /// All of a problem's modes, as its verification has them.
+    pub fn of(problem: &Problem, dimensions: Vec<usize>, control: &Control) -> Result<Self, Error> {
+        let model = (problem.verify_approximation, problem.gate.basis);
+        Self::new(&problem.hardware, dimensions, model, control)
+    }
+
     /// Each mode's 0→1 frequency on the whole chip, in GHz.
     pub fn frequencies(&self) -> Vec<f64> {
         self.hardware.modes.iter().map(|mode| mode.frequency).collect()
@@ -105,7 +112,8 @@ impl Chip {
 
     /// The qubits that a mode is coupled to, directly or through couplers and resonators.
     pub fn neighbours(&self, mode: usize) -> &[Link] {
-        &self.links[mode]
+        let links = &self.links[mode];
+        &links[..links.partition_point(|link| self.is_qubit(link.to))]
     }
 
     /// Any modes that a coupling joins to this one.
@@ -125,12 +133,11 @@ impl Chip {
         while let Some((path, weight)) = paths.pop() {
             let onward = self.adjacent[path[path.len() - 1]].iter();
             for (&to, &g) in onward.filter(|(to, _)| !path.contains(to)) {
-                if self.is_qubit(to) {
-                    let link = Link { to, through: Vec::new(), strength: 0.0 };
-                    let link = links.entry(to).or_insert(link);
-                    link.through.extend(&path[1..]);
-                    link.strength += weight * g;
-                } else if path.len() <= MOST_BETWEEN {
+                let link = Link { to, through: Vec::new(), strength: 0.0 };
+                let link = links.entry((!self.is_qubit(to), to)).or_insert(link);
+                link.through.extend(&path[1..]);
+                link.strength += weight * g;
+                if !self.is_qubit(to) && path.len() <= MOST_BETWEEN {
                     let angle = mixing_angle(g, modes[mode].frequency - modes[to].frequency);
                     paths.push(([&path[..], &[to]].concat(), weight * angle));
                 }
@@ -163,7 +170,9 @@ impl Chip {
         hardware.dressed_frequencies = false;
         for (mode, &levels) in hardware.modes.iter_mut().zip(&cluster.levels) {
             (mode.levels, mode.verify_levels) = (levels, levels);
-            mode.refit();
+            if self.hardware.dressed_frequencies {
+                mode.refit();
+            }
         }
         let mut truncation = Truncation::finest(&hardware, self.approximation);
         if self.approximation == Approximation::Rwa {

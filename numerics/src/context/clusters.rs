@@ -14,6 +14,8 @@ use crate::problem::DriveOperator;
 const BUDGET: f64 = (1 << 17) as f64;
 /// A further qubit is taken in where its mixing is this share of the window's tolerance.
 const MATTERS: f64 = 0.02;
+/// From this mixing with any other mode, a neighbour is no longer itself.
+const HYBRID: f64 = 0.02;
 /// Where in a gate the flux is looked at, as shares of its duration.
 const GLANCES: [f64; 3] = [0.25, 0.5, 0.75];
 /// Gates that share less time than this, in ns, do not overlap.
@@ -35,7 +37,7 @@ pub struct Clusters {
     /// The window's own modes first. Each comes after those that it holds, and what any two share
     /// is listed too.
     pub list: Vec<Cluster>,
-    /// Those beyond the window's neighbours that may matter to it, the worst first.
+    /// Those of more modes than a pair of neighbours that may matter to it, the worst first.
     pub collisions: Vec<Collision>,
     /// What had to be left out.
     pub doubts: Vec<String>,
@@ -83,14 +85,20 @@ impl<'a> Context<'a> {
             sets.insert(pair);
         }
         let between: Modes = links().flat_map(|link| &link.through).copied().collect();
-        let coupled = own.iter().flat_map(|&mode| chip.coupled_to(mode));
-        let ends = coupled.filter(|mode| !chip.is_qubit(*mode) && !between.contains(mode));
-        sets.extend(ends.map(|mode| with(&own, &[mode])));
+        // Modes in level 0 that lead to no qubit, such as a readout resonator.
+        let is_end = |mode: &usize| !chip.is_qubit(*mode) && !between.contains(mode);
+        let ends = own.iter().flat_map(|&mode| chip.coupled_to(mode)).filter(is_end);
+        sets.extend(ends.map(|end| with(&own, &[end])));
 
-        let collisions = self.collisions(window);
-        for collision @ Collision { modes: [_, far], through, mixing, .. } in &collisions {
-            let way = with(&with(&own, through), &[*far]);
-            let partners: Vec<_> = self.partners(*far, window).flatten().collect();
+        let collisions = self.collisions(window, &near);
+        for collision @ Collision { modes, through, mixing, .. } in &collisions {
+            let is_meant = |gate: Vec<usize>| gate.contains(&modes[1]) && !own.contains(&modes[0]);
+            if self.partners(modes[0], window).any(is_meant) {
+                continue;
+            }
+            let way = with(&with(&own, through), modes);
+            let partners: Vec<_> =
+                modes.iter().flat_map(|&mode| self.partners(mode, window)).flatten().collect();
             let all = with(&way, &partners);
             if *mixing > window.tolerance() && fits(&all) {
                 sets.insert(all);
@@ -155,9 +163,11 @@ impl<'a> Context<'a> {
             .product()
     }
 
-    /// At rest, and wherever flux takes the qubits during the gates around.
-    fn collisions(&self, window: &Window) -> Vec<Collision> {
-        let mut all: Vec<_> = window.modes.iter().flat_map(|&m| self.chip.mixings(m)).collect();
+    /// Those of the window's modes with far ones; and of its `near` ones through its own, whose
+    /// state then decides how they mix. At rest, and wherever flux takes them in the gates around.
+    fn collisions(&self, window: &Window, near: &Modes) -> Vec<Collision> {
+        let watched = || window.modes.iter().chain(near).copied();
+        let mut all: Vec<_> = watched().flat_map(|mode| self.chip.mixings(mode)).collect();
         let around: Modes = all.iter().flat_map(|collision| collision.modes).collect();
         let tunable =
             around.iter().filter(|&&mode| self.chip.hardware.modes[mode].tuning.is_some());
@@ -168,7 +178,7 @@ impl<'a> Context<'a> {
         glances.sort_by(|a, b| a.0.total_cmp(&b.0));
         glances.dedup();
         for (time, duration) in glances {
-            for &mode in &window.modes {
+            for mode in watched() {
                 for mut collision in self.chip.mixings_at(mode, |mode| self.shift(mode, time)) {
                     collision.mixing =
                         collision.mixing.min((TAU * collision.strength * duration).powi(2));
@@ -177,12 +187,17 @@ impl<'a> Context<'a> {
             }
         }
         let least = MATTERS * window.tolerance();
-        all.retain(|c| {
-            c.mixing > least && !c.through.is_empty() && !window.modes.contains(&c.modes[1])
-        });
+        let is_own = |mode: &usize| window.modes.contains(mode);
+        let matters = |Collision { modes: [mode, other], through, mixing, .. }: &Collision| {
+            let is_felt =
+                if is_own(mode) { !through.is_empty() } else { through.iter().any(is_own) };
+            !is_own(other)
+                && if is_felt { *mixing > least } else { !is_own(mode) && *mixing > HYBRID }
+        };
+        all.retain(matters);
         all.sort_by(|a, b| b.mixing.total_cmp(&a.mixing));
         let mut seen = BTreeSet::new();
-        all.retain(|collision| seen.insert(collision.modes));
+        all.retain(|collision| seen.insert(Modes::from(collision.modes)));
         all
     }
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::Chip;
 use super::chip::mixing_angle;
+use super::{Chip, Link};
 
 /// The most couplings between two qubits whose mixing is looked at.
 const FARTHEST: usize = 3;
@@ -17,7 +17,7 @@ pub struct Collision {
     pub modes: [usize; 2],
     /// Each mode's transition goes from this level to the next.
     pub levels: [usize; 2],
-    /// The qubits between them, on all the ways; none for neighbours.
+    /// The modes between them, on all the ways; none for neighbours, whose couplers do not count.
     pub through: Vec<usize>,
     /// The first transition less the second, in GHz.
     pub detuning: f64,
@@ -27,19 +27,24 @@ pub struct Collision {
     pub mixing: f64,
 }
 
+impl Collision {
+    /// Whether the qubits mix enough to spoil gates.
+    pub fn is_close(&self) -> bool {
+        self.mixing > COLLIDES[usize::from(!self.through.is_empty())]
+    }
+}
+
 impl Chip {
-    /// How each of a mode's two lowest transitions mixes with those of the qubits around it.
+    /// How each of a mode's two lowest transitions mixes with those of the modes around it.
     pub fn mixings(&self, mode: usize) -> Vec<Collision> {
         self.mixings_at(mode, |_| 0.0)
     }
 
-    /// The pairs of qubits that mix enough to spoil gates, the worst first.
+    /// Those that are close, each once and the worst first.
     pub fn collisions(&self) -> Vec<Collision> {
         let qubits = (0..self.dimensions.len()).filter(|&mode| self.is_qubit(mode));
         let mut all: Vec<_> = qubits.flat_map(|mode| self.mixings(mode)).collect();
-        all.retain(|c| {
-            c.modes[0] < c.modes[1] && c.mixing > COLLIDES[usize::from(!c.through.is_empty())]
-        });
+        all.retain(|c| c.is_close() && (c.modes[0] < c.modes[1] || !self.is_qubit(c.modes[1])));
         all.sort_by(|a, b| b.mixing.total_cmp(&a.mixing));
         all
     }
@@ -87,23 +92,25 @@ impl Chip {
         all
     }
 
-    /// By qubit, those on the shortest ways to it, and the exchange Σ J Π J/Δ over these ways.
+    /// By mode, those on the shortest ways to it, and the exchange Σ J Π J/Δ over these ways.
     fn ways(
         &self,
         mode: usize,
         detuning: impl Fn(usize) -> f64,
     ) -> BTreeMap<usize, (Vec<usize>, f64)> {
-        let first = self.neighbours(mode).iter().map(|link| (link.to, (Vec::new(), link.strength)));
+        let lacking =
+            |link: &Link| if self.is_qubit(link.to) { Vec::new() } else { link.through.clone() };
+        let first = self.links[mode].iter().map(|link| (link.to, (lacking(link), link.strength)));
         let mut front: BTreeMap<_, _> = first.collect();
         let mut reached = front.clone();
         for _ in 1..FARTHEST {
             let mut next = BTreeMap::<usize, (Vec<usize>, f64)>::new();
-            for (&between, (before, exchange)) in &front {
-                let onward = self.neighbours(between).iter();
+            for (&between, (before, exchange)) in front.iter().filter(|(m, _)| self.is_qubit(**m)) {
+                let onward = self.links[between].iter();
                 for link in onward.filter(|link| link.to != mode && !reached.contains_key(&link.to))
                 {
                     let (through, sum) = next.entry(link.to).or_default();
-                    through.extend(before.iter().chain([&between]));
+                    through.extend(before.iter().chain([&between]).chain(&lacking(link)));
                     through.sort_unstable();
                     through.dedup();
                     *sum += mixing_angle(*exchange, detuning(between)) * link.strength;

@@ -27,6 +27,10 @@ pub struct InContext {
     /// By own mode, the `z_phases` that would be best, and the infidelity with them.
     pub fitted_z_phases: Vec<f64>,
     pub fitted_infidelity: f64,
+    /// The longest integration step, in ns, and a bound on how far the halving to it moved the
+    /// infidelity.
+    pub step: f64,
+    pub step_error: f64,
     /// The worst one beyond its neighbours, of those that may matter.
     pub collision: Option<Collision>,
     /// Why the infidelity may be off by more than a fifth.
@@ -44,6 +48,8 @@ struct Demand<'a> {
 struct Answer {
     process: Process,
     forbidden_population: f64,
+    step: f64,
+    change: f64,
     doubt: Option<&'static str>,
 }
 
@@ -115,13 +121,16 @@ impl Context<'_> {
         doubts.extend(
             unsure.iter().map(|why| format!("around {}, {why}", self.chip.named(&window.modes))),
         );
+        let change: f64 = answers.iter().map(|answer| answer.change).sum();
         Ok(InContext {
+            step: answers.iter().map(|answer| answer.step).fold(0.0, f64::max),
+            step_error: as_share(change + 2.0 * (change * as_share(stated)).sqrt()),
             infidelity: with_measured(stated),
             leakage: as_share(process.leakage()),
             forbidden_population: fine.forbidden_population,
             fitted_z_phases: window.z_phases.iter().zip(phases).map(|(z, more)| z + more).collect(),
             fitted_infidelity: with_measured(fitted),
-            collision: collisions.into_iter().next(),
+            collision: collisions.into_iter().find(|collision| !collision.through.is_empty()),
             doubts,
         })
     }
@@ -177,7 +186,7 @@ impl Context<'_> {
         let alike = Vec::from_iter(alike);
         let tolerance = alike.iter().map(|demand| demand.window.tolerance()).fold(1.0, f64::min);
         let computational = self.computational(&alike[0].cluster.modes);
-        let Run { evolution, has_settled } = self.excerpt(alike[0]).run(
+        let Run { evolution, has_settled, step, change } = self.excerpt(alike[0]).run(
             (system, self.chip.basis),
             &computational,
             tolerance,
@@ -199,6 +208,8 @@ impl Context<'_> {
                 Arc::new(Answer {
                     process,
                     forbidden_population: evolution.forbidden_population,
+                    step,
+                    change,
                     doubt,
                 })
             });

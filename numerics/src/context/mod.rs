@@ -17,6 +17,7 @@ mod errors;
 mod process;
 mod run;
 mod score;
+mod verdict;
 
 pub use chip::{Chip, Cluster, Cut, Link};
 pub use clusters::{Clusters, Context};
@@ -24,3 +25,4 @@ pub use collision::Collision;
 pub use errors::{InContext, MOST_GATE_STATES};
 pub use run::excerpt;
 pub use score::{Score, Tone, Window};
+pub use verdict::{hold_to_goals, summed};

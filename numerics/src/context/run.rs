@@ -33,6 +33,9 @@ pub struct Run {
     /// From each computational state of the cluster, in the lab's frame.
     pub evolution: Evolution,
     pub has_settled: bool,
+    /// The last step in ns, and how far the halving to it moved the states, in the norm squared.
+    pub step: f64,
+    pub change: f64,
 }
 
 /// A channel's samples from `start` to `end`, for a simulation whose clock is zero at `origin`.
@@ -111,23 +114,24 @@ impl Excerpt {
         if waveforms.is_empty() {
             eigen.evolve(&mut inputs, [basis; 2], duration, control)?;
             let evolution = Evolution { states: inputs, forbidden_population: 0.0, stable: true };
-            return Ok(Run { evolution, has_settled: true });
+            return Ok(Run { evolution, has_settled: true, step: 0.0, change: 0.0 });
         }
         let mut driven = system.on(hardware, &system.truncation);
         driven.duration = before + duration + after;
         let simulation = Simulation::new(&driven, &waveforms);
         eigen.evolve(&mut inputs, [basis; 2], -before, control)?;
-        let (mut evolution, mut has_settled) = (simulation.run(&inputs, 0, control)?, false);
-        for halvings in 1..=MAX_HALVINGS {
-            let finer = simulation.run(&inputs, halvings, control)?;
-            let change = norm_squared(&(&finer.states - &evolution.states)) / count as f64;
-            (has_settled, evolution) = (change <= SETTLED * tolerance, finer);
-            if has_settled {
-                break;
+        let (mut evolution, mut halvings) = (simulation.run(&inputs, 0, control)?, 0);
+        loop {
+            halvings += 1;
+            let coarse =
+                std::mem::replace(&mut evolution, simulation.run(&inputs, halvings, control)?);
+            let change = norm_squared(&(&evolution.states - coarse.states)) / count as f64;
+            let has_settled = change <= SETTLED * tolerance;
+            if has_settled || halvings == MAX_HALVINGS {
+                eigen.evolve(&mut evolution.states, [basis; 2], -after, control)?;
+                return Ok(Run { evolution, has_settled, step: simulation.step(halvings), change });
             }
         }
-        eigen.evolve(&mut evolution.states, [basis; 2], -after, control)?;
-        Ok(Run { evolution, has_settled })
     }
 
     /// The hardware with the channels that play, and their samples.

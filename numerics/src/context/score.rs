@@ -13,7 +13,7 @@ use crate::signal::Samples;
 const RESOLVED: [f64; 2] = [1e-5, 1e-3];
 
 /// Modes and channels are the chip's.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Score {
     pub duration: f64,
     /// By channel: quantised, within the limit and padded. The carriers run freely from t = 0.
@@ -61,6 +61,12 @@ pub struct Tone {
     pub samples: Samples,
     /// The mode whose angle θ its phase follows.
     pub reference: Option<usize>,
+}
+
+impl Tone {
+    pub fn plays(&self) -> bool {
+        self.samples.iter().any(|&sample| sample != Complex64::ZERO)
+    }
 }
 
 impl Window {

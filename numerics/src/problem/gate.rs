@@ -21,6 +21,13 @@ pub struct Gate {
     pub z_phases: Vec<f64>,
 }
 
+impl Gate {
+    /// Whether it has no states and no matrix, and is a sequence's list of local gates instead.
+    pub fn is_listed(&self) -> bool {
+        self.from.is_empty()
+    }
+}
+
 /// A weighted sum of product states, each with one value per modelled mode. The model normalises it.
 pub type State = Vec<(Complex64, Vec<ModeState>)>;
 

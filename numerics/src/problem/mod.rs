@@ -11,6 +11,7 @@ pub use gate::*;
 pub use hardware::*;
 pub use mode::*;
 pub use pulse::*;
+use serde::{Deserialize, Serialize};
 
 /// One gate on the modelled part of a device.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,7 @@ pub struct Problem {
     pub shortest: bool,
     pub approximation: Approximation,
     pub verify_approximation: Approximation,
+    pub method: Method,
     pub goal: Goal,
     pub pulse: Pulse,
     pub robust: Option<Robust>,
@@ -31,6 +33,18 @@ pub struct Problem {
 pub enum Approximation {
     Rwa,
     None,
+}
+
+/// How samples are verified.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Method {
+    /// By one simulation of all the modes.
+    #[default]
+    Whole,
+    /// Each gate and each wait in its context, by clusters of modes.
+    Local,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

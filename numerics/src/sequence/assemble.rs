@@ -1,43 +1,33 @@
-//! From steps to waveforms, and to the gate that they are meant to be.
+//! From steps to waveforms, and to the local gates that they are meant to be.
 
 use super::circuit::Circuit;
 use super::play::Play;
 use super::predistortion::Predistortion;
+use super::tiling::Tiling;
 use super::timeline::{Played, wrapped};
-use super::{Part, Placed, Timeline};
+use super::{Part, Placed, Setting, Step, Timeline};
 use crate::base::error::require;
 use crate::base::linalg::Matrix;
-use crate::physics::Models;
+use crate::context::Score;
+use crate::problem::Gate;
 use crate::{Control, Error, InputError};
 
-#[derive(Clone, Debug)]
-pub enum Step {
-    /// These parts, together.
-    Play(Vec<usize>),
-    /// exp(i angle n) on each of these modes.
-    Rz(Vec<(usize, f64)>),
-    Wait(f64),
-}
-
 pub struct Assembly {
-    pub played: Played,
-    /// The product of the steps.
-    pub matrix: Matrix,
+    pub score: Score,
+    /// It goes by the score's first windows.
     pub schedule: Vec<Placed>,
 }
 
-/// `whole` has all the parts' modes and channels, and the identity on their qudits as its gate.
-/// No step may end after `longest`.
 pub fn assemble(
-    whole: &Models,
+    setting: Setting,
     parts: &[Part],
     steps: &[Step],
-    longest: f64,
     control: &Control,
 ) -> Result<Assembly, Error> {
-    let channels = &whole.problem.hardware.channels;
-    let mut timeline = Timeline::new(channels.clone(), whole.fine.system.frame.clone());
-    let (mut circuit, mut schedule) = (Circuit::new(&whole.problem.gate), Vec::new());
+    let Setting { chip, frames, longest, .. } = setting;
+    let channels = &chip.hardware.channels;
+    let mut timeline = Timeline::new(channels.clone(), frames.to_vec());
+    let (mut tiling, mut schedule) = (Tiling::new(chip), Vec::new());
     let mut predistortion = Predistortion::default();
     for (index, step) in steps.iter().enumerate() {
         control.check()?;
@@ -46,18 +36,24 @@ pub fn assemble(
             Step::Rz(angles) => {
                 for &(mode, angle) in angles {
                     timeline.rz(mode, angle);
-                    circuit.rz(mode, angle);
+                    tiling.rz(mode, angle);
                 }
             }
-            Step::Play(together) => {
-                let parts: Vec<_> = together.iter().map(|&part| &parts[part]).collect();
-                let play = Play { index, parts: &parts, whole, control };
-                schedule.extend(play.place(&mut timeline, &mut predistortion)?);
-                parts.iter().for_each(|p| circuit.apply(&p.models.problem.gate, &p.clip.modes));
+            Step::Start(_, time) => timeline.seek(*time),
+            Step::Play(_) => {}
+        }
+        if let played @ [_, ..] = step.played() {
+            let parts: Vec<_> = played.iter().map(|&part| &parts[part]).collect();
+            let play = Play { index, parts: &parts, setting, control };
+            for (placed, window) in play.place(&mut timeline, &mut predistortion)? {
+                schedule.push(placed);
+                tiling.push(window);
             }
         }
         require_within(timeline.now(), longest, index)?;
     }
+    let mut windows = tiling.finish(&timeline, timeline.duration());
+    windows.retain(|window| setting.bystanders.binary_search(&window.modes[0]).is_err());
     let mut played = timeline.finish();
     let left = predistortion.apply(channels, &mut played).map_err(|(channel, time)| {
         let step =
@@ -69,11 +65,26 @@ pub fn assemble(
         );
         InputError::new(format!("steps[{step}].play"), message)
     })?;
-    for (phase, turn) in played.z_phases.iter_mut().zip(left.phases(&whole.design.system, control)?)
-    {
-        *phase = wrapped(*phase - turn);
+    let Played { duration, waveforms, mut z_phases } = played;
+    for (mode, phase) in z_phases.iter_mut().enumerate() {
+        *phase = wrapped(*phase - left.phase_on(chip, mode, control)?);
     }
-    Ok(Assembly { played, matrix: circuit.into_matrix(), schedule })
+    let score = Score { duration, waveforms, frames: frames.to_vec(), z_phases, windows };
+    Ok(Assembly { score, schedule })
+}
+
+/// The product of the `steps`, on the states of `whole`, which names its modes in the model's order.
+pub fn product(whole: &Gate, parts: &[Part], steps: &[Step]) -> Matrix {
+    let mut circuit = Circuit::new(whole);
+    for step in steps {
+        if let Step::Rz(angles) = step {
+            angles.iter().for_each(|&(mode, angle)| circuit.rz(mode, angle));
+        }
+        for Part { models, clip, .. } in step.played().iter().map(|&part| &parts[part]) {
+            circuit.apply(&models.problem.gate, &clip.modes);
+        }
+    }
+    circuit.into_matrix()
 }
 
 /// Refuses the `step` by whose `end` the waveforms have too many samples.

@@ -9,6 +9,13 @@ use crate::problem::{Gate, ModeState, State};
 /// What rounding leaves of an entry that is zero.
 const ROUNDING: f64 = 1e-14;
 
+/// The gate's matrix, with its modes in the model's order.
+pub fn in_model_order(gate: &Gate) -> Matrix {
+    let mut circuit = Circuit::new(gate);
+    circuit.apply(gate, &Vec::from_iter(0..gate.z_phases.len()));
+    circuit.into_matrix()
+}
+
 /// A unitary on the computational states of a gate that is stated by its `modes`, in their order.
 pub struct Circuit {
     /// A mode that the gate does not name has one level.

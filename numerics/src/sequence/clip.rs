@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::rule::is_named;
 use super::{StartRule, Tail};
 use crate::problem::{Channel, Mode, Problem, sample_grid};
-use crate::signal::Samples;
+use crate::signal::{Samples, energy};
 
 /// Its lists go by the gate's own modes and channels.
 #[derive(Clone, Debug)]
@@ -18,8 +18,8 @@ pub struct Clip {
     pub duration: f64,
     pub z_phases: Vec<f64>,
     pub rule: StartRule,
-    /// The timeline's modes that are no spectators of this gate.
-    pub(super) occupied: Vec<usize>,
+    /// The timeline's modes that it plays on: a spectator only if it is parked.
+    pub occupied: Vec<usize>,
     /// A start is a multiple of this.
     pub(super) grid: f64,
     pub(super) tail: Arc<Tail>,
@@ -40,7 +40,14 @@ impl Clip {
             channels.iter().position(|c| c.name == own.name).ok_or(own.name.clone())
         };
         let modes: Vec<usize> = own.modes.iter().map(mode).collect::<Result<_, _>>()?;
-        let occupied = own.modes.iter().zip(&modes).filter(|(mode, _)| !mode.spectator);
+        let is_parked = |mode: usize| {
+            let mut lines = own.channels.iter().zip(waveforms);
+            lines.any(|(c, samples)| {
+                c.is_flux() && c.drives[0].mode == mode && energy(samples) > 0.0
+            })
+        };
+        let occupied =
+            modes.iter().enumerate().filter(|&(m, _)| !own.modes[m].spectator || is_parked(m));
         Ok(Self {
             channels: own.channels.iter().map(channel).collect::<Result<_, _>>()?,
             samples: played(problem, waveforms),

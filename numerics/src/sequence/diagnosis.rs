@@ -4,10 +4,9 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use super::assemble::{Assembly, Step, assemble};
-use super::play::idle_error;
+use super::assemble::{Assembly, assemble, product};
 use super::schedule::picoseconds;
-use super::{Part, part};
+use super::{Each, Part, Setting, Step, part};
 use crate::physics::{Model, Models};
 use crate::{Control, Error};
 
@@ -18,14 +17,14 @@ const MATTERS: f64 = 0.25;
 
 /// What makes a sequence miss its `goal`, as far as single gates and idling show that.
 pub fn causes(
-    whole: &Models,
+    (whole, setting): (&Models, Setting),
     parts: &[Part],
     assembly: &Assembly,
     goal: f64,
     control: &Control,
 ) -> Result<Vec<String>, Error> {
     let (modes, mut causes) = (&whole.problem.hardware.modes, Vec::new());
-    let mut idle = assembly.played.duration;
+    let mut idle = assembly.score.duration;
     for (index, part) in parts.iter().enumerate() {
         let plays = assembly.schedule.iter().filter(|placed| placed.play == part.name).count();
         let unseen = modes.iter().enumerate().filter(|(mode, _)| !part.clip.modes.contains(mode));
@@ -37,7 +36,7 @@ pub fn causes(
             continue;
         }
         let (here, own) =
-            (alone(whole, parts, index, control)?, part.models.problem.goal.infidelity);
+            (alone((whole, setting), parts, index, control)?, part.models.problem.goal.infidelity);
         if here > own && here * (plays as f64).powi(2) > MATTERS * goal {
             let mend = match unseen.is_empty() {
                 true => "compile it again on this device".into(),
@@ -63,6 +62,9 @@ pub fn causes(
                 pair[0].step
             )
         }));
+    }
+    if setting.each == Each::None {
+        causes.push("set `goal.each` to have each gate and wait corrected for its place".into());
     }
     Ok(causes)
 }
@@ -111,10 +113,26 @@ fn of_idling(model: &Model, time: f64, goal: f64, control: &Control) -> Result<V
 }
 
 /// The infidelity of one part, played at t = 0 among all the sequence's modes.
-fn alone(whole: &Models, parts: &[Part], index: usize, control: &Control) -> Result<f64, Error> {
-    let Assembly { played, matrix, .. } =
-        assemble(whole, parts, &[Step::Play(vec![index])], f64::INFINITY, control)?;
-    let Models { mut problem, fine, .. } = whole.lasting(played.duration);
-    (problem.gate.matrix, problem.gate.z_phases) = (matrix.into(), played.z_phases);
-    part::infidelity(&problem, &fine.system, &played.waveforms, control)
+fn alone(
+    (whole, setting): (&Models, Setting),
+    parts: &[Part],
+    index: usize,
+    control: &Control,
+) -> Result<f64, Error> {
+    let steps = [Step::Play(vec![index])];
+    let score = assemble(setting, parts, &steps, control)?.score;
+    let Models { mut problem, fine, .. } = whole.lasting(score.duration);
+    problem.gate.matrix = product(&problem.gate, parts, &steps).into();
+    problem.gate.z_phases = score.z_phases;
+    part::infidelity(&problem, &fine.system, &score.waveforms, control)
+}
+
+/// The infidelity of doing nothing for `time`: mostly that of the ZZ between the qubits.
+pub fn idle_error(
+    Model { system, target }: &Model,
+    time: f64,
+    control: &Control,
+) -> Result<f64, Error> {
+    let states = system.launch(&target.inputs, -time, control)?;
+    Ok(target.infidelity(&system.view(states, time, control)?))
 }

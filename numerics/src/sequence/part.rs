@@ -3,12 +3,14 @@
 use std::f64::consts::{FRAC_PI_4, TAU};
 use std::sync::Arc;
 
-use super::circuit::seen_from;
+use super::circuit::{in_model_order, seen_from};
 use super::predistortion::{Memory, Predistortion, without_tails};
-use super::rule::angle_of;
+use super::rule::{angle_of, is_named};
 use super::timeline::{fits, turned, wrapped};
-use super::{Clip, StartRule, Tail, Timeline};
+use super::{Clip, Each, Setting, StartRule, Tail, Timeline};
 use crate::base::error::require;
+use crate::base::linalg::Matrix;
+use crate::context::Window;
 use crate::optimise::{Compiled, WarmStart, find_pulse};
 use crate::physics::{Model, Models, System, Target};
 use crate::problem::{Bound, Frame, Problem};
@@ -32,8 +34,11 @@ pub struct Part {
     pub retuned: bool,
     /// Its flux tails are cancelled, where they would call for a gap.
     pub predistorted: bool,
-    /// It was tuned on the device: the model cannot judge its samples, and must not replace them.
-    is_tuned: bool,
+    /// Its infidelity, if it was tuned on the device: the model cannot judge its samples then, and
+    /// must not replace them.
+    measured: Option<f64>,
+    /// The gate, with its modes in the device's order.
+    matrix: Arc<Matrix>,
     /// By own mode, the Z phase that takes the gate's frame to the sequence's.
     frame_phases: Vec<f64>,
     /// The infidelity that a start may have, where the rule leaves that in doubt.
@@ -43,16 +48,16 @@ pub struct Part {
 }
 
 impl Part {
-    /// `whole` is the sequence's system, and has all the gate's modes and channels. A refusal has no
-    /// field.
+    /// A refusal has no field.
     pub fn new(
         name: String,
         mut models: Models,
         mut waveforms: Vec<Samples>,
-        is_tuned: bool,
-        whole: &System,
+        measured: Option<f64>,
+        Setting { chip: whole, frames, .. }: Setting,
         control: &Control,
     ) -> Result<Self, Error> {
+        let is_tuned = measured.is_some();
         let clip_of = |problem: &Problem, waveforms: &[Samples]| {
             Clip::new(problem, waveforms, &whole.hardware.modes, &whole.hardware.channels)
                 .map_err(|lacking| InputError::new("", format!("the device has no `{lacking}`")))
@@ -95,7 +100,7 @@ impl Part {
         let frame_phases = match &models.problem.gate.frame {
             Frame::Qubits => vec![0.0; clip.modes.len()],
             Frame::Given(own) => (own.iter().zip(&clip.modes))
-                .map(|(own, &mode)| wrapped(TAU * (whole.frame[mode] - own) * clip.duration))
+                .map(|(own, &mode)| wrapped(TAU * (frames[mode] - own) * clip.duration))
                 .collect(),
         };
         let gap = |tail: &Tail| tail.gap_before(tail);
@@ -105,11 +110,12 @@ impl Part {
         clip.tail = cut.map_or(clip.tail, Arc::new);
         let mut part = Self {
             name,
+            matrix: in_model_order(&models.problem.gate).into(),
             models,
             clip,
             retuned,
             predistorted,
-            is_tuned,
+            measured,
             frame_phases,
             allowed: None,
             trusted: false,
@@ -124,7 +130,7 @@ impl Part {
         if rule.holds_anywhere() {
             return Ok(());
         }
-        if self.is_tuned {
+        if self.measured.is_some() {
             self.allowed =
                 (!rule.aligned.is_empty()).then_some(self.models.problem.goal.infidelity);
             return Ok(());
@@ -158,7 +164,7 @@ impl Part {
             return Ok(false);
         }
         let Some(allowed) = self.allowed.filter(|_| !self.trusted) else { return Ok(true) };
-        if self.is_tuned {
+        if self.measured.is_some() {
             return Ok(self.is_aligned(timeline, start));
         }
         Ok(self.infidelity(&angles, control)? <= allowed)
@@ -180,7 +186,7 @@ impl Part {
         start: f64,
         control: &Control,
     ) -> Result<Result<Clip, String>, Error> {
-        if self.is_tuned {
+        if self.measured.is_some() {
             return Ok(Err("it would lose its tuning".into()));
         }
         let (mut problem, waveforms) = self.at(&timeline.angles(&self.clip, start));
@@ -193,6 +199,33 @@ impl Part {
             rule: StartRule::unturned(waveforms.len()),
             ..self.clip.replaced(&problem, &waveforms)
         }))
+    }
+
+    /// The places of the modes that its gate names, and of those that it needs in level 0.
+    pub fn modes(&self) -> (Vec<usize>, Vec<usize>) {
+        let Problem { hardware, gate, .. } = &self.models.problem;
+        let own = (0..hardware.modes.len()).filter(|&mode| !hardware.modes[mode].spectator);
+        let (named, helpers): (Vec<_>, _) = own.partition(|&mode| is_named(gate, mode));
+        let places = |own: Vec<usize>| own.into_iter().map(|mode| self.clip.modes[mode]).collect();
+        (places(named), places(helpers))
+    }
+
+    /// Its window if `clip` is played next, from `start`. The Z phases are left to fill in.
+    pub fn window(&self, (clip, start): (&Clip, f64), timeline: &Timeline, each: Each) -> Window {
+        let (modes, helpers) = self.modes();
+        Window {
+            gate: None,
+            pending: modes.iter().map(|&mode| timeline.pending(mode)).collect(),
+            z_phases: Vec::new(),
+            matrix: self.matrix.clone(),
+            duration: clip.duration,
+            goal: each.goal(self.models.problem.goal.infidelity),
+            measured: self.measured,
+            tones: timeline.tones(clip, start),
+            modes,
+            helpers,
+            start,
+        }
     }
 
     /// What follows once `clip`, which has this part's samples or others, is played from `start`.

@@ -1,9 +1,9 @@
 //! One step that plays: by the rule where that holds, else after a wait or with new samples.
 
 use super::predistortion::Predistortion;
-use super::timeline::next_start;
-use super::{Clip, Mend, Part, Placed, Timeline};
-use crate::physics::{Model, Models};
+use super::timeline::{next_start, wrapped};
+use super::{Clip, Mend, Part, Placed, Setting, Timeline};
+use crate::context::{Context, Score, Window};
 use crate::{Control, Error, InputError};
 
 /// The longest wait for frames to align, in ns, once a compile has failed too.
@@ -16,7 +16,7 @@ const NO_DELAY: f64 = 1e-2;
 pub struct Play<'a> {
     pub index: usize,
     pub parts: &'a [&'a Part],
-    pub whole: &'a Models,
+    pub setting: Setting<'a>,
     pub control: &'a Control,
 }
 
@@ -25,9 +25,9 @@ impl Play<'_> {
         &self,
         timeline: &mut Timeline,
         predistortion: &mut Predistortion,
-    ) -> Result<Vec<Placed>, Error> {
+    ) -> Result<Vec<(Placed, Window)>, Error> {
         let clips: Vec<_> = self.parts.iter().map(|part| &part.clip).collect();
-        let (due, first) = (timeline.now(), timeline.start_for(&clips));
+        let (due, first) = (timeline.due(&clips), timeline.start_for(&clips));
         let (start, recompiled) = self.mended(timeline, first)?;
         let mut delays = Vec::new();
         if first - due > NO_DELAY {
@@ -39,19 +39,33 @@ impl Play<'_> {
         }
         delays.extend((start > first).then_some(Mend::Aligned));
 
-        timeline.wait(start - due);
+        timeline.seek(start);
         let clips = clips.iter().zip(&recompiled).map(|(own, new)| new.as_ref().unwrap_or(own));
         let clips: Vec<_> = clips.collect();
+        let window = |(part, clip): (&&Part, &&Clip)| {
+            part.window((clip, start), timeline, self.setting.each)
+        };
+        let mut windows: Vec<_> = self.parts.iter().zip(&clips).map(window).collect();
         timeline.play(&clips).map_err(|overdrive| {
-            let channel = &self.whole.problem.hardware.channels[overdrive.channel].name;
+            let channel = &self.setting.chip.hardware.channels[overdrive.channel].name;
             let on_it = clips.iter().filter(|clip| clip.channels.contains(&overdrive.channel));
             self.refusal(match on_it.count() {
-                1 => format!("it passes the limit of `{channel}`: compile it again on this device"),
+                1 if !overdrive.is_shared => {
+                    format!("it passes the limit of `{channel}`: compile it again on this device")
+                }
                 _ => format!("together these gates pass the limit of `{channel}`: play them apart"),
             })
         })?;
         for (part, clip) in self.parts.iter().zip(clips) {
             part.follow_up((clip, start), timeline, predistortion, self.control)?;
+        }
+        for Window { modes, pending, z_phases, .. } in &mut windows {
+            z_phases.extend(
+                modes
+                    .iter()
+                    .zip(&*pending)
+                    .map(|(&m, before)| wrapped(timeline.pending(m) - before)),
+            );
         }
         let placed = |(part, recompiled): (&&Part, &Option<Clip>)| {
             let own = [
@@ -68,7 +82,7 @@ impl Play<'_> {
                 mends: delays.iter().copied().chain(own.into_iter().flatten()).collect(),
             }
         };
-        Ok(self.parts.iter().zip(&recompiled).map(placed).collect())
+        Ok(self.parts.iter().zip(&recompiled).map(placed).zip(windows).collect())
     }
 
     /// The start, and new samples for the parts that need them. A short wait comes first, since it
@@ -119,7 +133,7 @@ impl Play<'_> {
             .filter(|&start| self.parts.iter().all(|part| part.is_aligned(timeline, start)));
         let goal = self.parts.iter().map(|p| p.models.problem.goal.infidelity).fold(0.0, f64::max);
         'starts: for start in aligned.take(STARTS_TRIED) {
-            if idle_error(&self.whole.design, start - first, self.control)? > goal {
+            if self.idle_error(start - first)? > goal {
                 break;
             }
             for part in self.parts {
@@ -132,17 +146,21 @@ impl Play<'_> {
         Ok(None)
     }
 
+    /// The largest error that a part's qubits get from a silent `time`: mostly that of their ZZ.
+    fn idle_error(&self, time: f64) -> Result<f64, Error> {
+        let Setting { chip, frames, .. } = self.setting;
+        let waveforms = vec![Vec::new(); chip.hardware.channels.len()];
+        let silence = Score { waveforms, frames: frames.to_vec(), ..Score::default() };
+        let context = Context::new(chip, &silence);
+        self.parts.iter().try_fold(0.0, |worst, part| {
+            let wait = |mode: usize| Window::wait(vec![mode], chip.dimensions[mode], 0.0, time);
+            let waits: Vec<_> = part.modes().0.into_iter().map(wait).collect();
+            let errors = context.errors(&waits, self.control)?;
+            Ok(errors.iter().map(|error| error.infidelity).sum::<f64>().max(worst))
+        })
+    }
+
     fn refusal(&self, message: String) -> Error {
         InputError::new(format!("steps[{}].play", self.index), message).into()
     }
-}
-
-/// The infidelity of doing nothing for `time`: mostly that of the ZZ between the qubits.
-pub fn idle_error(
-    Model { system, target }: &Model,
-    time: f64,
-    control: &Control,
-) -> Result<f64, Error> {
-    let states = system.launch(&target.inputs, -time, control)?;
-    Ok(target.infidelity(&system.view(states, time, control)?))
 }

@@ -9,8 +9,9 @@ use std::iter::successors;
 use num_complex::Complex64;
 
 use super::timeline::{Played, fits};
+use crate::context::{Chip, Cluster};
 use crate::physics::{Eigensystem, System};
-use crate::problem::{Channel, Problem};
+use crate::problem::{Channel, Frame, Problem};
 use crate::signal::{Rounding, Samples, quantise};
 use crate::{Control, Error};
 
@@ -33,6 +34,21 @@ impl Memory {
             memory
         };
         Self(channels.iter().zip(samples).map(of_channel).collect())
+    }
+
+    /// The same as `phases` for one mode of the chip whose channels these are.
+    pub fn phase_on(&self, chip: &Chip, mode: usize, control: &Control) -> Result<f64, Error> {
+        if self.0.iter().flatten().all(|&memory| memory == 0.0) {
+            return Ok(0.0);
+        }
+        let mut modes: Vec<_> = chip.coupled_to(mode).chain([mode]).collect();
+        modes.sort_unstable();
+        let (place, count) = (modes.partition_point(|&other| other < mode), modes.len());
+        let cut = chip.cut(&Cluster { modes, levels: vec![2; count] }, control)?;
+        let view = (chip.basis, &Frame::Given(vec![0.0; count]));
+        let system = System::new(&cut.hardware, &cut.truncation, view, 0.0, control)?;
+        let heard = Self(cut.channels.iter().map(|&channel| self.0[channel].clone()).collect());
+        Ok(heard.phases(&system, control)?[place])
     }
 
     /// By mode, ∫ 2π δf dt over the tail that it gives, with δf the shift of the dressed frequency.

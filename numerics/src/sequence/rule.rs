@@ -5,9 +5,11 @@
 //! whose Z does not commute with G, and every other mode's Z must pass through G.
 
 use crate::base::linalg::Matrix;
+use crate::context::Chip;
 use crate::physics::{System, Truncation, with_bare_frequencies};
 use crate::problem::{
-    Approximation, Channel, Coupling, Factor, Gate, Hardware, Mode, ModeState, Problem,
+    Approximation, Channel, Coupling, Factor, Frame, Gate, Hardware, Method, Mode, ModeState,
+    Problem,
 };
 use crate::{Control, Error};
 
@@ -125,6 +127,13 @@ pub fn angle_of(reference: Option<usize>, angles: &[f64]) -> f64 {
 
 /// The frequency of each mode's frame, in GHz, as verification has it.
 pub fn frames(problem: &Problem, control: &Control) -> Result<Vec<f64>, Error> {
+    if problem.method == Method::Local {
+        let unnamed = vec![1; problem.hardware.modes.len()];
+        return Ok(match &problem.gate.frame {
+            Frame::Given(frames) => frames.clone(),
+            Frame::Qubits => Chip::of(problem, unnamed, control)?.frequencies(),
+        });
+    }
     let bare = with_bare_frequencies(problem, control)?;
     let (truncation, view) = (Truncation::verification(&bare), (bare.gate.basis, &bare.gate.frame));
     Ok(System::new(&bare.hardware, &truncation, view, bare.duration, control)?.frame)
@@ -137,6 +146,9 @@ pub fn is_named(gate: &Gate, mode: usize) -> bool {
 }
 
 fn passage(gate: &Gate, mode: usize, modes: usize) -> Passage {
+    if gate.is_listed() {
+        return Passage::Blocked;
+    }
     if passes(gate, mode, mode, 1.0) {
         return Passage::Commutes;
     }

@@ -1,13 +1,14 @@
 //! The placing of gates: one waveform a channel, and the pending Z phases.
 
+use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
 use num_complex::Complex64;
 
-use super::rule::angle_of;
 use super::{Clip, Tail};
 use crate::base::linalg::ZERO;
+use crate::context::Tone;
 use crate::problem::{Channel, sample_grid};
 use crate::signal::{Rounding, Samples, quantise};
 
@@ -20,7 +21,9 @@ pub struct Timeline {
     /// By mode, in GHz.
     frames: Vec<f64>,
     pending: Vec<f64>,
+    /// When the next gate is due, and when all so far has ended.
     now: f64,
+    end: f64,
     /// By mode, the end of its last gate and that one's tail.
     last: Vec<Option<(f64, Arc<Tail>)>>,
     waveforms: Vec<Samples>,
@@ -30,6 +33,8 @@ pub struct Timeline {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Overdrive {
     pub channel: usize,
+    /// A gate that was placed before still plays on it.
+    pub is_shared: bool,
 }
 
 pub struct Played {
@@ -48,6 +53,7 @@ impl Timeline {
             last: vec![None; frames.len()],
             waveforms: vec![Vec::new(); channels.len()],
             now: 0.0,
+            end: 0.0,
             channels,
             frames,
         }
@@ -55,6 +61,10 @@ impl Timeline {
 
     pub fn now(&self) -> f64 {
         self.now
+    }
+
+    pub fn pending(&self, mode: usize) -> f64 {
+        self.pending[mode]
     }
 
     /// θ = 2π f t − φ, from −π to π.
@@ -74,6 +84,32 @@ impl Timeline {
 
     pub fn wait(&mut self, time: f64) {
         self.now += time;
+        self.end = self.end.max(self.now);
+    }
+
+    /// Makes the next gate due at `time`, however long those on other modes go on.
+    pub fn seek(&mut self, time: f64) {
+        self.now = time;
+    }
+
+    /// The first time from now on at which the clips' modes are free.
+    pub fn due(&self, clips: &[&Clip]) -> f64 {
+        let modes = clips.iter().flat_map(|clip| &clip.occupied);
+        modes
+            .filter_map(|&mode| self.last[mode].as_ref())
+            .fold(self.now, |due, (end, _)| due.max(*end))
+    }
+
+    /// What the clip adds to the waveforms if it is played next, from `start`.
+    pub fn tones(&self, clip: &Clip, start: f64) -> Vec<Tone> {
+        let tone = |((&place, samples), reference): ((&usize, &Samples), &Option<usize>)| {
+            let (channel, reference) =
+                (&self.channels[place], reference.map(|own| clip.modes[own]));
+            let angle = reference.map_or(0.0, |mode| self.angle(mode, start));
+            let samples = turned(channel, samples, start, angle);
+            Tone { channel: place, first: channel.awg.played(start), samples, reference }
+        };
+        clip.channels.iter().zip(&clip.samples).zip(&clip.rule.references).map(tone).collect()
     }
 
     /// The first time from now on that is on the clips' sample grids and clear of earlier tails.
@@ -92,27 +128,31 @@ impl Timeline {
     pub fn play(&mut self, clips: &[&Clip]) -> Result<f64, Overdrive> {
         let start = self.start_for(clips);
         let angles: Vec<_> = clips.iter().map(|clip| self.angles(clip, start)).collect();
-        let mut sums = vec![Samples::new(); self.channels.len()];
-        for (clip, angles) in clips.iter().zip(&angles) {
-            for (own, &place) in clip.channels.iter().enumerate() {
-                let angle = angle_of(clip.rule.references[own], angles);
-                let samples = turned(&self.channels[place], &clip.samples[own], start, angle);
-                let sum = &mut sums[place];
-                sum.resize(sum.len().max(samples.len()), ZERO);
-                sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
-            }
+        let mut sums = BTreeMap::<usize, Samples>::new();
+        for Tone { channel, first, samples, .. } in clips.iter().flat_map(|c| self.tones(c, start))
+        {
+            let sum = sums.entry(channel).or_default();
+            let earlier =
+                |k: usize| self.waveforms[channel].get(first + k).copied().unwrap_or(ZERO);
+            sum.extend((sum.len()..samples.len()).map(earlier));
+            sum.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += sample);
         }
-        if let Some(channel) = self.channels.iter().zip(&sums).position(|(c, sum)| !fits(c, sum)) {
-            return Err(Overdrive { channel });
+        if let Some((&channel, _)) = sums.iter().find(|(c, sum)| !fits(&self.channels[**c], sum)) {
+            let is_shared =
+                self.waveforms[channel].len() > self.channels[channel].awg.played(start);
+            return Err(Overdrive { channel, is_shared });
         }
 
-        for ((channel, waveform), sum) in self.channels.iter().zip(&mut self.waveforms).zip(sums) {
-            if !sum.is_empty() {
-                waveform.resize(channel.awg.played(start), ZERO);
-                waveform.extend(quantise(channel, &sum, Rounding::Diffused));
-            }
+        for (place, sum) in sums {
+            let (channel, waveform) = (&self.channels[place], &mut self.waveforms[place]);
+            let first = channel.awg.played(start);
+            waveform.resize(waveform.len().max(first + sum.len()), ZERO);
+            waveform[first..][..sum.len()].copy_from_slice(&quantise(
+                channel,
+                &sum,
+                Rounding::Diffused,
+            ));
         }
-        self.now = start;
         for (clip, angles) in clips.iter().zip(&angles) {
             for (&mode, phase) in
                 clip.modes.iter().zip(clip.rule.added_phases(&clip.z_phases, angles))
@@ -121,14 +161,19 @@ impl Timeline {
             }
             let end = start + clip.duration;
             clip.occupied.iter().for_each(|&mode| self.last[mode] = Some((end, clip.tail.clone())));
-            self.now = self.now.max(end);
+            self.end = self.end.max(end);
         }
+        self.now = self.end;
         Ok(start)
     }
 
-    /// Ends on the sample grid of all the channels.
+    /// Up to the sample grid of all the channels.
+    pub fn duration(&self) -> f64 {
+        sample_grid(&self.channels).map_or(self.end, |grid| rounded_up(self.end, grid))
+    }
+
     pub fn finish(mut self) -> Played {
-        let duration = sample_grid(&self.channels).map_or(self.now, |g| rounded_up(self.now, g));
+        let duration = self.duration();
         for (channel, waveform) in self.channels.iter().zip(&mut self.waveforms) {
             waveform.resize(channel.awg.padded(channel.awg.played(duration)), ZERO);
         }

@@ -14,8 +14,8 @@ mod z_phases;
 pub use figures::{Figures, Trial};
 pub use lindblad::collapse_operators;
 pub use measured::playable;
-pub use omitted::{Simplifications, Stated, Subject};
-pub use samples::{OUT_OF_BAND_GOAL, OVERTUNED, overtuned};
+pub use omitted::{Neighbour, Simplifications, Stated, Subject};
+pub use samples::{OUT_OF_BAND_GOAL, OVERTUNED, check as check_samples, overtuned};
 pub use verdict::{ChannelFigures, Note, Omitted, RobustFigures, Verification, as_share};
 pub use z_phases::fit_z_phases;
 

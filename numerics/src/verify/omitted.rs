@@ -11,14 +11,20 @@ use crate::physics::{Model, z_rotation};
 use crate::problem::Problem;
 use crate::signal::Samples;
 use crate::{Control, Error};
-use lift::Lift;
+use lift::{Lift, as_spectators};
 
 /// The most neighbours that are tried.
 const MOST_NEIGHBOURS: usize = 12;
 
-/// A mode that is coupled or driven but left out, and the problem with it as its last mode and a
-/// spectator; none if that is beyond the limits.
-pub type Neighbour = (String, Option<Problem>);
+/// A mode that is left out, though it is coupled, driven or in a collision.
+pub struct Neighbour {
+    /// Its own, after those of the modes on the way to it.
+    pub names: Vec<String>,
+    /// The collision in words, and about the error that it gives.
+    pub collision: Option<(String, f64)>,
+    /// With these as its last modes, and spectators; none if that is beyond the limits.
+    pub problem: Option<Problem>,
+}
 
 /// The simplifications that the user chose in so many words, whose figures may be left out.
 #[derive(Clone, Copy, Debug, Default)]
@@ -69,16 +75,28 @@ impl Subject<'_> {
         let mut skipped = Vec::new();
         let mut lifts: Vec<_> =
             own.into_iter().enumerate().filter_map(|(key, lift)| Some((key, lift?))).collect();
-        for (index, (name, beside)) in neighbours.into_iter().enumerate() {
-            match beside.filter(|_| index < MOST_NEIGHBOURS) {
-                Some(beside) => lifts.push((3, Lift::neighbour(&name, beside))),
-                None => skipped.push(format!("with {name} as a spectator")),
+        let mut collisions = Vec::new();
+        for (index, Neighbour { names, collision, problem }) in neighbours.into_iter().enumerate() {
+            let lift = problem.filter(|_| index < MOST_NEIGHBOURS).map(|p| Lift::beside(&names, p));
+            collisions.extend(collision.map(|why| (why, lift.as_ref().map(|_| lifts.len()))));
+            match lift {
+                Some(lift) => lifts.push((3, lift)),
+                None => skipped.push(as_spectators(&names)),
             }
         }
         let figures = parallel::try_map(lifts.iter(), true, |(key, lift)| match known {
             Some(_) if *key == 0 => Ok(known),
             _ => lift.infidelity(self, control),
         })?;
+
+        for ((why, estimate), lift) in collisions {
+            let error = lift.and_then(|lift| figures[lift]).unwrap_or(estimate);
+            if verdict.warns_of(error) {
+                verdict.warn(format!(
+                    "a frequency collision gives an infidelity of about {error:.1e}: {why}"
+                ));
+            }
+        }
 
         let mut worst: [Option<(f64, &str, &str)>; 5] = [None; 5];
         for ((key, lift), figure) in lifts.iter().zip(figures) {

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::problem::Method;
+
 /// The verdict on a set of samples, as the AWG plays them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -9,7 +11,10 @@ use serde::{Deserialize, Serialize};
 pub struct Verification {
     /// Whether `reasons` is empty.
     pub passed: bool,
-    /// 1 − |tr(F† X E) / n̄|² on the device as calibrated.
+    /// How the samples were simulated.
+    pub method: Method,
+    /// 1 − |tr(F† X E) / n̄|² on the device as calibrated. Under [`Method::Local`], the sum of the
+    /// gates' and the waits' errors in context.
     pub infidelity: f64,
     /// The peak, over time and inputs, of the population in forbidden levels.
     pub forbidden_population: f64,

@@ -452,7 +452,7 @@ class TuningResult(_message.Message):
     def __init__(self, passed: bool = ..., shots: _Optional[int] = ..., stopped: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., gates: _Optional[_Iterable[_Union[NamedBundle, _Mapping]]] = ..., files: _Optional[_Iterable[_Union[File, _Mapping]]] = ...) -> None: ...
 
 class Verification(_message.Message):
-    __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band", "omitted", "uncertainty", "outside_population", "channels")
+    __slots__ = ("passed", "infidelity", "forbidden_population", "leakage", "infidelity_goal", "forbidden_population_goal", "reasons", "notes", "levels", "step_ns", "step_error", "robust", "decoherence_error", "out_of_band", "omitted", "uncertainty", "outside_population", "channels", "method")
     PASSED_FIELD_NUMBER: _ClassVar[int]
     INFIDELITY_FIELD_NUMBER: _ClassVar[int]
     FORBIDDEN_POPULATION_FIELD_NUMBER: _ClassVar[int]
@@ -471,6 +471,7 @@ class Verification(_message.Message):
     UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
     OUTSIDE_POPULATION_FIELD_NUMBER: _ClassVar[int]
     CHANNELS_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
     passed: bool
     infidelity: float
     forbidden_population: float
@@ -489,7 +490,8 @@ class Verification(_message.Message):
     uncertainty: float
     outside_population: float
     channels: _containers.RepeatedCompositeFieldContainer[ChannelFigures]
-    def __init__(self, passed: bool = ..., infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ..., leakage: _Optional[float] = ..., infidelity_goal: _Optional[float] = ..., forbidden_population_goal: _Optional[float] = ..., reasons: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ..., levels: _Optional[_Iterable[int]] = ..., step_ns: _Optional[float] = ..., step_error: _Optional[float] = ..., robust: _Optional[_Union[RobustFigures, _Mapping]] = ..., decoherence_error: _Optional[float] = ..., out_of_band: _Optional[float] = ..., omitted: _Optional[_Union[Omitted, _Mapping]] = ..., uncertainty: _Optional[float] = ..., outside_population: _Optional[float] = ..., channels: _Optional[_Iterable[_Union[ChannelFigures, _Mapping]]] = ...) -> None: ...
+    method: _job_pb2.Method
+    def __init__(self, passed: bool = ..., infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ..., leakage: _Optional[float] = ..., infidelity_goal: _Optional[float] = ..., forbidden_population_goal: _Optional[float] = ..., reasons: _Optional[_Iterable[str]] = ..., notes: _Optional[_Iterable[str]] = ..., levels: _Optional[_Iterable[int]] = ..., step_ns: _Optional[float] = ..., step_error: _Optional[float] = ..., robust: _Optional[_Union[RobustFigures, _Mapping]] = ..., decoherence_error: _Optional[float] = ..., out_of_band: _Optional[float] = ..., omitted: _Optional[_Union[Omitted, _Mapping]] = ..., uncertainty: _Optional[float] = ..., outside_population: _Optional[float] = ..., channels: _Optional[_Iterable[_Union[ChannelFigures, _Mapping]]] = ..., method: _Optional[_Union[_job_pb2.Method, str]] = ...) -> None: ...
 
 class ChannelFigures(_message.Message):
     __slots__ = ("name", "energy_ns", "peak")

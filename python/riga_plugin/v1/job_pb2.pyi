@@ -29,6 +29,12 @@ class Approximation(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     APPROXIMATION_RWA: _ClassVar[Approximation]
     APPROXIMATION_NONE: _ClassVar[Approximation]
 
+class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    METHOD_UNSPECIFIED: _ClassVar[Method]
+    METHOD_WHOLE: _ClassVar[Method]
+    METHOD_LOCAL: _ClassVar[Method]
+
 class Minimise(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     MINIMISE_UNSPECIFIED: _ClassVar[Minimise]
@@ -83,6 +89,9 @@ FRAME_LAB: Frame
 APPROXIMATION_UNSPECIFIED: Approximation
 APPROXIMATION_RWA: Approximation
 APPROXIMATION_NONE: Approximation
+METHOD_UNSPECIFIED: Method
+METHOD_WHOLE: Method
+METHOD_LOCAL: Method
 MINIMISE_UNSPECIFIED: Minimise
 MINIMISE_ENERGY: Minimise
 MINIMISE_DECOHERENCE: Minimise
@@ -254,12 +263,14 @@ class Model(_message.Message):
     def __init__(self, modes: _Optional[_Iterable[str]] = ..., spectators: _Optional[_Iterable[str]] = ..., channels: _Optional[_Iterable[str]] = ..., levels: _Optional[_Mapping[str, int]] = ..., approximation: _Optional[_Union[Approximation, str]] = ...) -> None: ...
 
 class Goal(_message.Message):
-    __slots__ = ("infidelity", "forbidden_population")
+    __slots__ = ("infidelity", "forbidden_population", "each")
     INFIDELITY_FIELD_NUMBER: _ClassVar[int]
     FORBIDDEN_POPULATION_FIELD_NUMBER: _ClassVar[int]
+    EACH_FIELD_NUMBER: _ClassVar[int]
     infidelity: float
     forbidden_population: float
-    def __init__(self, infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ...) -> None: ...
+    each: float
+    def __init__(self, infidelity: _Optional[float] = ..., forbidden_population: _Optional[float] = ..., each: _Optional[float] = ...) -> None: ...
 
 class Robust(_message.Message):
     __slots__ = ("detuning", "detuning_by_mode", "amplitude", "amplitude_by_channel")
@@ -353,7 +364,7 @@ class Coefficients(_message.Message):
     def __init__(self, a: _Optional[_Iterable[_Union[Complex, _Mapping]]] = ..., b: _Optional[_Iterable[_Union[Complex, _Mapping]]] = ...) -> None: ...
 
 class VerifySettings(_message.Message):
-    __slots__ = ("extra_levels", "extra_levels_by_mode", "forbidden_from", "approximation")
+    __slots__ = ("extra_levels", "extra_levels_by_mode", "forbidden_from", "approximation", "method")
     class ExtraLevelsByModeEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -372,8 +383,10 @@ class VerifySettings(_message.Message):
     EXTRA_LEVELS_BY_MODE_FIELD_NUMBER: _ClassVar[int]
     FORBIDDEN_FROM_FIELD_NUMBER: _ClassVar[int]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
     extra_levels: int
     extra_levels_by_mode: _containers.ScalarMap[str, int]
     forbidden_from: _containers.ScalarMap[str, int]
     approximation: Approximation
-    def __init__(self, extra_levels: _Optional[int] = ..., extra_levels_by_mode: _Optional[_Mapping[str, int]] = ..., forbidden_from: _Optional[_Mapping[str, int]] = ..., approximation: _Optional[_Union[Approximation, str]] = ...) -> None: ...
+    method: Method
+    def __init__(self, extra_levels: _Optional[int] = ..., extra_levels_by_mode: _Optional[_Mapping[str, int]] = ..., forbidden_from: _Optional[_Mapping[str, int]] = ..., approximation: _Optional[_Union[Approximation, str]] = ..., method: _Optional[_Union[Method, str]] = ...) -> None: ...

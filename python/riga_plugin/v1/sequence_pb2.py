@@ -28,7 +28,7 @@ _sym_db = _symbol_database.Default()
 from riga_plugin.v1 import job_pb2 as riga_dot_v1_dot_job__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16riga/v1/sequence.proto\x12\x07riga.v1\x1a\x11riga/v1/job.proto\"\xa1\x01\n\x0cGateSequence\x12$\n\x05steps\x18\x01 \x03(\x0b\x32\x15.riga.v1.SequenceStep\x12\x1b\n\x04goal\x18\x02 \x01(\x0b\x32\r.riga.v1.Goal\x12%\n\x05model\x18\x03 \x01(\x0b\x32\x16.riga.v1.SequenceModel\x12\'\n\x06verify\x18\x04 \x01(\x0b\x32\x17.riga.v1.SequenceVerify\"\x80\x01\n\x0cSequenceStep\x12\x0c\n\x04play\x18\x01 \x03(\t\x12)\n\x02rz\x18\x02 \x03(\x0b\x32\x1d.riga.v1.SequenceStep.RzEntry\x12\x0c\n\x04wait\x18\x03 \x01(\t\x1a)\n\x07RzEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"#\n\rSequenceModel\x12\x12\n\nspectators\x18\x01 \x03(\t\"k\n\x0eSequenceVerify\x12\x19\n\x0c\x65xtra_levels\x18\x01 \x01(\rH\x00\x88\x01\x01\x12-\n\rapproximation\x18\x02 \x01(\x0e\x32\x16.riga.v1.ApproximationB\x0f\n\r_extra_levelsb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16riga/v1/sequence.proto\x12\x07riga.v1\x1a\x11riga/v1/job.proto\"\xc3\x01\n\x0cGateSequence\x12$\n\x05steps\x18\x01 \x03(\x0b\x32\x15.riga.v1.SequenceStep\x12\x1b\n\x04goal\x18\x02 \x01(\x0b\x32\r.riga.v1.Goal\x12%\n\x05model\x18\x03 \x01(\x0b\x32\x16.riga.v1.SequenceModel\x12\'\n\x06verify\x18\x04 \x01(\x0b\x32\x17.riga.v1.SequenceVerify\x12\x14\n\x07\x63orrect\x18\x05 \x01(\x08H\x00\x88\x01\x01\x42\n\n\x08_correct\"\x80\x01\n\x0cSequenceStep\x12\x0c\n\x04play\x18\x01 \x03(\t\x12)\n\x02rz\x18\x02 \x03(\x0b\x32\x1d.riga.v1.SequenceStep.RzEntry\x12\x0c\n\x04wait\x18\x03 \x01(\t\x1a)\n\x07RzEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"K\n\rSequenceModel\x12\x12\n\nspectators\x18\x01 \x03(\t\x12\x17\n\nneighbours\x18\x02 \x01(\x08H\x00\x88\x01\x01\x42\r\n\x0b_neighbours\"\x8c\x01\n\x0eSequenceVerify\x12\x19\n\x0c\x65xtra_levels\x18\x01 \x01(\rH\x00\x88\x01\x01\x12-\n\rapproximation\x18\x02 \x01(\x0e\x32\x16.riga.v1.Approximation\x12\x1f\n\x06method\x18\x03 \x01(\x0e\x32\x0f.riga.v1.MethodB\x0f\n\r_extra_levelsb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -38,13 +38,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SEQUENCESTEP_RZENTRY']._loaded_options = None
   _globals['_SEQUENCESTEP_RZENTRY']._serialized_options = b'8\001'
   _globals['_GATESEQUENCE']._serialized_start=55
-  _globals['_GATESEQUENCE']._serialized_end=216
-  _globals['_SEQUENCESTEP']._serialized_start=219
-  _globals['_SEQUENCESTEP']._serialized_end=347
-  _globals['_SEQUENCESTEP_RZENTRY']._serialized_start=306
-  _globals['_SEQUENCESTEP_RZENTRY']._serialized_end=347
-  _globals['_SEQUENCEMODEL']._serialized_start=349
-  _globals['_SEQUENCEMODEL']._serialized_end=384
-  _globals['_SEQUENCEVERIFY']._serialized_start=386
-  _globals['_SEQUENCEVERIFY']._serialized_end=493
+  _globals['_GATESEQUENCE']._serialized_end=250
+  _globals['_SEQUENCESTEP']._serialized_start=253
+  _globals['_SEQUENCESTEP']._serialized_end=381
+  _globals['_SEQUENCESTEP_RZENTRY']._serialized_start=340
+  _globals['_SEQUENCESTEP_RZENTRY']._serialized_end=381
+  _globals['_SEQUENCEMODEL']._serialized_start=383
+  _globals['_SEQUENCEMODEL']._serialized_end=458
+  _globals['_SEQUENCEVERIFY']._serialized_start=461
+  _globals['_SEQUENCEVERIFY']._serialized_end=601
 # @@protoc_insertion_point(module_scope)

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::Device;
 use crate::formats::export::Lines;
 use crate::formats::text::{Document, Node};
 use crate::problem::Problem;
+use crate::{Control, Device, Error};
 
 /// A job is read on the modes up to this many couplings or shared channels from those that it names.
 const READ_WITHIN: usize = 3;
@@ -91,13 +91,18 @@ impl<'a> Chip<'a> {
 }
 
 /// The modelled modes with all their lines, and the neighbours that the summary names as left out.
-pub fn part_for(problem: &Problem, device: &Device) -> Device {
+/// Also the qubits further off that collide with them.
+pub fn part_for(problem: &Problem, device: &Device, control: &Control) -> Result<Device, Error> {
     let chip = Chip::new(device);
     let modes = problem.hardware.modes.iter().map(|mode| chip.modes[mode.name.as_str()]);
     let lines = Lines::new(device, problem);
     let played = problem.hardware.channels.iter().map(|channel| channel.name.as_str());
     let channels = played.chain(lines.names()).map(|name| chip.channels[name]);
-    chip.part(modes.collect(), channels.collect(), KEPT_WITHIN, false)
+    let ways = device.collisions_of(problem, control)?.into_iter().flat_map(|far| far.names);
+    let far: Vec<usize> = ways.map(|name| chip.modes[name.as_str()]).collect();
+    let channels =
+        channels.chain(far.iter().flat_map(|&mode| chip.links[mode][1].clone())).collect();
+    Ok(chip.part(modes.chain(far).collect(), channels, KEPT_WITHIN, false))
 }
 
 fn picked<T: Clone>(all: &[T], indices: &BTreeSet<usize>) -> Vec<T> {

@@ -37,7 +37,7 @@ impl BatchEntry {
             Err(Error::Input(why)) => return Ok(Self { name, job: Err(why), cost: 0.0 }),
             problem => problem?,
         };
-        let device = part_for(&problem, &job.device);
+        let device = part_for(&problem, &job.device, control)?;
         let mut narrowed = Job { device, source: Document::default(), ..job.clone() };
         narrowed
             .model

@@ -5,9 +5,11 @@ use serde::Deserialize;
 use super::integrity::{Findings, missing};
 use super::manifest::{FORMAT, Listing, Unreadable};
 use super::playback::StatedFrames;
+use super::schedule::{self, SCHEDULE};
 use super::tuning::CALIBRATION;
 use super::waveform::Binary;
 use super::{Bundle, Tuned, Tuning, integrity, paths, waveform};
+use crate::context::Window;
 use crate::formats::export;
 use crate::optimise::DurationTried;
 use crate::problem::{Channel, Problem};
@@ -23,6 +25,8 @@ pub struct Contents {
     pub waveforms: Vec<Samples>,
     pub stated_frames: StatedFrames,
     pub tuned: Option<Tuned>,
+    /// A sequence's gates and waits.
+    pub windows: Vec<Window>,
     /// Empty unless a whole search found this to be the shortest gate.
     pub durations_tried: Vec<DurationTried>,
 }
@@ -75,12 +79,14 @@ impl Bundle {
         let stated_frames = listing.as_ref().map(Listing::frames).unwrap_or_default();
         let tuned = listing.as_ref().and_then(|listing| self.tuned(listing, limits, &mut findings));
         let durations_tried = listing.as_ref().map(Listing::durations_tried).unwrap_or_default();
+        let windows = self.windows(&job, &problem, &mut findings);
         let contents = waveforms.map(|waveforms| Contents {
             job,
             problem,
             waveforms,
             stated_frames,
             tuned,
+            windows,
             durations_tried,
         });
         if let Some(Contents { job, problem, waveforms, .. }) = &contents {
@@ -170,6 +176,18 @@ impl Bundle {
             }
         }
         Some(samples)
+    }
+
+    fn windows(&self, job: &Job, problem: &Problem, findings: &mut Findings) -> Vec<Window> {
+        let read = |file| schedule::read(file, problem, &job.dimensions(problem));
+        let windows = self.file(SCHEDULE).map_or(Ok(Vec::new()), read).unwrap_or_else(|why| {
+            findings.fault(format!("{SCHEDULE} cannot be read: {why}"));
+            Vec::new()
+        });
+        if windows.is_empty() && problem.gate.is_listed() {
+            findings.fault(format!("{SCHEDULE} lists none of the gates that the job stands for"));
+        }
+        windows
     }
 
     /// None for a bundle that was not tuned, and with a fault for one whose record is damaged.

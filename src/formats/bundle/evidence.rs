@@ -42,3 +42,19 @@ impl Evidence for Measured {
         Some(&self.tuned)
     }
 }
+
+/// The evidence of a sequence that was verified by clusters, and may have tuned gates.
+pub struct Clustered {
+    pub frames: Vec<f64>,
+    pub tuned: Option<Tuned>,
+}
+
+impl Evidence for Clustered {
+    fn frames(&self) -> &[f64] {
+        &self.frames
+    }
+
+    fn tuned(&self) -> Option<&Tuned> {
+        self.tuned.as_ref()
+    }
+}

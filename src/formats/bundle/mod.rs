@@ -10,6 +10,7 @@ mod manifest;
 mod paths;
 mod playback;
 mod sampled;
+pub(crate) mod schedule;
 mod store;
 mod tuning;
 mod waveform;
@@ -19,7 +20,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub(crate) use contents::Contents;
-pub(crate) use evidence::{Evidence, Measured};
+pub(crate) use evidence::{Clustered, Evidence, Measured};
 pub(crate) use gate_set::{GateSet, LONE, gate_names, read_gates};
 pub(crate) use integrity::Findings;
 pub(crate) use paths::{JOB, is_plain_name};

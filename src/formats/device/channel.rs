@@ -191,6 +191,11 @@ impl Drive {
 }
 
 impl Channel {
+    /// Whether it drives transitions, and does not just move a frequency.
+    pub fn is_microwave(&self) -> bool {
+        !matches!(self.drives[0].operator, DriveOperator::Flux | DriveOperator::Number)
+    }
+
     pub(super) fn validate(&self, all: &[Mode], modes: &Names) -> Result<(), InputError> {
         require(
             is_file_name(&self.name),

@@ -98,6 +98,13 @@ impl Mode {
         self.kind.unwrap_or_default()
     }
 
+    /// Whether its two lowest levels can be driven apart from the others.
+    pub fn is_anharmonic(&self) -> bool {
+        self.kind() != ModeKind::Duffing
+            || self.levels == 2
+            || self.anharmonicity.is_some_and(|anharmonicity| anharmonicity.value() != 0.0)
+    }
+
     pub(super) fn validate(&self) -> Result<(), InputError> {
         require(self.levels >= 2, "levels", "a mode has at least 2 levels: raise it")?;
         self.require_keys_of_its_kind()?;

@@ -9,7 +9,7 @@ use super::Approximation;
 use super::Duration;
 use crate::formats::Job;
 use crate::formats::device::Awg;
-use crate::formats::text::number::Complex;
+use crate::formats::text::number::{Complex, Fraction};
 use crate::formats::text::quantity::{Angle, Time};
 use crate::formats::text::shapes::AllOrEach;
 use crate::problem::{self, Mode, Problem};
@@ -21,6 +21,9 @@ impl Job {
         let mut job = self.clone();
         job.device.awgs = job.device.awgs.iter().map(Awg::spelled_out).collect();
         job.pulse.seed = problem.pulse.seed;
+        if !problem.gate.is_listed() {
+            job.goal.infidelity = Some(Fraction(problem.goal.infidelity));
+        }
 
         let as_written =
             matches!(job.duration, Duration::Fixed(t) if t.value() == problem.duration);

@@ -17,9 +17,12 @@ use super::text::Document;
 use super::text::number::Fraction;
 use super::text::quantity::{Frequency, Percentage, Time};
 use super::text::shapes::{AllOrEach, Shapes, deserialize_by_shape, from_map};
+use crate::problem::{Mode, Problem};
 
 /// The levels that verification adds to each inexact mode, unless the job says otherwise.
 pub(super) const EXTRA_LEVELS: usize = 3;
+/// Of the infidelity and of the forbidden population.
+pub(super) const DEFAULT_GOAL: f64 = 1e-3;
 
 /// One gate to compile on a device.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -126,13 +129,15 @@ pub(crate) enum Approximation {
 #[serde(default, deny_unknown_fields)]
 #[schemars(rename = "Goal")]
 pub(crate) struct GoalSection {
-    pub infidelity: Fraction,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(extend("default" = DEFAULT_GOAL))]
+    pub infidelity: Option<Fraction>,
     pub forbidden_population: Fraction,
 }
 
 impl Default for GoalSection {
     fn default() -> Self {
-        Self { infidelity: Fraction(1e-3), forbidden_population: Fraction(1e-3) }
+        Self { infidelity: None, forbidden_population: Fraction(DEFAULT_GOAL) }
     }
 }
 
@@ -160,6 +165,46 @@ pub(crate) struct Verify {
     /// By default the model's.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub approximation: Option<Approximation>,
+    /// `local` in the job of a sequence that was verified so. Its gates are in `sequence.json`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub method: Option<Method>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Method {
+    /// One simulation of all the modes.
+    Whole,
+    /// Each gate and each wait in its context, by clusters of modes.
+    Local,
+}
+
+impl Job {
+    /// Its `goal.infidelity`, unless that is left out.
+    pub(crate) fn stated_goal(&self) -> Option<f64> {
+        self.goal.infidelity.map(|goal| goal.0)
+    }
+
+    /// Whether its gate is no one matrix, but a sequence's list of local gates.
+    pub(crate) fn is_listed(&self) -> bool {
+        let GateSection { name, matrix, from, .. } = &self.gate;
+        self.verify.is_local() && name.is_none() && matrix.is_none() && from.is_empty()
+    }
+
+    /// The computational levels of each mode of `problem`, its own: 1 for one that stays in level 0.
+    pub(crate) fn dimensions(&self, problem: &Problem) -> Vec<usize> {
+        let stated = self.gate.dimensions.iter().copied().chain(std::iter::repeat(2));
+        let named: IndexMap<_, _> = self.gate.modes.iter().zip(stated).collect();
+        let dimension =
+            |m: &Mode| named.get(&m.name).copied().unwrap_or(1 + usize::from(m.spectator));
+        problem.hardware.modes.iter().map(dimension).collect()
+    }
+}
+
+impl Verify {
+    pub fn is_local(&self) -> bool {
+        self.method == Some(Method::Local)
+    }
 }
 
 impl Default for Verify {
@@ -168,6 +213,7 @@ impl Default for Verify {
             extra_levels: AllOrEach::All(EXTRA_LEVELS),
             forbidden_from: IndexMap::new(),
             approximation: None,
+            method: None,
         }
     }
 }

@@ -3,13 +3,14 @@
 //! The figures are floats, so that none overflows.
 
 use super::scope::Scope;
-use crate::base::error::InputError;
+use crate::base::error::{InputError, require};
+use crate::context::MOST_GATE_STATES;
 use crate::formats::Limits;
 use crate::formats::limits::admit;
 use crate::formats::text::quantity::Time;
 use crate::problem::{
-    Approximation, Coupling, DriveOperator, Factor, Hardware, Lyapunov, Mode, ModeKind, Problem,
-    Scheme,
+    Approximation, Coupling, DriveOperator, Factor, Hardware, Lyapunov, Method, Mode, ModeKind,
+    Problem, Scheme,
 };
 use crate::signal::Playback;
 
@@ -41,6 +42,8 @@ const FEW_LEVELS: f64 = 8.0;
 /// steps that the limit on work gives to a model with this much work in a step.
 const LONG_TAIL: f64 = 100.0;
 const WORK_PER_TAIL_STEP: f64 = 2e5;
+/// About the work in one step of a cluster.
+const WORK_PER_CLUSTER_STEP: f64 = 1e4;
 const FEWER_STATES: &str = "model fewer modes or levels";
 
 pub(super) fn admit_dimension(modes: &[Mode], limits: &Limits) -> Result<(), InputError> {
@@ -80,7 +83,30 @@ pub(super) fn admit_job(
     inputs: usize,
     limits: &Limits,
 ) -> Result<(), InputError> {
-    admit_load(&Load::of(problem), inputs, limits)
+    let load = &Load::of(problem);
+    if problem.method == Method::Whole {
+        return admit_load(load, inputs, limits);
+    }
+    admit_samples(load, limits)?;
+    let work = (WORK_PER_CLUSTER_STEP * steps(load), limits.max_work);
+    admit("model", "the estimated work", work, "check the units of the frequencies")
+}
+
+/// Refuses a gate that has too many `inputs` for an error in context, if it needs one.
+pub(super) fn admit_gate(problem: &Problem, inputs: usize) -> Result<(), InputError> {
+    let message =
+        format_args!("`local` takes a gate of up to {MOST_GATE_STATES} states: remove it");
+    require(problem.method == Method::Whole || inputs <= MOST_GATE_STATES, "verify.method", message)
+}
+
+impl Limits {
+    /// Whether one simulation of all of `problem`, on so many `inputs`, is within them, and so is a
+    /// job that states its matrix.
+    pub(crate) fn admit_whole(&self, problem: &Problem, inputs: usize) -> bool {
+        inputs.saturating_mul(inputs) <= self.max_yaml_values
+            && admit_dimension(&problem.hardware.modes, self).is_ok()
+            && admit_load(&Load::of(problem), inputs, self).is_ok()
+    }
 }
 
 /// Refuses a search that would spend its time on an I/Q line's tail, all of which is taken in steps.
@@ -119,18 +145,21 @@ pub(super) fn admit_simulation(
     )
 }
 
-fn admit_load(load: &Load, inputs: usize, limits: &Limits) -> Result<(), InputError> {
-    let modes = &load.hardware.modes;
-    let states: f64 = modes.iter().map(|mode| mode.levels as f64).product();
-    let inputs = with_spectators(inputs, modes);
-
+fn admit_samples(load: &Load, limits: &Limits) -> Result<(), InputError> {
     let played = load.hardware.channels.iter().map(|channel| load.duration * channel.awg.rate);
     let padded = load.hardware.channels.iter().zip(played.clone()).map(|(channel, played)| {
         let granularity = channel.awg.granularity as f64;
         (played.round().max(channel.awg.min_samples as f64) / granularity).ceil() * granularity
     });
     let samples = (padded.sum(), limits.max_samples as f64);
-    admit("duration", "the number of samples, padding included,", samples, "shorten the gate")?;
+    admit("duration", "the number of samples, padding included,", samples, "shorten the gate")
+}
+
+fn admit_load(load: &Load, inputs: usize, limits: &Limits) -> Result<(), InputError> {
+    admit_samples(load, limits)?;
+    let modes = &load.hardware.modes;
+    let states: f64 = modes.iter().map(|mode| mode.levels as f64).product();
+    let inputs = with_spectators(inputs, modes);
 
     let intervals = load.intervals as f64;
     let steps = steps(load).max(intervals);
@@ -167,6 +196,9 @@ pub(crate) enum Size {
 
 impl Size {
     pub fn of(problem: &Problem) -> Self {
+        if problem.method == Method::Local {
+            return Self::Large;
+        }
         let load = &Load::of(problem);
         let inputs = with_spectators(problem.gate.from.len(), &load.hardware.modes);
         let simulation = verified_states(&load.hardware.modes) * inputs * steps(load);

@@ -38,7 +38,9 @@ pub(super) fn resolve(
     limits: &Limits,
 ) -> Result<Hardware, InputError> {
     let modes = modes(model, verify, scope)?;
-    cost::admit_dimension(&modes, limits)?;
+    if !verify.is_local() {
+        cost::admit_dimension(&modes, limits)?;
+    }
     around(modes, scope)
 }
 

@@ -55,8 +55,8 @@ impl Job {
     ) -> Result<Draft<'_>, Error> {
         let (scope, mut remarks) = (Scope::of_job(self, ancillas)?, Remarks::default());
         let problem = self.problem(&scope, limits, &mut remarks, control);
-        let obstacle =
-            problem.as_ref().map_or(Ok(None), |problem| Obstacle::of(problem, control))?;
+        let whole = problem.as_ref().ok().filter(|_| !self.verify.is_local());
+        let obstacle = whole.map_or(Ok(None), |problem| Obstacle::of(problem, control))?;
         Ok(Draft { scope, problem, obstacle, remarks })
     }
 

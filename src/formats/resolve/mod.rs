@@ -11,16 +11,18 @@ mod reach;
 mod scope;
 mod simplifications;
 mod states;
+mod surroundings;
 
 pub(crate) use cost::Size;
 use hardware::Role;
 use scope::Scope;
+pub(crate) use surroundings::far_collisions;
 
 use super::job::{self, Duration};
 use super::{Device, Job, Limits};
 use crate::base::error::require;
 use crate::physics::Model;
-use crate::problem::{Hardware, Problem};
+use crate::problem::{Hardware, Method, Problem};
 use crate::verify::Note;
 use crate::{Control, Error, InputError, physics};
 
@@ -120,6 +122,10 @@ impl Job {
         problem: &Problem,
         control: &Control,
     ) -> Result<(Problem, Model), Error> {
+        let message = "`local` is for a sequence, whose bundle can be verified, exported and uploaded \
+                       but is no gate to compile, tune or play: remove it, or use the sequence's steps";
+        require(problem.method == Method::Whole, "verify.method", message)
+            .map_err(|error| self.locate_with(device, error))?;
         physics::check(problem, control).map_err(|error| self.located(device, error))
     }
 
@@ -167,6 +173,7 @@ impl Job {
             shortest,
             approximation: approximation.into(),
             verify_approximation: self.verify.approximation.unwrap_or(approximation).into(),
+            method: if self.verify.is_local() { Method::Local } else { Method::Whole },
             goal: options::goal(&self.goal, remarks)?,
             pulse: options::pulse(&self.pulse, scope, limits)?,
             robust: options::robust(self.robust.as_ref(), scope, remarks)?,
@@ -181,9 +188,12 @@ impl Job {
         problem.duration = duration::on_grid(self.duration, &problem.hardware.channels, remarks)?;
         options::require_cayley_applies(&problem, inputs)?;
 
-        problem.gate.matrix = gate::matrix(&self.gate, inputs, remarks, control)?.into();
-        (problem.gate.from, problem.gate.to) =
-            states::endpoints(&self.gate, scope, &problem, remarks)?;
+        if !self.is_listed() {
+            cost::admit_gate(&problem, inputs)?;
+            problem.gate.matrix = gate::matrix(&self.gate, inputs, remarks, control)?.into();
+            (problem.gate.from, problem.gate.to) =
+                states::endpoints(&self.gate, scope, &problem, remarks)?;
+        }
         scope.remark(remarks);
         Ok(problem)
     }

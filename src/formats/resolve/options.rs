@@ -44,7 +44,8 @@ pub(super) fn goal(
     goal: &job::GoalSection,
     remarks: &mut Remarks,
 ) -> Result<problem::Goal, InputError> {
-    let (infidelity, forbidden) = (goal.infidelity.0, goal.forbidden_population.0);
+    let infidelity = goal.infidelity.map_or(job::DEFAULT_GOAL, |goal| goal.0);
+    let forbidden = goal.forbidden_population.0;
     let mend = "give a number above 0 and at most 1, such as `1e-3`";
     require(infidelity > 0.0 && infidelity <= 1.0, "goal.infidelity", mend)?;
     require(forbidden > 0.0 && forbidden <= 1.0, "goal.forbidden_population", mend)?;

@@ -2,11 +2,11 @@
 
 use super::hardware::{self, Role};
 use super::scope::Scope;
-use super::{Remarks, cost, recalibrated};
-use crate::formats::device::Mode;
+use super::{Remarks, cost, far_collisions, recalibrated};
+use crate::context::Collision;
 use crate::problem::{Approximation, Frame, ModeState, Problem};
-use crate::verify::{Simplifications, Stated};
-use crate::{Device, Job, Limits};
+use crate::verify::{Neighbour, Simplifications, Stated};
+use crate::{Control, Device, Error, Job, Limits};
 
 impl Job {
     /// The simplifications that the job or its device spells out for `problem`, its own.
@@ -41,28 +41,61 @@ impl Device {
         problem: &Problem,
         stated: Stated,
         limits: &Limits,
-    ) -> Simplifications {
+        control: &Control,
+    ) -> Result<Simplifications, Error> {
         let scope = Scope::of_problem(problem, self).ok().filter(|_| !stated.modes);
         let [mut names, driven] = scope.as_ref().map(Scope::left_out).unwrap_or_default();
+        let mut far = Vec::new();
+        if !names.is_empty() {
+            far = self.collisions_of(problem, control)?;
+        }
         names.extend(driven);
-        let left_out = self.modes.iter().filter(|mode| names.contains(&mode.name));
-        let beside = |mode: &Mode| {
-            let (mut beside, spectator) =
-                (problem.clone(), hardware::mode(mode, Role::spectator(mode)));
-            let gate = &mut beside.gate;
-            gate.from
-                .iter_mut()
-                .chain(&mut gate.to)
-                .flatten()
-                .for_each(|(_, values)| values.push(ModeState::Level(0)));
+        let near = self.modes.iter().filter(|mode| names.contains(&mode.name));
+        let near =
+            near.map(|m| Neighbour { names: vec![m.name.clone()], collision: None, problem: None });
+        let modelled = |neighbour: Neighbour| Neighbour {
+            problem: self.beside(problem, &neighbour.names, limits),
+            ..neighbour
+        };
+        Ok(Simplifications { stated, neighbours: near.chain(far).map(modelled).collect() })
+    }
+
+    /// The qubits beyond the neighbours of `problem` whose collision with it could take half of its
+    /// goal, with no problems yet.
+    pub(crate) fn collisions_of(
+        &self,
+        problem: &Problem,
+        control: &Control,
+    ) -> Result<Vec<Neighbour>, Error> {
+        let modelled: Vec<_> = problem.hardware.modes.iter().map(|mode| &mode.name).collect();
+        let chip = match self.chip_around(modelled.iter().copied(), control) {
+            // A mistake among the other modes is none of this job's.
+            Err(Error::Input(_)) => return Ok(Vec::new()),
+            chip => chip?,
+        };
+        let far =
+            far_collisions(&chip, |name| modelled.contains(&name), problem.goal.infidelity / 2.0);
+        let described = |(collision, way): (Collision, Vec<&String>)| Neighbour {
+            names: way.into_iter().cloned().collect(),
+            collision: Some((chip.describe(&collision), collision.mixing)),
+            problem: None,
+        };
+        Ok(far.into_iter().map(described).collect())
+    }
+
+    /// `problem` with these modes as further spectators, if that is within the limits.
+    fn beside(&self, problem: &Problem, names: &[String], limits: &Limits) -> Option<Problem> {
+        let mut beside = Problem { robust: None, ..problem.clone() };
+        for mode in self.modes.iter().filter(|mode| names.contains(&mode.name)) {
+            let (gate, spectator) = (&mut beside.gate, hardware::mode(mode, Role::spectator(mode)));
+            let states = gate.from.iter_mut().chain(&mut gate.to).flatten();
+            states.for_each(|(_, values)| values.push(ModeState::Level(0)));
             gate.z_phases.push(0.0);
             if let Frame::Given(frequencies) = &mut gate.frame {
                 frequencies.push(spectator.frequency);
             }
             beside.hardware.modes.push(spectator);
-            beside.robust = None;
-            (mode.name.clone(), recalibrated(beside, self, limits, &mut Remarks::default()).ok())
-        };
-        Simplifications { stated, neighbours: left_out.map(beside).collect() }
+        }
+        recalibrated(beside, self, limits, &mut Remarks::default()).ok()
     }
 }

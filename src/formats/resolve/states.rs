@@ -18,14 +18,16 @@ pub(super) fn input_count(
     if !gate.modes.is_empty() {
         let only_modes = gate.from.is_empty() && gate.to.is_empty();
         require(only_modes, "gate.modes", "give `modes`, or `from` and `to`, not both")?;
-        return Ok(qudits(gate, scope, modes)?.iter().map(|(_, levels)| levels).product());
+        return Ok(qudits(gate, scope, modes)?
+            .iter()
+            .fold(1, |count, (_, levels)| levels.saturating_mul(count)));
     }
     let (count, outputs) = (gate.from.len(), gate.to.len());
     require(gate.dimensions.is_empty(), "gate.dimensions", "it goes with `modes`: remove it")?;
     require(count > 0, "gate.from", "missing: list the input states, or give `modes`")?;
     let message = format_args!("{outputs} states for the {count} of `from`: give one for each");
     require(outputs == 0 || outputs == count, "gate.to", message)?;
-    let states: usize = modes.iter().filter(|m| !m.spectator).map(|mode| mode.levels).product();
+    let states = modes.iter().filter(|m| !m.spectator).fold(1, |n, m| m.levels.saturating_mul(n));
     let message = format_args!("{count} states cannot be orthonormal among {states}: list fewer");
     require(count <= states, "gate.from", message)?;
     Ok(count)

@@ -115,6 +115,13 @@ impl SequenceFile {
         if let Some(device) = &self.device {
             device.validate().map_err(|error| error.within("device"))?;
         }
+        let is_error =
+            self.goal.each.is_none_or(|each| each.0 > 0.0 && (each.0 <= 0.5 || each.0 == 1.0));
+        require(
+            is_error,
+            "goal.each",
+            "give 1 − fidelity, above 0 and at most 0.5, such as `1e-4`",
+        )?;
         for (index, step) in self.steps.iter().enumerate() {
             let kinds = [step.play.is_some(), step.rz.is_some(), step.wait.is_some()];
             let field = format_args!("steps[{index}]");

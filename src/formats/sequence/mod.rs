@@ -1,7 +1,9 @@
 //! A sequence file. The doc comments are also the JSON Schema's descriptions.
 
+mod draft;
 mod load;
 mod plan;
+mod scope;
 mod sources;
 mod whole;
 
@@ -12,7 +14,7 @@ use serde::de::SeqAccess;
 use serde::de::value::SeqAccessDeserializer;
 use serde::{Deserialize, Serialize};
 
-use super::job::{Approximation, path_or_device};
+use super::job::{Approximation, Method, path_or_device};
 use super::text::Document;
 use super::text::number::Fraction;
 use super::text::quantity::{Angle, Time};
@@ -46,6 +48,9 @@ pub(crate) struct SequenceFile {
     model: SequenceModel,
     #[serde(default)]
     verify: SequenceVerify,
+    /// With `false`, the gates are judged as they are given, and no sample is changed for `goal.each`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    correct: Option<bool>,
     steps: Vec<Step>,
 }
 
@@ -56,12 +61,17 @@ enum SequenceFormat {
     V1,
 }
 
-/// What the whole must not exceed. Each is by default (Σ √goal)² over the bundles played.
+/// What the verified numbers must not exceed.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct SequenceGoal {
+    /// Of the whole: by default (Σ √goal)² over the bundles played, and none under `method: local`.
     infidelity: Option<Fraction>,
+    /// By default (Σ √goal)² over the bundles played, and ten times their loosest under `method: local`.
     forbidden_population: Option<Fraction>,
+    /// Of any gate's or wait's error in context. Under `method: local` it is by default ten times each
+    /// gate's own goal, and for a wait the loosest of those.
+    each: Option<Fraction>,
 }
 
 /// What is simulated beside the bundles' own modes.
@@ -70,6 +80,8 @@ struct SequenceGoal {
 struct SequenceModel {
     /// Neighbours whose qubit state the sequence must keep, whatever it is.
     spectators: Vec<String>,
+    /// Whether unused neighbours count as qubits that wait. By default only under `method: local`.
+    neighbours: Option<bool>,
 }
 
 /// The model that judges the samples.
@@ -80,6 +92,8 @@ struct SequenceVerify {
     extra_levels: Option<usize>,
     /// By default `none` if any bundle is verified so, else `rwa`.
     approximation: Option<Approximation>,
+    /// By default `whole`, unless the limits refuse that.
+    method: Option<Method>,
 }
 
 /// One of `play`, `rz` and `wait`.

@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::Sequence;
 use crate::base::error::require;
 use crate::formats::bundle::Contents;
+use crate::formats::bundle::schedule::StatedGate;
 use crate::formats::job::gate::Frame;
 use crate::formats::text::quantity::Frequency;
 use crate::problem::Problem;
@@ -21,6 +22,10 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    pub fn gate(&self) -> StatedGate<'_> {
+        (&self.contents.job.gate.modes, &self.contents.problem.gate.matrix)
+    }
+
     /// An error in this bundle, as one of the step that plays it.
     pub fn blamed(&self, error: Error) -> Error {
         blamed(&self.field, error)
@@ -51,6 +56,10 @@ pub fn read(sequence: &Sequence, limits: &Limits, control: &Control) -> Result<V
              `modes`, whose product it can judge"
         );
         require(!contents.job.gate.modes.is_empty(), &field, message)?;
+        let message = format_args!(
+            "`{name}` is a sequence that is too wide to be one gate: write its steps here"
+        );
+        require(!contents.problem.gate.is_listed(), &field, message)?;
         Ok(Source { name: name.into(), plays: plays[name], field, contents })
     };
     sequence.file.names().into_iter().map(source).collect()

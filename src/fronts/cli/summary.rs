@@ -9,11 +9,12 @@ use super::exit_code;
 use super::flags::Run;
 use super::table::{Row, table};
 use crate::formats::bundle::LONE;
+use crate::formats::text::listed;
 use crate::formats::text::number::rounded;
 use crate::formats::text::quantity::Time;
 use crate::pipeline::Verdicts;
 use crate::verify::Note;
-use crate::{ChannelFigures, Compilation, Verification};
+use crate::{ChannelFigures, Compilation, Method, Verification};
 
 /// Prints one verdict. `details` are further rows, each a label and its text.
 pub fn conclude(
@@ -72,6 +73,12 @@ pub fn headline(passed: bool, subject: &str) -> String {
 pub fn playback(Compilation { problem, .. }: &Compilation) -> Vec<(&'static str, String)> {
     let channels: Vec<_> = problem.hardware.channels.iter().map(|c| c.name.as_str()).collect();
     let duration = Time::rounded(problem.duration, 9);
+    if problem.gate.is_listed() {
+        return vec![
+            ("pulse", format!("{duration} on {}", listed(channels))),
+            ("Z phases φ", "in the manifest; follow the pulse with exp(−iφn)".into()),
+        ];
+    }
     let mut rows = vec![("pulse", format!("{duration} on {}", channels.join(", ")))];
     if problem.gate.virtual_z {
         let phases = problem.hardware.modes.iter().zip(&problem.gate.z_phases);
@@ -98,6 +105,16 @@ fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
             ("measured infidelity", against(v.infidelity, v.infidelity_goal)),
             ("its uncertainty", format!("{uncertainty:.1e}")),
             ("measured leakage", format!("{:.2e}", v.leakage)),
+        ];
+    }
+    if v.method == Method::Local {
+        let peak = v.channels.iter().map(|channel| channel.peak).fold(0.0, f64::max);
+        return vec![
+            ("method", "local: each gate and wait in its context".into()),
+            ("summed infidelity", against(v.infidelity, v.infidelity_goal)),
+            ("forbidden population", against(v.forbidden_population, v.forbidden_population_goal)),
+            ("summed leakage", format!("{:.2e}", v.leakage)),
+            ("peak", format!("{peak:.3} of full scale")),
         ];
     }
     let mut rows = vec![

@@ -162,6 +162,11 @@ impl From<Verification> for proto::Verification {
     fn from(verification: Verification) -> Self {
         Self {
             passed: verification.passed,
+            method: match verification.method {
+                crate::Method::Local => proto::Method::Local,
+                _ => proto::Method::Whole,
+            }
+            .into(),
             infidelity: verification.infidelity,
             forbidden_population: verification.forbidden_population,
             leakage: verification.leakage,

@@ -54,7 +54,7 @@ fn quick() -> Job {
         device: Some(device),
         gate: Some(gate),
         duration: "20 ns".into(),
-        goal: Some(Goal { infidelity: Some(1e-6), forbidden_population: None }),
+        goal: Some(Goal { infidelity: Some(1e-6), forbidden_population: None, each: None }),
         ..Job::default()
     }
 }

@@ -1,5 +1,6 @@
 //! The numerics' tests whose problems are written as jobs.
 
+mod context;
 mod echo;
 mod jobs;
 mod physics;

@@ -156,3 +156,13 @@ fn a_filter_far_wider_than_the_rate_is_as_none() {
         );
     }
 }
+
+#[test]
+fn a_collision_with_a_second_neighbour_is_named() {
+    let desk = fault("second_neighbour");
+    let verdict = compile(&desk);
+    let collision = "`q104` is 2.78 MHz from the 0-1 transition of `q102`, with which it mixes";
+    assert_mentions(&warnings(&verdict), collision);
+    assert_estimates(&verdict["omitted"]["neighbours"], 1.7e-4);
+    desk.expect(1, "verify out --strict");
+}

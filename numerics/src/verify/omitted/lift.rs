@@ -24,16 +24,24 @@ const COMBINATIONS: usize = 8;
 
 pub struct Lift {
     problem: Problem,
-    /// The mode whose Z phase is free.
-    spectator: Option<usize>,
+    /// The last so many modes have a free Z phase.
+    spectators: usize,
     /// Completes "… the infidelity is", and says what to do about it.
     pub change: String,
     pub mend: String,
 }
 
+pub fn as_spectators(names: &[String]) -> String {
+    format!(
+        "with {} as {}",
+        names.join(" and "),
+        if names.len() > 1 { "spectators" } else { "a spectator" }
+    )
+}
+
 impl Lift {
     fn new(problem: Problem, change: impl Into<String>, mend: impl Into<String>) -> Self {
-        Self { problem, spectator: None, change: change.into(), mend: mend.into() }
+        Self { problem, spectators: 0, change: change.into(), mend: mend.into() }
     }
 
     /// None where nothing was dropped, or where a carrier of zero shows that the device is
@@ -91,11 +99,9 @@ impl Lift {
         })
     }
 
-    pub fn neighbour(name: &str, beside: Problem) -> Self {
-        let spectator = Some(beside.hardware.modes.len() - 1);
-        let (change, mend) =
-            (format!("with {name} as a spectator"), format!("add {name} to `model.spectators`"));
-        Self { spectator, ..Self::new(beside, change, mend) }
+    pub fn beside(names: &[String], beside: Problem) -> Self {
+        let fix = format!("add {} to `model.spectators`", names.join(" and "));
+        Self { spectators: names.len(), ..Self::new(beside, as_spectators(names), fix) }
     }
 
     /// From verification's step before its last, which may be too long for the lifted model: so it is
@@ -141,8 +147,9 @@ impl Lift {
 
     fn measure(&self, mut states: Matrix, target: &Target, space: &Space) -> f64 {
         let mut phases = self.problem.gate.z_phases.clone();
-        if self.spectator.is_some() {
-            let free: Vec<_> = (0..phases.len()).map(|mode| Some(mode) == self.spectator).collect();
+        if self.spectators > 0 {
+            let free: Vec<_> =
+                (0..phases.len()).map(|mode| mode + self.spectators >= phases.len()).collect();
             let rows = target.outputs.conjugate().component_mul(&states).column_sum();
             best_z_phases(space, &[rows.as_slice().to_vec()], &free, &mut phases);
         }
@@ -156,7 +163,7 @@ impl Lift {
         let hardware = &self.problem.hardware;
         let states: f64 = hardware.modes.iter().map(|mode| mode.verify_levels as f64).product();
         let is_coupled =
-            !subject.model.system.hamiltonian.coupling.is_zero() || self.spectator.is_some();
+            !subject.model.system.hamiltonian.coupling.is_zero() || self.spectators > 0;
         let inputs = subject.achieved.ncols() as f64;
         if (is_coupled && states > MOST_COUPLED_STATES as f64) || states * inputs > MOST_WORK / 16.0
         {

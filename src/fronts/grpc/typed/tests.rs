@@ -195,7 +195,7 @@ fn every_typed_field_reads_as_its_key_in_a_file() {
             levels: named("b", 5),
             approximation: Approximation::None.into(),
         }),
-        goal: Some(Goal { infidelity: Some(1e-5), forbidden_population: Some(1e-2) }),
+        goal: Some(Goal { infidelity: Some(1e-5), forbidden_population: Some(1e-2), each: None }),
         robust: Some(Robust {
             detuning: "5 kHz".into(),
             amplitude_by_channel: named("d", "2 %".into()),
@@ -203,6 +203,7 @@ fn every_typed_field_reads_as_its_key_in_a_file() {
         }),
         pulse: Some(pulse()),
         verify: Some(VerifySettings {
+            method: 0,
             extra_levels: None,
             extra_levels_by_mode: named("b", 2),
             forbidden_from: named("b", 4),

@@ -4,6 +4,7 @@ mod files;
 mod mends;
 mod placing;
 mod rule;
+mod wide;
 
 use std::fs;
 

@@ -11,7 +11,7 @@ use super::example;
 use crate::base::lanes::{Lanes, Packed, instruction_sets};
 use crate::physics::{Hamiltonian, Model, PortKind, Truncation};
 use crate::propagate::{
-    Grid, Kernel, Kind, NODES, Penalty, Precision, Propagator, SHORT_LADDER, Slot, longest_step,
+    Grid, Kernel, Kind, NODES, Precision, Propagator, SHORT_LADDER, Slot, longest_step,
 };
 use crate::simulate::Simulation;
 use crate::{Control, Error};
@@ -54,8 +54,7 @@ pub fn kernel_speeds(examples: &Path) -> Result<String, Error> {
             let kernel = Kernel { arch, precision: Precision::Single, tape_bytes: 0 };
             let mut propagator = Propagator::new(hamiltonian, &grid, columns, kernel);
             propagator.load(Slot::State, &model.target.inputs.columns(0, columns).into());
-            let seconds =
-                fastest(|| propagator.sweep(&drive, Penalty { weight: 0.0, free: 1.0 }, &control));
+            let seconds = fastest(|| propagator.sweep(&drive, &control));
             row(
                 name,
                 kernel_name,

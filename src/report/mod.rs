@@ -26,6 +26,7 @@ struct Numbers<'a> {
     z_phases: &'a [f64],
     stages: &'a [StageFigure],
     durations_tried: &'a [DurationTried],
+    effort: usize,
     #[serde(flatten)]
     analysis: &'a Analysis,
 }
@@ -47,6 +48,7 @@ pub fn files(
         z_phases: &problem.gate.z_phases,
         stages: &compiled.evidence.search.stages,
         durations_tried: &compiled.evidence.search.durations,
+        effort: compiled.evidence.search.effort,
         analysis: &analysis,
     };
     let (page, mut json) = parallel::join(

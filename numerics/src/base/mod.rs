@@ -1,5 +1,6 @@
 //! What knows no physics: errors, cancellation, threads, SIMD lanes and linear algebra.
 
+pub mod ablation;
 pub mod control;
 pub mod interleaved;
 pub mod lanes;

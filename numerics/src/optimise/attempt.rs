@@ -1,343 +1,203 @@
-//! One way through the pipeline, from a seed or from earlier samples to a verdict.
+//! One way through the stages, from a start to a verdict.
 
-use super::earlier::{Earlier, same_grid};
-use super::effort::{Effort, ProgressLog};
-use super::guess::guesses;
-use super::refine::{Origin, Outcome, Refiner, Start};
-use super::riga::Riga;
-use super::{SmoothPulses, StageFigure, channels};
-use crate::base::linalg::{Matrix, ZERO};
+use super::budget::{Budget, Pace, Stop};
+use super::outcome::{Compiled, SearchRecord, StageFigure};
+use super::plan::Plan;
+use super::refine::{Refiner, Start};
+use super::riga::{Riga, Setup};
+use super::start::Beginning;
+use super::variables::Origin;
+use crate::base::ablation::uses;
 use crate::physics::{Deviation, Models};
-use crate::problem::{Minimise, Problem};
-use crate::signal::{Rounding, Samples, energy, quantise};
-use crate::verify::{OUT_OF_BAND_GOAL, as_share, judge};
-use crate::{Error, Stage, Verification};
+use crate::signal::{Rounding, Samples, quantise};
+use crate::verify::as_share;
+use crate::{Error, Stage};
 
 /// How often an attempt acts on a failed verification.
 const ROUNDS: usize = 10;
 /// A pass is taken at once only under this share of the goals, so that a simulation with errors of
 /// its own agrees.
 const COMFORT: f64 = 0.975;
-/// RIGA hands over at this infidelity, or once so many steps have cut it by less than this share:
-/// soon in the first attempt, and late in a job that has proved hard.
+/// RIGA hands over at this infidelity.
 const HANDOVER: f64 = 0.03;
-const HANDOVER_STEPS: usize = 4;
-const HANDOVER_FALLS: [f64; 2] = [0.4, 0.12];
-const RIGA_STEPS: usize = 5000;
-/// The highest γ·T that RIGA is raised to, and the steps that it then takes before the next verdict.
+/// The steps over which its pace is judged, before refinement and alone.
+const SPANS: [usize; 2] = [4, 200];
+/// The gain that it is taken to need at least, since refinement's goal lies far beyond the handover.
+const LEAST_DISTANCE: f64 = 3.5;
+/// The highest γ·T that RIGA alone is raised to, and the steps that it then takes before a verdict.
 const MAX_PENALTY: f64 = 100.0;
 const PENALTY_STEPS: usize = 50;
 
-pub struct Candidate {
-    /// Quantised and padded.
-    pub waveforms: Vec<Samples>,
-    pub z_phases: Vec<f64>,
-    pub unrounded: Option<Vec<Samples>>,
-    pub verification: Verification,
-    pub achieved: Matrix,
-    pub stages: Vec<StageFigure>,
-    pub smooth: Option<SmoothPulses>,
-    /// The steps ran out while the infidelity still fell.
-    pub cut_short: bool,
-}
-
-impl Candidate {
-    /// The largest ratio of a figure to its goal.
-    pub fn excess(&self) -> f64 {
-        let v = &self.verification;
-        let worst =
-            v.robust.as_ref().map_or((0.0, 0.0), |r| (r.infidelity, r.forbidden_population));
-        (v.infidelity.max(worst.0) / v.infidelity_goal)
-            .max(v.forbidden_population.max(worst.1) / v.forbidden_population_goal)
-            .max(v.out_of_band.unwrap_or(0.0) / OUT_OF_BAND_GOAL)
-    }
-
-    /// Whether `stage` met the goal for the infidelity in its own model.
-    pub fn reached(&self, stage: Stage) -> bool {
-        let goal = self.verification.infidelity_goal;
-        self.stages.iter().any(|figure| figure.stage == stage && figure.infidelity <= goal)
-    }
-
-    /// The channel that spends the largest share of the gate at its limit, if that is much.
-    pub fn saturated(&self, problem: &Problem) -> Option<(usize, f64)> {
-        let shares =
-            problem.hardware.channels.iter().zip(&self.waveforms).map(|(channel, samples)| {
-                let high =
-                    samples.iter().filter(|&&sample| channel.size(sample) > 0.9 * channel.limit);
-                high.count() as f64 / channel.awg.played(problem.duration) as f64
-            });
-        shares.enumerate().filter(|(_, share)| *share > 0.25).max_by(|a, b| a.1.total_cmp(&b.1))
-    }
-}
-
-pub struct Attempt<'a, 'j> {
+pub struct Attempt<'a> {
     models: &'a Models,
-    effort: Effort,
-    log: &'a mut ProgressLog<'j>,
-    stages: Vec<StageFigure>,
-    smooth: Option<SmoothPulses>,
+    plan: Plan,
+    budget: Budget<'a>,
+    /// See [`Refiner::when_crowded`].
+    pub when_crowded: f64,
+    record: SearchRecord,
 }
 
-impl<'a, 'j> Attempt<'a, 'j> {
-    pub fn new(models: &'a Models, effort: Effort, log: &'a mut ProgressLog<'j>) -> Self {
-        Self { models, effort, log, stages: Vec::new(), smooth: None }
+impl<'a> Attempt<'a> {
+    pub fn new(models: &'a Models, plan: Plan, budget: Budget<'a>) -> Self {
+        budget.start_attempt();
+        Self { models, plan, budget, when_crowded: 1.0, record: SearchRecord::default() }
     }
 
-    pub fn cold(mut self, seed_index: usize) -> Result<Candidate, Error> {
-        let (problem, control) = (&self.models.problem, self.log.control);
-        let mut riga = Riga::new(problem, &self.models.design, seed_index, control)?;
-        self.mark(Stage::Seed, riga.infidelity());
-        let mut history = vec![riga.infidelity()];
-        if !problem.pulse.refine {
-            return self.riga_alone(riga, history);
-        }
-        // Refinement takes over once RIGA has found the valley: from there it is the faster.
-        let near = HANDOVER.max(problem.goal.infidelity);
-        let least = HANDOVER_FALLS[seed_index.min(1)];
-        let slow = |history: &[f64]| fall(history, HANDOVER_STEPS) < least;
-        let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
-        let samples = self.shape(&mut riga, &mut history, steps, |history| {
-            history[history.len() - 1] < near || slow(history)
-        })?;
-        // Phases that have wound far move with the amplitude, so a range of that starts without them.
-        let unsteady = problem.robust.iter().flat_map(|r| &r.amplitude).any(|&range| range > 0.0);
-        let start = Start {
-            guesses: &[samples],
-            origin: Origin::Random { loose: seed_index.is_multiple_of(2) != unsteady },
-            playing: riga.playing.clone(),
-            known: None,
-        };
-        let refiner = Refiner::new(self.models, start, control)?;
-        self.mark(Stage::Resample, refiner.standing().infidelity);
-        self.refine(refiner)
-    }
-
-    pub fn warm(mut self, Earlier { pulse, played }: Earlier) -> Result<Candidate, Error> {
-        let (problem, control) = (&self.models.problem, self.log.control);
-        let rough = !same_grid(problem, &pulse.problem)
-            || problem.pulse.bandwidth != pulse.problem.pulse.bandwidth;
-        let same_aim = problem.gate.matrix == pulse.problem.gate.matrix
-            && [pulse.problem.pulse.minimise, Minimise::None].contains(&problem.pulse.minimise);
-        let origin = if rough || !same_aim { Origin::Adapted } else { Origin::Near };
-        let (guesses, needed) =
-            (&guesses(problem, pulse), channels::needed(problem, &self.models.design));
-        let plays =
-            |&channel: &usize| needed.contains(&channel) || energy(&guesses[0][channel]) > 0.0;
-        let playing = (0..guesses[0].len()).filter(plays).collect();
-        let start = Start { guesses, origin, playing, known: played.filter(|_| !rough) };
-        let refiner = Refiner::new(self.models, start, control)?;
-        self.mark(Stage::Seed, refiner.standing().infidelity);
-        self.refine(refiner)
-    }
-
-    /// From a flat top at a crossing. Only the flux channels play, unless Z phases are to be set too.
-    pub fn flux(mut self, seed: Vec<Samples>) -> Result<Candidate, Error> {
-        let (problem, control) = (&self.models.problem, self.log.control);
-        let channels = &problem.hardware.channels;
-        let plays = |&index: &usize| match problem.gate.virtual_z {
-            true => energy(&seed[index]) > 0.0,
-            false => {
-                channels[index].is_flux()
-                    || channels::needed(problem, &self.models.design).contains(&index)
+    pub fn run(mut self, beginning: Beginning) -> Result<Compiled, Error> {
+        match beginning {
+            Beginning::Riga(setup) => self.riga(setup),
+            Beginning::Refine(start, trace) => {
+                for (step, &infidelity) in trace.iter().enumerate() {
+                    self.budget.record(Stage::Seed, step, infidelity);
+                }
+                self.refine(start, Stage::Seed, trace.len())
             }
-        };
-        let playing = (0..channels.len()).filter(plays).collect();
-        let start = Start { guesses: &[seed], origin: Origin::Near, playing, known: None };
-        let refiner = Refiner::new(self.models, start, control)?;
-        self.mark(Stage::Seed, refiner.standing().infidelity);
-        self.refine(refiner)
-    }
-
-    /// No pulse at all, if that passes.
-    pub fn silent(mut self) -> Result<Option<Candidate>, Error> {
-        let (problem, control) = (&self.models.problem, self.log.control);
-        let counts = problem.hardware.channels.iter().map(|c| c.awg.played(problem.duration));
-        let zeros = [counts.map(|count| vec![ZERO; count]).collect()];
-        let start =
-            Start { guesses: &zeros, origin: Origin::Near, playing: Vec::new(), known: None };
-        let refiner = Refiner::new(self.models, start, control)?;
-        if refiner.standing().infidelity > problem.goal.infidelity {
-            return Ok(None);
         }
-        self.log.start_attempt();
-        self.mark(Stage::Seed, refiner.standing().infidelity);
-        let candidate = self.deliver(zeros[0].clone(), &zeros[0], refiner.z_phases())?;
-        Ok(candidate.verification.passed.then_some(candidate))
     }
 
-    /// RIGA's steps until `done(infidelities so far)`. Gives its pulse at the AWGs' rates.
-    fn shape(
-        &mut self,
-        riga: &mut Riga,
-        history: &mut Vec<f64>,
-        steps: usize,
-        done: impl Fn(&[f64]) -> bool,
-    ) -> Result<Vec<Samples>, Error> {
-        let control = self.log.control;
-        while history.len() <= steps && !done(history) && !control.is_interrupted() {
-            riga.step(control)?;
-            history.push(riga.infidelity());
-            self.log.record(Stage::Riga, history.len() - 1, riga.infidelity());
+    fn riga(&mut self, setup: Setup) -> Result<Compiled, Error> {
+        let (Models { problem, design, .. }, mut pace) = (self.models, Pace::default());
+        let mut riga = Riga::new(problem, design, &setup, self.budget.control)?;
+        self.mark(Stage::Seed, 0, riga.infidelity());
+        let goal = problem.goal;
+        if self.plan.refines {
+            let (samples, _) =
+                self.track(&mut riga, &mut pace, HANDOVER.max(goal.infidelity), 0)?;
+            let Setup { playing, .. } = setup;
+            let start = Start { guesses: vec![samples], origin: Origin::Random, playing };
+            return self.refine(start, Stage::Resample, 0);
         }
-        self.note(Stage::Riga, history.len() - 1, riga.infidelity());
-        let samples = riga.samples();
-        self.smooth = Some(SmoothPulses {
-            seed: riga.seed_samples(),
-            riga: samples.clone(),
-            intervals: riga.intervals(),
-        });
-        Ok(samples)
-    }
-
-    /// Without refinement: RIGA runs to the goal, and on while verification shows that this helps.
-    fn riga_alone(mut self, mut riga: Riga, mut history: Vec<f64>) -> Result<Candidate, Error> {
-        let (problem, goal) = (&self.models.problem, self.models.problem.goal);
-        let steps = problem.pulse.max_steps.unwrap_or(RIGA_STEPS);
-        let (mut aim, mut at_least) = (0.95 * goal.infidelity, 0);
-        let mut round = 0;
+        // RIGA runs to the goal, and on while verification shows that this helps.
+        let (mut aim, mut at_least, mut round) = (0.95 * goal.infidelity, 0, 0);
         loop {
             round += 1;
-            let done = |history: &[f64]| {
-                let (last, span) = (history[history.len() - 1], (history.len() / 3).max(200));
-                let left = (steps + 1 - history.len()).max(RIGA_STEPS) as f64;
-                let stalled = fall(history, span) * left < (last / aim).ln() * span as f64;
-                history.len() > at_least && (last <= aim || stalled)
-            };
-            let unrounded = self.shape(&mut riga, &mut history, steps, done)?;
-            let samples = quantised(problem, &unrounded, Rounding::Nearest);
-            let mut candidate = self.deliver(samples, &unrounded, riga.z_phases())?;
-            candidate.cut_short = history.len() > steps && riga.infidelity() > aim;
-            let verdict = &candidate.verification;
+            let (unrounded, stop) = self.track(&mut riga, &mut pace, aim, at_least)?;
+            let samples = self.quantised(&unrounded, Rounding::Nearest);
+            let pulse = self.deliver(samples, unrounded, &riga.goal.z_phases, stop)?;
+            let verdict = &pulse.verification;
             let exposed = verdict.forbidden_population > COMFORT * goal.forbidden_population;
-            let mendable =
-                riga.infidelity() <= aim && (exposed || verdict.infidelity < 3.0 * goal.infidelity);
-            if candidate.excess() <= COMFORT
-                || !mendable
-                || round == ROUNDS
-                || problem.robust.is_some()
+            let may_help =
+                stop == Stop::Reached && (exposed || verdict.infidelity < 3.0 * goal.infidelity);
+            if pulse.excess() <= COMFORT || !may_help || round == ROUNDS || problem.robust.is_some()
             {
-                return Ok(candidate);
+                return Ok(pulse);
             }
             if exposed {
                 riga.forbidden_penalty = (3.0 * riga.forbidden_penalty).clamp(1.0, MAX_PENALTY);
-                at_least = history.len() + PENALTY_STEPS;
+                at_least = pace.effort() + PENALTY_STEPS;
             } else {
                 aim = riga.infidelity() * (0.9 * goal.infidelity / verdict.infidelity).min(0.95);
             }
         }
     }
 
-    fn refine(mut self, mut refiner: Refiner) -> Result<Candidate, Error> {
-        let (problem, control) = (&self.models.problem, self.log.control);
-        refiner.patience = self.effort.patience();
-        let mut best: Option<Candidate> = None;
-        let mut round = 0;
+    /// RIGA's steps, `at_least` in all, towards the infidelity `aim`. Gives the pulse at the AWGs' rates.
+    fn track(
+        &mut self,
+        riga: &mut Riga,
+        pace: &mut Pace,
+        aim: f64,
+        at_least: usize,
+    ) -> Result<(Vec<Samples>, Stop), Error> {
+        // Near an infidelity of 1, its odds still show the overlap's growth.
+        let odds = |infidelity: f64| infidelity / (1.0 - infidelity).max(f64::EPSILON);
+        let most = self.models.problem.pulse.max_steps.unwrap_or(usize::MAX);
+        let most = if uses("riga") || !self.plan.refines { most } else { 0 };
+        let budget = self.budget.part(most - pace.effort()).with_patience(self.plan.riga);
+        let (mut best, span) = (odds(riga.infidelity()), SPANS[usize::from(!self.plan.refines)]);
+        let stop = loop {
+            let is_done = riga.infidelity() <= aim && pace.effort() >= at_least;
+            let distance = if is_done { 0.0 } else { (best / odds(aim)).ln().max(LEAST_DISTANCE) };
+            if let Some(stop) = budget.stop(pace, distance, span) {
+                break stop;
+            }
+            riga.step(budget.control)?;
+            let before = best;
+            best = best.min(odds(riga.infidelity()));
+            pace.record((before / best).ln(), 1);
+            budget.spend(1);
+            budget.record(Stage::Riga, pace.effort(), riga.infidelity());
+        };
+        self.note(Stage::Riga, pace.effort(), riga.infidelity());
+        Ok((self.record.smooth.insert(riga.pulses()).riga.clone(), stop))
+    }
+
+    /// The start is the end of the stage `before`, which took so many steps.
+    fn refine(&mut self, start: Start, before: Stage, steps: usize) -> Result<Compiled, Error> {
+        let (problem, control) = (&self.models.problem, self.budget.control);
+        let mut refiner = Refiner::new(self.models, start, self.plan.loose, self.budget)?;
+        refiner.when_crowded = self.when_crowded;
+        self.mark(before, steps, refiner.point.infidelity());
+        let (mut best, mut round) = (None::<Compiled>, 0);
         loop {
             round += 1;
-            let report = &mut |step, infidelity| self.log.record(Stage::Refine, step, infidelity);
-            let outcome = refiner.run(report, control)?;
-            if round == 1 && outcome == Outcome::Reached && problem.pulse.minimise != Minimise::None
+            let stop = refiner.run()?;
+            if round == 1 && stop == Stop::Reached {
+                refiner.minimise(problem.pulse.minimise)?;
+            }
+            let (unrounded, smooth) = (refiner.point.samples.clone(), refiner.point.infidelity());
+            self.note(Stage::Refine, refiner.steps, smooth);
+
+            let mut rounded = |rounding| {
+                let samples = self.quantised(&unrounded, rounding);
+                let infidelity = refiner.cost.assess(&samples, control)?;
+                Ok::<_, Error>((infidelity, samples, refiner.cost.at.ensemble.z_phases.clone()))
+            };
+            let mut chosen = rounded(Rounding::Nearest)?;
+            if chosen.0 > smooth + 0.03 * problem.goal.infidelity {
+                chosen = Some(rounded(Rounding::Diffused)?)
+                    .filter(|own| own.0 < chosen.0)
+                    .unwrap_or(chosen);
+            }
+            let (infidelity, samples, z_phases) = chosen;
+            self.mark(Stage::Quantise, 0, infidelity);
+
+            let pulse = self.deliver(samples, unrounded, &z_phases, stop)?;
+            let worst = pulse.verification.robust.clone();
+            let leader = best.take().filter(|best| best.excess() < pulse.excess()).unwrap_or(pulse);
+            if leader.excess() <= COMFORT
+                || stop != Stop::Reached
+                || round == ROUNDS
+                || control.is_interrupted()
             {
-                refiner.economise(report, control)?;
-            }
-            let smooth = refiner.standing().infidelity;
-            self.note(Stage::Refine, refiner.steps(), smooth);
-
-            let mut samples = quantised(problem, refiner.samples(), Rounding::Nearest);
-            let mut infidelity = refiner.assess(&samples, control)?.infidelity;
-            let mut z_phases = refiner.z_phases().to_vec();
-            if infidelity > smooth + 0.03 * problem.goal.infidelity {
-                let diffused = quantised(problem, refiner.samples(), Rounding::Diffused);
-                let other = refiner.assess(&diffused, control)?.infidelity;
-                if other < infidelity {
-                    (samples, infidelity, z_phases) =
-                        (diffused, other, refiner.z_phases().to_vec());
-                }
-            }
-            self.mark(Stage::Quantise, infidelity);
-
-            let mut candidate = self.deliver(samples, refiner.samples(), &z_phases)?;
-            candidate.cut_short = outcome == Outcome::Spent;
-            let worst = candidate.verification.robust.as_ref().map(|worst| Deviation {
-                detuning: worst.detuning_ghz.clone(),
-                amplitude: worst.amplitude.clone(),
-            });
-            let leader =
-                best.take().filter(|best| best.excess() < candidate.excess()).unwrap_or(candidate);
-            if leader.excess() <= COMFORT || outcome != Outcome::Reached || round == ROUNDS {
-                return Ok(leader);
+                return Ok(leader.stopped(stop));
             }
             best = Some(leader);
-            refiner.learn(worst, control)?;
+            refiner.learn(
+                worst.map(|at| Deviation { detuning: at.detuning_ghz, amplitude: at.amplitude }),
+            )?;
         }
     }
 
-    /// Pads and verifies quantised samples.
+    fn quantised(&self, samples: &[Samples], rounding: Rounding) -> Vec<Samples> {
+        let channels = self.models.problem.hardware.channels.iter().zip(samples);
+        channels.map(|(channel, samples)| quantise(channel, samples, rounding)).collect()
+    }
+
     fn deliver(
         &mut self,
         samples: Vec<Samples>,
-        unrounded: &[Samples],
+        unrounded: Vec<Samples>,
         z_phases: &[f64],
-    ) -> Result<Candidate, Error> {
-        let Models { problem, fine, .. } = self.models;
-        let waveforms = padded(problem, samples);
-        let (verification, achieved) =
-            judge(problem, fine, z_phases, &waveforms, self.log.control)?;
-        self.mark(Stage::Verify, verification.infidelity);
-        let (stages, smooth) = (self.stages.clone(), self.smooth.clone());
-        let (z_phases, unrounded) = (z_phases.to_vec(), Some(unrounded.to_vec()));
-        Ok(Candidate {
-            waveforms,
-            z_phases,
-            unrounded,
-            verification,
-            achieved,
-            stages,
-            smooth,
-            cut_short: false,
-        })
+        stop: Stop,
+    ) -> Result<Compiled, Error> {
+        let mut pulse = Compiled::judge(self.models, samples, z_phases, self.budget.control)?;
+        self.mark(Stage::Verify, 0, pulse.verification.infidelity);
+        pulse.evidence.search =
+            SearchRecord { unrounded: Some(unrounded), stop, ..self.record.clone() };
+        Ok(pulse)
     }
 
-    /// Ends a stage that has no steps of its own.
-    fn mark(&mut self, stage: Stage, infidelity: f64) {
-        self.log.record(stage, 0, infidelity);
-        self.note(stage, 0, infidelity);
+    /// Ends a stage, and tells the caller.
+    fn mark(&mut self, stage: Stage, steps: usize, infidelity: f64) {
+        self.budget.record(stage, steps, infidelity);
+        self.note(stage, steps, infidelity);
     }
 
-    /// Sets a stage's figure, and drops those of the stages that followed it in an earlier round.
+    /// Sets a stage's infidelity, and drops the stages that followed it in an earlier round.
     fn note(&mut self, stage: Stage, steps: usize, infidelity: f64) {
-        if let Some(at) = self.stages.iter().position(|figure| figure.stage == stage) {
-            self.stages.truncate(at);
-        }
-        self.stages.push(StageFigure { stage, steps, infidelity: as_share(infidelity) });
+        let stages = &mut self.record.stages;
+        stages.truncate(stages.iter().position(|own| own.stage == stage).unwrap_or(stages.len()));
+        stages.push(StageFigure { stage, steps, infidelity: as_share(infidelity) });
     }
-}
-
-/// ln of the factor by which the best odds I / (1 − I) fell over the last `span` steps. Near I = 1,
-/// that shows the overlap's growth.
-fn fall(history: &[f64], span: usize) -> f64 {
-    let Some(earlier) = history.len().checked_sub(span).filter(|&count| count > 0) else {
-        return f64::INFINITY;
-    };
-    let best = |values: &[f64]| values.iter().copied().fold(1.0 - f64::EPSILON, f64::min);
-    let odds = |infidelity: f64| infidelity / (1.0 - infidelity);
-    (odds(best(&history[..earlier])) / odds(best(history))).ln()
-}
-
-fn quantised(problem: &Problem, samples: &[Samples], rounding: Rounding) -> Vec<Samples> {
-    problem
-        .hardware
-        .channels
-        .iter()
-        .zip(samples)
-        .map(|(channel, samples)| quantise(channel, samples, rounding))
-        .collect()
-}
-
-/// Each channel's samples with the zeros that its AWG asks for.
-pub fn padded(problem: &Problem, mut waveforms: Vec<Samples>) -> Vec<Samples> {
-    for (samples, channel) in waveforms.iter_mut().zip(&problem.hardware.channels) {
-        samples.resize(channel.awg.padded(samples.len()), ZERO);
-    }
-    waveforms
 }

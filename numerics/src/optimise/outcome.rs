@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::budget::Stop;
 use crate::base::linalg::Matrix;
 use crate::physics::Models;
 use crate::problem::{Channel, Problem};
@@ -50,6 +51,10 @@ pub struct SearchRecord {
     pub warm: bool,
     /// The warm start passed as it was, and the samples are its own.
     pub unchanged: bool,
+    /// The effort of all attempts, in gradients.
+    pub effort: usize,
+    /// Why the last descent ended.
+    pub stop: Stop,
     /// The optimisation was cut short by the caller.
     pub interrupted: bool,
 }
@@ -82,6 +87,7 @@ impl Compiled {
         let attempts = earlier.history.last().map_or(0, |progress| progress.attempt);
         own.history.iter_mut().for_each(|progress| progress.attempt += attempts);
         own.history.splice(..0, earlier.history);
+        own.effort += earlier.effort;
         (own.warm, own.unchanged) = (earlier.warm, own.unchanged && earlier.unchanged);
         if own.smooth.is_none() && is_as_long {
             let is_before = |figure: &StageFigure| {
@@ -127,6 +133,16 @@ pub struct WarmStart {
 }
 
 impl WarmStart {
+    /// Whether each of `problem`'s channels had as many samples, at the same rate.
+    pub fn has_grid_of(&self, problem: &Problem) -> bool {
+        problem.hardware.channels.iter().all(|channel| {
+            self.played(channel).is_some_and(|(old, _)| {
+                old.awg.rate == channel.awg.rate
+                    && old.awg.played(self.problem.duration) == channel.awg.played(problem.duration)
+            })
+        })
+    }
+
     /// The earlier channel of the same name, and its samples without their padding.
     pub fn played(&self, channel: &Channel) -> Option<(&Channel, &[Complex64])> {
         let mut earlier = self.problem.hardware.channels.iter().zip(&self.waveforms);

@@ -1,185 +1,193 @@
 //! The shortest duration that passes, on the grid that all channels share.
 
-use super::attempt::Candidate;
-use super::channels::gate_modes;
-use super::earlier::Earlier;
-use super::effort::{Effort, ProgressLog};
-use super::warm::Known;
-use super::{DurationTried, WarmStart};
-use crate::physics::Models;
-use crate::problem::Minimise;
-use crate::{Error, problem};
+use super::budget::Budget;
+use super::cost::{Decoherence, Ensemble, Resolution};
+use super::outcome::{Compiled, DurationTried};
+use super::search::{Effort, search};
+use crate::Error;
+use crate::base::ablation::uses;
+use crate::problem::{Minimise, Problem, sample_grid};
 
 /// A failure counts only this near to a pulse that passes, as a share of its duration. From further
 /// away it may be the start's fault.
 const NEAR: f64 = 0.025;
-/// The further families that are tried, up to so many amplitudes × samples.
-const FAMILIES: u64 = 4;
-const CHEAP: usize = 20_000;
+/// The shares of the best duration at which new families of pulses are started.
+const RESTARTS: [f64; 4] = [0.97, 0.9, 1.05, 1.05];
 /// The shares by which longer gates are tried for less decoherence, until two have been worse.
 const STRETCHES: [f64; 7] = [0.03, 0.07, 0.15, 0.3, 0.6, 1.2, 2.5];
 
-struct Search<'a, 'j> {
-    models: &'a Models,
+struct Search<'a> {
+    problem: &'a Problem,
+    budget: Budget<'a>,
     /// The time between two points of the grid.
     grid: f64,
-    log: &'a mut ProgressLog<'j>,
-    tried: &'a mut Vec<DurationTried>,
+    tried: Vec<DurationTried>,
 }
 
-/// The result passes and the grid point below it did not, or else the longest duration failed. Under
-/// `minimise: decoherence`, a longer gate is taken if it has less of that.
-pub fn search(
-    models: &Models,
-    known: Known,
-    log: &mut ProgressLog,
-    tried: &mut Vec<DurationTried>,
-) -> Result<(f64, Candidate), Error> {
-    let problem = &models.problem;
-    let grid = problem::sample_grid(&problem.hardware.channels).unwrap_or(problem.duration);
-    let point_of = |duration: f64| ((duration / grid).round() as usize).max(1);
-    let (longest, mut search) = (point_of(problem.duration), Search { models, grid, log, tried });
-    let top = search.at(longest, Minimise::None);
-    let mut best = match known {
-        Known::Passes(duration, candidate) => (point_of(duration), *candidate),
-        Known::Fails(warm) => (longest, search.attempt(&top, Some(warm), Effort::Full)?),
-        Known::Nothing => (longest, search.attempt(&top, None, Effort::Full)?),
-    };
-    if best.1.verification.passed {
-        search.shorten(&mut best)?;
-        search.try_other_families(&mut best, longest)?;
+/// From a pulse at most as long as `problem` allows. The result passes and the grid point below it
+/// did not, or else `best` failed. Under `minimise: decoherence`, a longer gate is taken if it has
+/// less of that.
+pub fn shorten(mut best: Compiled, problem: &Problem, budget: Budget) -> Result<Compiled, Error> {
+    let grid = sample_grid(&problem.hardware.channels).unwrap_or(problem.duration);
+    let mut search = Search { problem, budget, grid, tried: Vec::new() };
+    search.note(&best);
+    if best.verification.passed {
+        best = search.follow_down(best)?;
+        best = search.try_other_families(best)?;
         // What failed from a poor start says nothing about a gate that is longer than the result.
-        let shortest = search.at(best.0, Minimise::None).problem.duration;
-        search.tried.retain(|tried| tried.passed || tried.duration_ns < shortest);
-        search.minimise(&mut best, longest)?;
-        if search.log.control.is_interrupted() {
-            let note = "the search was stopped early: a shorter gate may pass too";
-            best.1.verification.notes.push(note.into());
+        search.tried.retain(|tried| tried.passed || tried.duration_ns < best.problem.duration);
+        best = search.minimise(best)?;
+        if budget.control.is_interrupted() {
+            best.evidence.search.interrupted = true;
+            best.verification
+                .notes
+                .push("the search was stopped early: a shorter gate may pass too".into());
         }
     }
-    Ok((search.at(best.0, Minimise::None).problem.duration, best.1))
+    best.evidence.search.durations = search.tried;
+    Ok(best)
 }
 
-/// A point of the grid, and a pulse that lasts so long.
-type Found = (usize, Candidate);
-
-impl Search<'_, '_> {
+impl Search<'_> {
     /// Bisects down to a small stride, walks on in such strides until one fails, and bisects that.
-    fn shorten(&mut self, best: &mut Found) -> Result<(), Error> {
-        let stride = |point: usize| ((NEAR * point as f64) as usize).max(1);
+    fn follow_down(&mut self, mut best: Compiled) -> Result<Compiled, Error> {
         let (mut doubted, mut failed) = (0, 0);
-        while best.0 - failed > 1 && !self.log.control.is_interrupted() {
-            let stride = stride(best.0);
+        while let now = self.point(best.problem.duration)
+            && now - failed > 1
+            && !self.budget.is_over()
+        {
+            let stride = ((NEAR * now as f64) as usize).max(1);
             let (point, effort) = if failed > 0 {
-                ((failed + best.0).div_ceil(2), Effort::Nudge)
-            } else if best.0 > doubted + 2 * stride {
-                ((doubted + best.0).div_ceil(2), Effort::Probe)
+                ((failed + now).div_ceil(2), Effort::NUDGE)
+            } else if now > doubted + 2 * stride {
+                ((doubted + now).div_ceil(2), Effort::PROBE)
             } else {
-                (best.0 - stride, Effort::Close)
+                (now - stride, Effort::NUDGE)
             };
-            let candidate = self.continued(best, point, Minimise::None, effort)?;
+            let pulse = self.attempt(&best, point, Minimise::None, effort, None)?;
             match effort {
-                _ if candidate.verification.passed => *best = (point, candidate),
-                Effort::Probe => doubted = point,
+                _ if pulse.verification.passed => best = pulse,
+                Effort::PROBE => doubted = point,
                 _ => failed = point,
             }
         }
-        Ok(())
+        Ok(best)
     }
 
-    /// An entangling gate has several families of pulses, each with its own shortest. Where that is
-    /// cheap, further ones are started a little above the best duration and followed down.
-    fn try_other_families(&mut self, best: &mut Found, longest: usize) -> Result<(), Error> {
-        let Models { problem, design, .. } = &self.at(best.0, Minimise::None);
-        let is_cheap = design.target.inputs.len() * problem.most_samples() <= CHEAP;
-        let is_given = best.1.unrounded.is_none();
-        let families =
-            if is_cheap && !is_given && gate_modes(problem).len() > 1 { FAMILIES } else { 0 };
-        for family in 1..=families {
-            if best.0 == 1 || self.log.control.is_interrupted() {
-                break;
-            }
-            let above = |share: f64| ((best.0 as f64 * (1.0 + share)) as usize).min(longest);
-            let mut models = self.at(above(2.0 * NEAR), Minimise::None);
-            models.problem.pulse.seed = problem.pulse.seed.wrapping_add(family << 32);
-            let mut other = (above(2.0 * NEAR), self.attempt(&models, None, Effort::Close)?);
-            for point in [above(NEAR / 2.0), best.0 - 1] {
-                if other.1.verification.passed && point < other.0 {
-                    other = (point, self.continued(&other, point, Minimise::None, Effort::Nudge)?);
+    /// A gate has several families of pulses, each with its own shortest. So fresh seeds are tried
+    /// around the best duration, until all of `RESTARTS` in a row have led to no shorter gate.
+    fn try_other_families(&mut self, mut best: Compiled) -> Result<Compiled, Error> {
+        let (mut misses, mut family) = (0, 0);
+        while let Some(share) = RESTARTS.get(misses)
+            && let now @ 2.. = self.point(best.problem.duration)
+            && !(self.budget.is_over() || best.evidence.search.unchanged)
+            && uses("other_families")
+        {
+            (family, misses) = (family + 1, misses + 1);
+            let point = ((share * now as f64) as usize).clamp(1, self.point(self.problem.duration));
+            let effort = Effort { seeds: 1, ..Effort::NUDGE };
+            let mut other = self.attempt(&best, point, Minimise::None, effort, Some(family))?;
+            for point in [now + (point.max(now) - now) / 3, now - 1] {
+                if other.verification.passed && point < self.point(other.problem.duration) {
+                    other = self.attempt(&other, point, Minimise::None, Effort::NUDGE, None)?;
                 }
             }
-            if other.1.verification.passed {
-                *best = other;
-                self.shorten(best)?;
+            if other.verification.passed {
+                let longer = self.point(best.problem.duration);
+                best = self.follow_down(other)?;
+                if (self.point(best.problem.duration) as f64) < (1.0 - NEAR) * longer as f64 {
+                    misses = 0;
+                }
             }
         }
-        Ok(())
+        Ok(best)
     }
 
-    fn minimise(&mut self, best: &mut Found, longest: usize) -> Result<(), Error> {
-        let (minimise, shortest) = (self.models.problem.pulse.minimise, best.0);
-        let is_given = best.1.unrounded.is_none() && minimise == Minimise::Energy;
-        if minimise == Minimise::None || is_given || !self.models.problem.pulse.refine {
-            return Ok(());
+    fn minimise(&mut self, mut best: Compiled) -> Result<Compiled, Error> {
+        let (minimise, shortest) = (self.problem.pulse.minimise, self.point(best.problem.duration));
+        let is_given = best.evidence.search.unchanged && minimise == Minimise::Energy;
+        if minimise == Minimise::None || is_given || !self.problem.pulse.refine {
+            return Ok(best);
         }
         let mut points = vec![shortest];
         if minimise == Minimise::Decoherence {
             let longer = |share: f64| shortest + (share * shortest as f64).ceil() as usize;
-            points.extend(STRETCHES.map(|share| longer(share).min(longest)));
+            points.extend(
+                STRETCHES.map(|share| longer(share).min(self.point(self.problem.duration))),
+            );
             points.dedup();
         }
-        let error = |candidate: &Candidate| candidate.verification.decoherence_error;
-        let mut worse = 0;
+        let (mut least, mut worse) = (f64::INFINITY, 0);
         for point in points {
-            if worse == 2 || self.log.control.is_interrupted() {
+            if worse == 2 || self.budget.is_over() {
                 break;
             }
-            let candidate = self.continued(best, point, minimise, Effort::Nudge)?;
-            let better = minimise == Minimise::Energy || error(&candidate) < error(&best.1);
-            if candidate.verification.passed && better {
-                (*best, worse) = ((point, candidate), 0);
+            let pulse = self.attempt(&best, point, minimise, Effort::NUDGE, None)?;
+            let passed = pulse.verification.passed;
+            let error = if minimise == Minimise::Energy {
+                0.0
+            } else {
+                self.decoherence(if passed { &pulse } else { &best })?
+            };
+            if passed && error < least {
+                (best, worse) = (pulse, 0);
             } else {
                 worse += usize::from(point > shortest);
             }
+            least = least.min(error);
         }
-        Ok(())
+        Ok(best)
     }
 
-    /// Tries `point`, first from the pulse `from`.
-    fn continued(
+    /// Verification's number, or else the cost's own.
+    fn decoherence(&self, pulse: &Compiled) -> Result<f64, Error> {
+        let (models, control) = (&pulse.evidence.models, self.budget.control);
+        if let Some(error) = pulse.verification.decoherence_error {
+            return Ok(error);
+        } else if !Decoherence::can_lower(&models.design) {
+            return Ok(pulse.problem.duration);
+        }
+        let resolution = Resolution::of(&models.problem, &models.design);
+        let mut ensemble = Ensemble::new(models, Vec::new(), resolution, control)?;
+        ensemble
+            .play(pulse.evidence.search.unrounded.as_ref().unwrap_or(&pulse.waveforms), control)?;
+        Decoherence::of(&mut ensemble, control)
+    }
+
+    /// Tries `point`, first from the pulse `from`, or else from the seeds of another `family`.
+    fn attempt(
         &mut self,
-        from: &Found,
+        from: &Compiled,
         point: usize,
         minimise: Minimise,
         effort: Effort,
-    ) -> Result<Candidate, Error> {
-        let problem = self.at(from.0, Minimise::None).problem;
-        let pulse = &WarmStart { problem, waveforms: from.1.waveforms.clone() };
-        self.attempt(&self.at(point, minimise), Some(Earlier { pulse, played: None }), effort)
+        family: Option<u64>,
+    ) -> Result<Compiled, Error> {
+        let awg = &self.problem.hardware.channels[0].awg;
+        let mut models =
+            from.evidence.models.lasting((awg.played(self.grid) * point) as f64 / awg.rate);
+        let (pulse, gate) = (&mut models.problem.pulse, &mut models.problem.gate);
+        gate.z_phases.clone_from(&self.problem.gate.z_phases);
+        (pulse.minimise, pulse.seed) =
+            (minimise, self.problem.pulse.seed.wrapping_add(family.unwrap_or(0) << 32));
+        let earlier = family.is_none().then(|| from.as_earlier());
+        let pulse = search(&models, earlier.as_ref(), effort, None, self.budget)?;
+        self.note(&pulse);
+        Ok(pulse)
     }
 
-    fn attempt(
-        &mut self,
-        models: &Models,
-        warm: Option<Earlier>,
-        effort: Effort,
-    ) -> Result<Candidate, Error> {
-        let candidate = super::search::search(models, warm, effort, self.log)?;
-        let (verdict, duration_ns) = (&candidate.verification, models.problem.duration);
+    /// A duration is listed once, with its best outcome.
+    fn note(&mut self, Compiled { problem, verification: verdict, .. }: &Compiled) {
         let infidelity =
             verdict.robust.as_ref().map_or(verdict.infidelity, |worst| worst.infidelity);
-        // A duration is listed once, with its best outcome.
+        let duration_ns = problem.duration;
         if !self.tried.iter().any(|tried| tried.duration_ns == duration_ns && tried.passed) {
             self.tried.retain(|tried| tried.duration_ns != duration_ns);
             self.tried.push(DurationTried { duration_ns, passed: verdict.passed, infidelity });
         }
-        Ok(candidate)
     }
 
-    fn at(&self, point: usize, minimise: Minimise) -> Models {
-        let awg = &self.models.problem.hardware.channels[0].awg;
-        let mut models = self.models.lasting((awg.played(self.grid) * point) as f64 / awg.rate);
-        models.problem.pulse.minimise = minimise;
-        models
+    fn point(&self, duration: f64) -> usize {
+        ((duration / self.grid).round() as usize).max(1)
     }
 }

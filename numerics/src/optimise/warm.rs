@@ -2,17 +2,14 @@
 
 use num_complex::Complex64;
 
-use super::attempt::{Candidate, padded};
-use super::earlier::{Earlier, same_grid};
-use super::refine::Played;
-use super::{StageFigure, WarmStart};
+use super::outcome::{Compiled, WarmStart};
 use crate::base::linalg::ZERO;
 use crate::physics::Models;
-use crate::problem::Window;
+use crate::problem::{Channel, Window};
 use crate::signal::Samples;
 use crate::simulate::Simulation;
-use crate::verify::{Trial, judge};
-use crate::{Control, Error, Stage};
+use crate::verify::Trial;
+use crate::{Control, Error};
 
 /// The share of its peak that a windowed pulse's ends stay under.
 const ENDS: f64 = 0.15;
@@ -22,76 +19,45 @@ fn has_low_ends(samples: &[Complex64]) -> bool {
     samples.first().into_iter().chain(samples.last()).all(|end| end.norm() <= ENDS * peak)
 }
 
-/// What a search starts from.
-pub enum Known<'a> {
-    Nothing,
-    /// With the samples' own duration.
-    Passes(f64, Box<Candidate>),
-    Fails(Earlier<'a>),
-}
-
-/// Judges the earlier samples as they are on the new problem.
-pub fn examine<'a>(
+/// The earlier samples as they are, if they pass. Under `shortest` they keep their own duration.
+pub fn examine(
     models: &Models,
-    warm: &'a WarmStart,
+    warm: &WarmStart,
     control: &Control,
-) -> Result<Known<'a>, Error> {
+) -> Result<Option<Compiled>, Error> {
     let (longest, shortest) = (models.problem.duration, models.problem.shortest);
-    let Models { mut problem, fine, .. } =
+    let models =
         models.lasting(if shortest { longest.min(warm.problem.duration) } else { longest });
+    let Models { problem, fine, .. } = &models;
     let keeps_window = problem.hardware.channels.iter().all(|channel| {
-        let [old, new] = [&warm.problem, &problem].map(|problem| problem.pulse.window_of(channel));
+        let [old, new] = [&warm.problem, problem].map(|problem| problem.pulse.window_of(channel));
         new == old || new == Window::None || (new == Window::Edges && old != Window::None)
     });
-    if !same_grid(&problem, &warm.problem) || !keeps_window {
-        return Ok(Known::Fails(Earlier { pulse: warm, played: None }));
+    if !warm.has_grid_of(problem) || !keeps_window {
+        return Ok(None);
     }
-    let free = problem.free_z_modes();
+    let (mut z_phases, free) = (problem.gate.z_phases.clone(), problem.free_z_modes());
     for (old, phase) in warm.problem.hardware.modes.iter().zip(&warm.problem.gate.z_phases) {
-        if let Some(mode) = problem
-            .hardware
-            .modes
-            .iter()
-            .position(|mode| mode.name == old.name)
-            .filter(|&m| free[m])
-        {
-            problem.gate.z_phases[mode] = *phase;
-        }
+        let same = problem.hardware.modes.iter().position(|mode| mode.name == old.name);
+        same.filter(|&mode| free[mode]).inspect(|&mode| z_phases[mode] = *phase);
     }
-    let own = |channel| warm.played(channel).map_or_else(Vec::new, |(_, samples)| samples.to_vec());
-    let mut samples: Vec<Samples> = problem.hardware.channels.iter().map(own).collect();
-    for (samples, channel) in samples.iter_mut().zip(&problem.hardware.channels) {
+    let own = |channel: &Channel| {
+        let mut samples = warm.played(channel).map_or_else(Vec::new, |(_, own)| own.to_vec());
         samples.resize(channel.awg.played(problem.duration), ZERO);
-    }
+        samples
+    };
+    let samples: Vec<Samples> = problem.hardware.channels.iter().map(own).collect();
 
     // Most drifts fail by far, and the coarsest run shows that at a fraction of a verdict's cost.
-    let simulation = Simulation::new(&fine.system, &samples);
-    let evolution = simulation.run_stably(&fine.target.inputs, 0, control)?;
-    let trial =
-        Trial { simulation: &simulation, target: &fine.target, z_phases: &problem.gate.z_phases };
-    let rough = trial.measure(&mut evolution.clone());
+    let simulation = &Simulation::new(&fine.system, &samples);
+    let trial = Trial { simulation, target: &fine.target, z_phases: &z_phases };
+    let rough = control.within_grace(|control| trial.figures(0, control))?;
+    let is_near = rough.is_some_and(|own| own.infidelity <= 2.0 * problem.goal.infidelity + 1e-4);
     let windowed = problem.pulse.window == Window::None || samples.iter().all(|s| has_low_ends(s));
-    if rough.infidelity <= 2.0 * problem.goal.infidelity + 1e-4 && (windowed || !shortest) {
-        let (z_phases, waveforms) =
-            (problem.gate.z_phases.clone(), padded(&problem, samples.clone()));
-        let (verification, achieved) = judge(&problem, &fine, &z_phases, &waveforms, control)?;
-        if verification.passed {
-            let infidelity = verification.infidelity;
-            let stages = vec![StageFigure { stage: Stage::Verify, steps: 0, infidelity }];
-            let (unrounded, smooth) = (None, None);
-            let candidate = Candidate {
-                waveforms,
-                z_phases,
-                unrounded,
-                verification,
-                achieved,
-                stages,
-                smooth,
-                cut_short: false,
-            };
-            return Ok(Known::Passes(problem.duration, Box::new(candidate)));
-        }
+    if !is_near || (shortest && !windowed) {
+        return Ok(None);
     }
-    let played = (!shortest).then_some(Played { samples, evolution });
-    Ok(Known::Fails(Earlier { pulse: warm, played }))
+    let mut pulse = Compiled::judge(&models, samples, &z_phases, control)?;
+    pulse.evidence.search.unchanged = true;
+    Ok(pulse.verification.passed.then_some(pulse))
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::problem::{FluxCurve, Tuning};
+use crate::problem::{FluxCurve, FluxResponse};
 
 /// Keeps the slope finite where a symmetric SQUID's frequency falls to zero.
 const FLOOR: f64 = 1e-12;
@@ -39,7 +39,7 @@ impl FluxCurve {
     }
 }
 
-impl Tuning {
+impl FluxResponse {
     /// The factor √(1 + δ/f) on the mode's couplings, and its slope.
     pub fn coupling_scale(&self, flux: f64) -> (f64, f64) {
         let Some(frequency) = self.scales_couplings else { return (1.0, 0.0) };
@@ -63,7 +63,7 @@ mod tests {
         let polynomial = FluxCurve::Polynomial(vec![0.1, -2.0, 0.5]);
         assert!((polynomial.shift(2.0).0 - (0.2 - 8.0 + 4.0)).abs() < 1e-12);
         for curve in [squid(0.2, 0.3), polynomial] {
-            let tuning = Tuning { curve, scales_couplings: Some(5.8) };
+            let tuning = FluxResponse { curve, scales_couplings: Some(5.8) };
             let both = |flux| [tuning.curve.shift(flux), tuning.coupling_scale(flux)];
             for k in 0..2 {
                 let difference = (both(0.1 + 1e-6)[k].0 - both(0.1 - 1e-6)[k].0) / 2e-6;

@@ -6,7 +6,9 @@ use std::f64::consts::{SQRT_2, TAU};
 use num_complex::Complex64;
 
 use super::{Operator, Space, Truncation};
-use crate::problem::{Approximation, Bound, Channel, Coupling, DriveOperator, Hardware, Tuning};
+use crate::problem::{
+    Approximation, Bound, Channel, Coupling, DriveOperator, FluxResponse, Hardware,
+};
 
 /// The term w(t) · forward + conj(w(t)) · backward. Every channel that reaches it acts on w.
 #[derive(Clone, Debug)]
@@ -18,7 +20,7 @@ pub struct Port {
     /// (channel, its weight in w or in a flux, with the drive's phase).
     pub lines: Vec<(usize, Complex64)>,
     /// The tuned modes that w follows, each with the number of `lines` that make up its flux.
-    tunings: Vec<(Tuning, usize)>,
+    tunings: Vec<(FluxResponse, usize)>,
     /// For a ladder: a, or n. A drive's has the elements that lower its mode's energy.
     pub forward: Operator,
     /// For a ladder: a†, or zero.

@@ -25,7 +25,7 @@ pub struct Problem {
     pub verify_approximation: Approximation,
     pub method: Method,
     pub goal: Goal,
-    pub pulse: Pulse,
+    pub pulse: PulseOptions,
     pub robust: Option<Robust>,
 }
 

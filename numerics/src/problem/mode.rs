@@ -23,7 +23,7 @@ pub struct Mode {
     pub anharmonicity: f64,
     /// How the mode differs from a Duffing ladder; empty if it is one.
     pub spectrum: Arc<Spectrum>,
-    pub tuning: Option<Tuning>,
+    pub tuning: Option<FluxResponse>,
     pub t1: Option<f64>,
     pub t2: Option<f64>,
 }
@@ -62,7 +62,7 @@ pub enum Factor {
 
 /// The shift δ(φ) of a mode's frequency under the flux φ.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Tuning {
+pub struct FluxResponse {
     pub curve: FluxCurve,
     /// The f of the factor √(1 + δ/f) on the mode's couplings, if they follow it.
     pub scales_couplings: Option<f64>,

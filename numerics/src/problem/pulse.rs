@@ -6,7 +6,7 @@ use super::Channel;
 
 /// How the pulse is shaped. A `None` is chosen from the device.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Pulse {
+pub struct PulseOptions {
     pub window: Window,
     /// In its place on flux channels.
     pub flux_window: Window,
@@ -96,7 +96,7 @@ pub enum Minimise {
     None,
 }
 
-impl Pulse {
+impl PulseOptions {
     pub fn window_of(&self, channel: &Channel) -> Window {
         if channel.is_flux() { self.flux_window } else { self.window }
     }

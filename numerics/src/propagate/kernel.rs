@@ -9,6 +9,7 @@ use super::banded::Banded;
 use super::kronecker::{self, Kronecker, Product};
 use super::spins::Spins;
 use super::stepper::Differentiable;
+use crate::base::ablation::uses;
 use crate::base::interleaved::{Complexes, Interleaved};
 use crate::base::lanes::{Lanes, Packed};
 use crate::base::linalg::LARGE_BLOCK;
@@ -29,9 +30,10 @@ pub enum Kind {
 
 impl Kind {
     pub fn of(hamiltonian: &Hamiltonian, columns: usize) -> Self {
-        if hamiltonian.is_spin_register() && columns >= SPIN_COLUMNS {
+        if hamiltonian.is_spin_register() && columns >= SPIN_COLUMNS && uses("spins") {
             Self::Spins
-        } else if columns >= KRONECKER_COLUMNS && kronecker::suits(hamiltonian) {
+        } else if columns >= KRONECKER_COLUMNS && kronecker::suits(hamiltonian) && uses("kronecker")
+        {
             Self::Kronecker
         } else {
             Self::Banded
@@ -48,7 +50,7 @@ pub enum Precision {
 impl Precision {
     /// Single precision resolves an infidelity down to about 1e-7 over a few thousand steps.
     pub fn for_goal(infidelity: f64) -> Self {
-        if infidelity < 2e-5 { Self::Double } else { Self::Single }
+        if infidelity < 2e-5 || !uses("single_precision") { Self::Double } else { Self::Single }
     }
 }
 

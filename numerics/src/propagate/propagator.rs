@@ -4,7 +4,7 @@
 use num_complex::Complex64;
 
 use super::cayley::Cayley;
-use super::{Differentiable, Direction, Exposure, Grid, Kernel, NODES, Penalty, Slot, Stepper};
+use super::{Differentiable, Direction, Grid, Kernel, NODES, Penalty, Slot, Stepper};
 use crate::base::linalg::{LARGE_BLOCK, Matrix, ZERO};
 use crate::base::parallel;
 use crate::physics::Hamiltonian;
@@ -18,7 +18,6 @@ const PARALLEL_SWEEP: usize = 1 << 17;
 struct Tile<S: ?Sized> {
     stepper: Box<S>,
     derivative: Vec<Complex64>,
-    exposure: Exposure,
 }
 
 pub struct Propagator<S: ?Sized = dyn Differentiable> {
@@ -39,25 +38,18 @@ impl Propagator {
     }
 
     /// See [`Differentiable::sweep`].
-    pub fn sweep(
-        &mut self,
-        drive: &[Complex64],
-        penalty: Penalty,
-        control: &Control,
-    ) -> Result<Exposure, Error> {
-        self.each(self.sweep_is_parallel(), |tile| {
-            tile.exposure = tile.stepper.sweep(drive, penalty, control)?;
-            Ok(())
-        })?;
-        Ok(self.tiles.iter().fold(Exposure::default(), |sum, tile| Exposure {
-            cost: sum.cost + tile.exposure.cost,
-            peak: sum.peak.max(tile.exposure.peak),
-        }))
+    pub fn sweep(&mut self, drive: &[Complex64], control: &Control) -> Result<(), Error> {
+        self.each(self.sweep_is_parallel(), |tile| tile.stepper.sweep(drive, control))
     }
 
     /// See [`Differentiable::exposures`].
     pub fn exposures(&self, column: usize) -> &[f64] {
         self.tiles[column / self.width].stepper.exposures(column % self.width)
+    }
+
+    /// Those of every column, one after another.
+    pub fn all_exposures(&self) -> impl Iterator<Item = f64> {
+        (0..self.columns).flat_map(|column| self.exposures(column)).copied()
     }
 
     /// See [`Differentiable::gradient`].
@@ -108,11 +100,7 @@ impl<S: Stepper + ?Sized> Propagator<S> {
         steppers: Vec<Box<S>>,
     ) -> Self {
         let stride = NODES.len() * hamiltonian.ports.len();
-        let tile = |stepper| Tile {
-            stepper,
-            derivative: vec![ZERO; stride],
-            exposure: Exposure::default(),
-        };
+        let tile = |stepper| Tile { stepper, derivative: vec![ZERO; stride] };
         let tiles = steppers.into_iter().map(tile).collect();
         Self {
             tiles,

@@ -18,7 +18,7 @@ const SHARED: usize = 4;
 
 /// Adds Re(weight · Λ_probe† δY_state) to a row.
 #[derive(Clone, Copy, Debug)]
-pub struct Term {
+pub struct Overlap {
     pub row: usize,
     pub probe: usize,
     pub state: usize,
@@ -37,7 +37,7 @@ pub struct Sweep<'a> {
 }
 
 /// Gets an edge and the probes there, and says whether it has added a running cost's source to them.
-pub type Source<'a> = &'a mut dyn FnMut(usize, &mut Matrix) -> bool;
+type Source<'a> = &'a mut dyn FnMut(usize, &mut Matrix) -> bool;
 
 /// Each row's rate ∂/∂I + i ∂/∂Q per ns, by row, channel and edge.
 pub struct Response {
@@ -51,7 +51,7 @@ impl Response {
     pub fn new(
         sweep: Sweep,
         (mut probes, states): (Matrix, usize),
-        terms: &[Term],
+        overlaps: &[Overlap],
         source: Source,
         control: &Control,
     ) -> Result<Self, Error> {
@@ -59,7 +59,7 @@ impl Response {
         let kernel = Kernel::new(Precision::Single, 0);
         let mut propagator = Propagator::new(hamiltonian, grid, probes.ncols(), kernel);
         let mut contraction = kernel.arch.dispatch(Dispatch(sweep, probes.ncols(), states));
-        let rows = terms.iter().map(|term| term.row + 1).max().unwrap_or(0);
+        let rows = overlaps.iter().map(|overlap| overlap.row + 1).max().unwrap_or(0);
         let edges = grid.steps + 1;
         let mut rates = vec![Complex32::ZERO; rows * channels.len() * edges];
         propagator.load(Slot::State, &probes);
@@ -72,7 +72,7 @@ impl Response {
                 propagator.load(Slot::State, &probes);
             }
             contraction.take(edge, &probes);
-            contraction.add(terms, &mut rates[edge..], edges);
+            contraction.add(overlaps, &mut rates[edge..], edges);
         }
         Ok(Self { rates, channels: channels.len(), grid: *grid })
     }
@@ -93,8 +93,8 @@ impl Response {
 trait Contraction {
     /// Works out Λ† (−i ∂H/∂u) Y for every quadrature u.
     fn take(&mut self, edge: usize, probes: &Matrix);
-    /// Adds the `terms` of that to `rates`, where a channel lies `stride` after the one before.
-    fn add(&self, terms: &[Term], rates: &mut [Complex32], stride: usize);
+    /// Adds the `overlaps` of that to `rates`, where a channel lies `stride` after the one before.
+    fn add(&self, overlaps: &[Overlap], rates: &mut [Complex32], stride: usize);
 }
 
 struct Dispatch<'a>(Sweep<'a>, usize, usize);
@@ -234,11 +234,11 @@ impl<L: Lanes<Real = f32>> Contraction for Pairs<'_, L> {
         }
     }
 
-    fn add(&self, terms: &[Term], rates: &mut [Complex32], stride: usize) {
+    fn add(&self, overlaps: &[Overlap], rates: &mut [Complex32], stride: usize) {
         let (width, channels) = (L::WIDTH, self.slopes.len());
         let span = 4 * self.vectors * self.states * width;
         for (channel, products) in self.products.reals().chunks(span).enumerate() {
-            for &Term { row, probe, state, weight } in terms {
+            for &Overlap { row, probe, state, weight } in overlaps {
                 let at = 4 * (probe / width * self.states + state) * width + probe % width;
                 let parts = &products[at..=at + 3 * width];
                 let real = |at: usize| weight.re * parts[at] - weight.im * parts[at + width];

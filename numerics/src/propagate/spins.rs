@@ -7,7 +7,7 @@
 use num_complex::Complex64;
 
 use super::bonds::Bonds;
-use super::stepper::{Differentiable, Direction, Exposure, NODES, Penalty, SIMPSON, Slot, Stepper};
+use super::stepper::{Differentiable, Direction, NODES, Penalty, SIMPSON, Slot, Stepper};
 use crate::base::lanes::{Buffer, Lanes, Pair};
 use crate::base::linalg::{I, ZERO};
 use crate::physics::Hamiltonian;
@@ -297,17 +297,12 @@ impl<L: Lanes> Stepper for Spins<L> {
 }
 
 impl<L: Lanes> Differentiable for Spins<L> {
-    fn sweep(
-        &mut self,
-        drive: &[Complex64],
-        _: Penalty,
-        control: &Control,
-    ) -> Result<Exposure, Error> {
+    fn sweep(&mut self, drive: &[Complex64], control: &Control) -> Result<(), Error> {
         for drive in drive.chunks_exact(NODES.len() * self.spins.len()) {
             control.check()?;
             self.step(Slot::State, Direction::Forward, drive);
         }
-        Ok(Exposure::default())
+        Ok(())
     }
 
     fn gradient(

@@ -26,7 +26,7 @@ pub enum Direction {
 }
 
 /// A running cost Σ_steps Σ_columns weight · (√p − √free)₊² on the forbidden population p.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Penalty {
     pub weight: f64,
     pub free: f64,
@@ -40,22 +40,6 @@ impl Penalty {
         }
         let excess = p.sqrt() - self.free.sqrt();
         (self.weight * excess * excess, self.weight * excess / p.sqrt())
-    }
-}
-
-/// The forbidden population along a sweep.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Exposure {
-    pub cost: f64,
-    pub peak: f64,
-}
-
-impl Exposure {
-    /// Takes in one column's forbidden population after a step.
-    #[inline]
-    pub fn see(&mut self, population: f64, penalty: Penalty) {
-        self.cost += penalty.at(population).0;
-        self.peak = self.peak.max(population);
     }
 }
 
@@ -86,12 +70,7 @@ pub trait Stepper: Send + Sync {
 /// A stepper that refinement can take gradients through.
 pub trait Differentiable: Stepper {
     /// Takes the state through a whole sweep.
-    fn sweep(
-        &mut self,
-        drive: &[Complex64],
-        penalty: Penalty,
-        control: &Control,
-    ) -> Result<Exposure, Error>;
+    fn sweep(&mut self, drive: &[Complex64], control: &Control) -> Result<(), Error>;
 
     /// The forbidden population of one of the tile's columns after each step of the last `sweep`.
     /// Empty where no state is forbidden.

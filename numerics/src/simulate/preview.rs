@@ -4,7 +4,7 @@ use num_complex::Complex64;
 
 use crate::base::linalg::{Matrix, ZERO};
 use crate::physics::System;
-use crate::propagate::{Grid, Kernel, Nodes, Penalty, Precision, Propagator, Slot, Wiring};
+use crate::propagate::{Grid, Kernel, Nodes, Precision, Propagator, Slot, Wiring};
 use crate::{Control, Error};
 
 /// Each channel's envelope at the nodes of a grid.
@@ -50,8 +50,8 @@ impl<'a> Preview<'a> {
     pub fn advance(&mut self, step: usize) -> Result<f64, Error> {
         let drive = &self.drive[self.done * self.stride..step * self.stride];
         self.done = step;
-        let no_penalty = Penalty { weight: 0.0, free: f64::INFINITY };
-        Ok(self.propagator.sweep(drive, no_penalty, self.control)?.peak)
+        self.propagator.sweep(drive, self.control)?;
+        Ok(self.propagator.all_exposures().fold(0.0, f64::max))
     }
 
     /// The gate states now.

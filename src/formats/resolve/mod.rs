@@ -6,6 +6,7 @@ mod duration;
 mod gate;
 mod hardware;
 mod impossible;
+mod levels;
 mod options;
 mod reach;
 mod scope;

@@ -117,7 +117,7 @@ pub(super) fn pulse(
     pulse: &pulse::PulseSection,
     scope: &Scope,
     limits: &Limits,
-) -> Result<problem::Pulse, InputError> {
+) -> Result<problem::PulseOptions, InputError> {
     require(
         pulse.refine || !pulse.net_zero,
         "pulse.net_zero",
@@ -142,7 +142,7 @@ pub(super) fn pulse(
     )?;
     let intervals = (pulse.intervals.unwrap_or(0) as f64, limits.max_samples as f64);
     admit("pulse.intervals", "the number of intervals", intervals, "use fewer")?;
-    Ok(problem::Pulse {
+    Ok(problem::PulseOptions {
         window: pulse.window.map_or(problem::Window::Hann, Into::into),
         flux_window: pulse.window.map_or(problem::Window::Edges, Into::into),
         net_zero: pulse.net_zero,

@@ -4,7 +4,7 @@
 //! meets its goal without it too.
 
 use super::CompileTask;
-use crate::optimise::{Compiled, WarmStart, find_pulse, still_passing};
+use crate::optimise::{Compiled, WarmStart, find_pulse_and_levels, still_passing};
 use crate::physics::Models;
 use crate::problem::{Approximation, Problem};
 use crate::{Control, Error};
@@ -12,7 +12,17 @@ use crate::{Control, Error};
 impl CompileTask {
     pub(super) fn find_pulse(&self, control: &Control) -> Result<Compiled, Error> {
         let (problem, models) = self.models(self.has_dropped_rwa(), control)?;
-        let mut compiled = find_pulse(&problem, &models, self.warm_start.as_ref(), control)?;
+        let resolver = self.job.level_resolver(&self.scrutiny.limits);
+        let find = |problem: &Problem, models: &Models, warm: Option<&WarmStart>| {
+            find_pulse_and_levels(
+                problem,
+                models,
+                warm,
+                resolver.as_ref().map(|own| own as _),
+                control,
+            )
+        };
+        let mut compiled = find(&problem, &models, self.warm_start.as_ref())?;
         let missed = self.miss_without_rwa(&mut compiled, control)?;
         let Some(exact) = missed.filter(|_| !control.is_interrupted()) else { return Ok(compiled) };
 
@@ -24,8 +34,7 @@ impl CompileTask {
         else {
             return Ok(compiled);
         };
-        let start = Some(&start).filter(|_| problem.pulse.refine);
-        let mut fixed = find_pulse(&problem, &models, start, control)?;
+        let mut fixed = find(&problem, &models, Some(&start))?;
         fixed.follow(compiled);
         fixed.verification.notes.push(format!(
             "compiled without the rotating-wave approximation, with which the infidelity would have been {exact:.1e}"
@@ -37,7 +46,9 @@ impl CompileTask {
     pub(super) fn still_passing(&self, control: &Control) -> Result<Option<Compiled>, Error> {
         let Some(warm) = &self.warm_start else { return Ok(None) };
         let (problem, models) = self.models(self.has_dropped_rwa(), control)?;
-        let Some(mut kept) = still_passing(&problem, &models, warm, control)? else {
+        let resolver = self.job.level_resolver(&self.scrutiny.limits);
+        let resolver = resolver.as_ref().map(|own| own as _);
+        let Some(mut kept) = still_passing(&problem, &models, warm, resolver, control)? else {
             return Ok(None);
         };
         Ok(self.miss_without_rwa(&mut kept, control)?.is_none().then_some(kept))

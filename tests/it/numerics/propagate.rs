@@ -116,7 +116,7 @@ fn an_undriven_transition_does_not_shorten_the_step() {
       awg: awg
       carrier: 1000 GHz
       drives: [{mode: a, operator: laser, strength: 5 MHz}, {mode: b, operator: laser, strength: 5 MHz}]";
-    let job = "gate: {name: cz, modes: [a, b]}\nmodel: {approximation: rwa}\nduration: 160 ns";
+    let job = "gate: {name: z, modes: [a, b]}\nmodel: {approximation: rwa}\nduration: 160 ns";
     assert!(longest_step(&design(&problem(atoms, job)).system, 4) >= 1.0);
 }
 
@@ -128,7 +128,7 @@ fn the_kronecker_kernel_is_of_second_order() {
             let (grid, kernel) = (Grid::new(4.0, steps), Kernel::new(Precision::Double, 0));
             let mut propagator = Propagator::new(&case.hamiltonian, &grid, 3, kernel);
             propagator.load(Slot::State, &start);
-            propagator.sweep(&case.drive(&grid), NO_PENALTY, &Control::default()).unwrap();
+            propagator.sweep(&case.drive(&grid), &Control::default()).unwrap();
             distance(&propagator.read(Slot::State), &case.exact(4.0, &start))
         });
         assert!(errors.windows(2).all(|pair| pair[0] > 3.7 * pair[1]), "{errors:?}");
@@ -159,7 +159,7 @@ fn every_kernel_matches_a_dense_exponential_on_every_instruction_set() {
                     let kernel = Kernel { arch, precision, tape_bytes: 1 << 24 };
                     let mut propagator = Propagator::new(&case.hamiltonian, &grid, columns, kernel);
                     propagator.load(Slot::State, &all.columns(0, columns).into());
-                    propagator.sweep(&drive, NO_PENALTY, &Control::default()).unwrap();
+                    propagator.sweep(&drive, &Control::default()).unwrap();
                     let error =
                         distance(&propagator.read(Slot::State), &exact.columns(0, columns).into());
                     assert!(
@@ -200,8 +200,10 @@ fn gradients_match_finite_differences_with_and_without_a_tape() {
                 let moved: Vec<_> =
                     (0..drive.len()).map(|k| drive[k] + change(k) * shift).collect();
                 propagator.load(Slot::State, &start);
-                let exposure = propagator.sweep(&moved, penalty, &control).unwrap();
-                costate.dotc(&propagator.read(Slot::State)).re + exposure.cost / 2.0
+                propagator.sweep(&moved, &control).unwrap();
+                let populations = (0..columns).flat_map(|column| propagator.exposures(column));
+                let exposure: f64 = populations.map(|&p| penalty.at(p).0).sum();
+                costate.dotc(&propagator.read(Slot::State)).re + exposure / 2.0
             };
             let difference = (cost(1e-5) - cost(-1e-5)) / 2e-5;
             cost(0.0);
@@ -221,7 +223,7 @@ fn gradients_match_finite_differences_with_and_without_a_tape() {
             let mut propagator = Propagator::new(&case.hamiltonian, &grid, columns, kernel);
             let mut single = vec![ZERO; drive.len()];
             propagator.load(Slot::State, &start);
-            propagator.sweep(&drive, penalty, &control).unwrap();
+            propagator.sweep(&drive, &control).unwrap();
             propagator.load(Slot::Reference, &costate);
             propagator.gradient(&drive, penalty, &mut single, &control).unwrap();
             let [single, double] = [single, derivative].map(nalgebra::DVector::from_vec);
@@ -240,7 +242,7 @@ fn the_spin_gradient_is_exact_even_for_large_rotations() {
         Propagator::new(&case.hamiltonian, &grid, 8, Kernel::new(Precision::Double, 0));
     let mut derivative = vec![ZERO; drive.len()];
     propagator.load(Slot::State, &start);
-    propagator.sweep(&drive, NO_PENALTY, &control).unwrap();
+    propagator.sweep(&drive, &control).unwrap();
     propagator.load(Slot::Reference, &costate);
     propagator.gradient(&drive, NO_PENALTY, &mut derivative, &control).unwrap();
     for (k, direction) in (0..drive.len()).flat_map(|k| [(k, Complex64::ONE), (k, Complex64::I)]) {
@@ -248,7 +250,7 @@ fn the_spin_gradient_is_exact_even_for_large_rotations() {
             let mut moved = drive.clone();
             moved[k] += direction * shift;
             propagator.load(Slot::State, &start);
-            propagator.sweep(&moved, NO_PENALTY, &control).unwrap();
+            propagator.sweep(&moved, &control).unwrap();
             costate.dotc(&propagator.read(Slot::State)).re
         };
         let difference = (cost(1e-5) - cost(-1e-5)) / 2e-5;

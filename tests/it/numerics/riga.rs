@@ -6,9 +6,9 @@ use num_complex::Complex64;
 use rand::RngExt;
 use riga_numerics::base::linalg::Matrix;
 use riga_numerics::base::linalg::{UnitaryEigen, polar};
-use riga_numerics::optimise::riga::Riga;
 use riga_numerics::optimise::riga::goal::Rotation;
 use riga_numerics::optimise::riga::saturation::saturate;
+use riga_numerics::optimise::riga::{Riga, Setup};
 use riga_numerics::problem::{Lyapunov, Problem};
 use riga_numerics::propagate::{Propagator, Slot, Stepper};
 use riga_plugin::Control;
@@ -20,6 +20,11 @@ fn plain(options: &str) -> String {
     format!(
         "goal: {{infidelity: 1.0e-6}}\npulse: {{refine: false, momentum: false, forbidden_penalty: 0, {options}}}"
     )
+}
+
+fn setup(problem: &Problem) -> Setup {
+    let playing = (0..problem.hardware.channels.len()).collect();
+    Setup { seed: (1.3, 0), playing, alone: true, ..Setup::default() }
 }
 
 fn lyapunov(function: Lyapunov, reference: &Matrix, state: &Matrix) -> f64 {
@@ -53,7 +58,7 @@ fn variants(options: &str) -> Vec<Problem> {
 fn the_lyapunov_function_never_rises_within_a_step() {
     for problem in variants("goal_strategy: clamped") {
         let (model, control) = (design(&problem), Control::default());
-        let mut riga = Riga::new(&problem, &model, 0, &control).unwrap();
+        let mut riga = Riga::new(&problem, &model, &setup(&problem), &control).unwrap();
         for _ in 0..4 {
             let mut values = Vec::new();
             let watch = |blocks: &Propagator<dyn Stepper>| {
@@ -76,7 +81,7 @@ fn the_lyapunov_function_never_rises_across_steps_under_a_fixed_goal() {
         // Keeps the gate's eigenvalues away from the Cayley function's singular point.
         problem.gate.matrix = (&*problem.gate.matrix * Complex64::I).into();
         let (model, control) = (design(&problem), Control::default());
-        let mut riga = Riga::new(&problem, &model, 0, &control).unwrap();
+        let mut riga = Riga::new(&problem, &model, &setup(&problem), &control).unwrap();
         let mut values = Vec::new();
         for _ in 0..12 {
             values.push(lyapunov(problem.pulse.lyapunov, &model.target.outputs, &riga.states));
@@ -162,7 +167,7 @@ fn the_open_loop_update_is_the_finite_difference_gradient() {
         let mut problem = hadamards(2, &format!("duration: 4 ns\n{}", plain(&options)));
         problem.gate.matrix = (&*problem.gate.matrix * Complex64::I).into();
         let (model, control) = (design(&problem), Control::default());
-        let mut riga = Riga::new(&problem, &model, 0, &control).unwrap();
+        let mut riga = Riga::new(&problem, &model, &setup(&problem), &control).unwrap();
         let seed = riga.pulse.clone();
         riga.step(&control).unwrap();
         let updated = riga.pulse.clone();
@@ -202,7 +207,7 @@ fn a_start_on_a_critical_point_escapes_under_both_strategies() {
         );
         let problem = problem(&device, &job);
         let (model, control) = (design(&problem), Control::default());
-        let mut riga = Riga::new(&problem, &model, 0, &control).unwrap();
+        let mut riga = Riga::new(&problem, &model, &setup(&problem), &control).unwrap();
         let mut infidelities = vec![riga.infidelity()];
         while infidelities.len() < 400 && riga.infidelity() > 1e-3 {
             riga.step(&control).unwrap();

@@ -1,6 +1,6 @@
 //! A failure names its true cause.
 
-use crate::common::{Desk, assert_mentions, on_manila};
+use crate::common::{Desk, assert_mentions, on_manila, project};
 
 const X: &str = "gate: {name: x, modes: [q0]}\n";
 
@@ -40,7 +40,22 @@ fn a_gate_that_is_too_short_is_given_a_duration_that_passes() {
         on_manila(&format!("{X}duration: {duration}\n")).replace("151.788 MHz", "10 MHz")
     };
     let cause = cause(&job("20 ns"));
-    let (_, advice) = cause.split_once("`duration` (").unwrap();
-    let (duration, _) = advice.split_once(" passed").unwrap();
+    let (_, advice) = cause.split_once("`duration: ").unwrap();
+    let (duration, _) = advice.split_once('`').unwrap();
     Desk::with_job(&job(duration)).expect(0, "compile job.yaml --out out");
+}
+
+#[test]
+fn a_weak_drive_is_blamed_only_where_a_stronger_one_passes() {
+    let job = on_manila(&format!("{X}duration: 20 ns\n")).replace("151.788 MHz", "20 MHz");
+    let weak = cause(&job);
+    assert_mentions(&weak, "the drive is too weak");
+    assert_mentions(&weak, "with 1.5 times the drives' `strength`");
+    Desk::with_job(&job.replace("20 MHz", "30 MHz")).expect(0, "compile job.yaml --out out");
+
+    // Here the job pins its levels, and the top one is in the way.
+    let swap =
+        std::fs::read_to_string(project("benchmarks/problems/quandary_swap02.yaml")).unwrap();
+    let crowded = cause(&swap.replace("model: {", "model: {levels: {q: 4}, "));
+    assert!(crowded.starts_with("the pulse needs levels that are forbidden"), "{crowded}");
 }

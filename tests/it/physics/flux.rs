@@ -1,12 +1,12 @@
 //! Gates by flux, which must need no knob and no lucky seed.
 
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::PI;
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::{fault, peak, played};
-use crate::common::{Desk, assert_mentions, run};
+use crate::common::{Desk, assert_mentions};
 
 /// The distance that a pulse travels up and down, over that of one flat top.
 fn roughness(samples: &[num_complex::Complex64]) -> f64 {
@@ -31,17 +31,6 @@ duration: {duration} ns
 ",
         4.8 + detuning
     )
-}
-
-/// How many of `count` seeded pairs pass within `limit`.
-fn passes(gate: &str, cycles: f64, count: usize, limit: &str) -> usize {
-    let mut rng = ChaCha8Rng::seed_from_u64(0);
-    let passes = |_: &usize| {
-        let desk = Desk::with_job(&pair(gate, cycles, &mut rng));
-        run(&desk.path("."), &["compile", "job.yaml", "--out", "out", "--time-limit", limit]).code
-            == 0
-    };
-    (0..count).filter(passes).count()
 }
 
 #[test]
@@ -96,20 +85,4 @@ goal: {{infidelity: 1.0e-8}}
         let angle = 2.0 * PI * 0.05 * played(&desk)[0].iter().map(|sample| sample.re).sum::<f64>();
         assert!(((angle - PI / 2.0) / 2.0).sin().abs() < 2e-4, "{line} {angle}");
     }
-}
-
-#[test]
-fn seeded_pairs_pass_a_cz() {
-    assert_eq!(passes("cz", 1.0 / SQRT_2, 8, "10min"), 8);
-}
-
-#[test]
-#[ignore = "takes minutes; prints the rates of docs/performance.md"]
-fn a_hundred_seeded_pairs() {
-    let cz = passes("cz", 1.0 / SQRT_2, 100, "3s");
-    println!("cz: {cz} of 100");
-    for (gate, cycles) in [("sqrt_iswap", 0.25), ("iswap", 0.5)] {
-        println!("{gate}: {} of 100", passes(gate, cycles, 100, "1s"));
-    }
-    assert!(cz >= 98);
 }

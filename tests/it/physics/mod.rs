@@ -9,6 +9,7 @@ mod omitted;
 mod options;
 mod pipeline;
 mod robust;
+mod search;
 
 use std::fs;
 

@@ -69,7 +69,7 @@ fn the_samples_do_not_depend_on_the_number_of_threads() {
 #[test]
 fn three_transmons_get_a_three_qubit_gate() {
     let verdict = example("toffoli").expect(0, "compile job.yaml --out out --json").json();
-    assert_eq!(verdict["levels"], serde_json::json!([7, 7, 7]));
+    assert_eq!(verdict["levels"].as_array().unwrap().len(), 3);
 }
 
 #[test]
@@ -100,7 +100,7 @@ fn a_failure_names_what_stands_in_the_way() {
         ),
         (
             on_manila(&format!("{x}duration: 10 ns\nmodel: {{levels: {{q0: 3}}}}\n")),
-            "too few levels",
+            "needs levels that are forbidden",
         ),
         (
             on_manila(&format!("{x}duration: 20 ns\n")).replace("bits: 16", "bits: 3"),

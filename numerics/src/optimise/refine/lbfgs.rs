@@ -3,8 +3,9 @@
 
 use std::collections::VecDeque;
 
-use super::variables::Vector;
+use crate::base::ablation::uses;
 use crate::base::linalg::{add_scaled, dot};
+use crate::optimise::variables::Vector;
 
 struct Secant {
     step: Vector,
@@ -78,7 +79,7 @@ impl Lbfgs {
     fn learn_metric(&mut self, change: &Vector) {
         let total = change.norm_squared();
         self.power.zip_apply(change, |power, part| *power = DECAY * *power + part * part / total);
-        if self.secants.len() < 4 {
+        if self.secants.len() < 4 || !uses("metric") {
             return;
         }
         let mut smooth = self.power.clone();

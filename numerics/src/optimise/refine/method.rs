@@ -4,10 +4,10 @@
 //! further. Near it, where their pace falls, a few Gauss-Newton steps finish.
 
 use super::descent::Descent;
-use super::jacobian::Jacobian;
-use super::landscape::{Landscape, Point};
 use super::newton::Newton;
-use super::pace::Pace;
+use crate::base::ablation::uses;
+use crate::optimise::budget::Pace;
+use crate::optimise::cost::{Cost, GateError, Jacobian, Point};
 use crate::{Control, Error};
 
 /// The cost below which Gauss-Newton steps are tried, if the others would take this many times the
@@ -40,19 +40,27 @@ impl Method {
     pub fn new(len: usize, eager: bool) -> Self {
         let (newton, descent) = (Newton::default(), Descent::new(len));
         let rival = eager.then_some((SLOW, 0));
-        Self { newton, descent, eager, rival, pace: Pace::new(), wait: SPAN }
+        Self { newton, descent, eager, rival, pace: Pace::default(), wait: SPAN }
+    }
+
+    /// Whether there is a Jacobian, and it shows most of the error.
+    pub fn has_newton(cost: &Cost) -> bool {
+        Jacobian::effort(cost).is_some() && GateError::is_thorough(&cost.at.ensemble)
     }
 
     /// Goes back to Gauss-Newton steps, with a damping that suits the present cost.
     pub fn restart(&mut self) {
-        (self.newton, self.rival, self.pace) = (Newton::default(), Some((USUAL, 0)), Pace::new());
+        (self.newton, self.rival, self.pace) =
+            (Newton::default(), Some((USUAL, 0)), Pace::default());
     }
 
     /// Leaves the field to quasi-Newton steps for long. False if they have had it already.
     pub fn stand_back(&mut self) -> bool {
-        let was_near = self.wait < LONG_WAIT && (self.rival.is_some() || self.wait > SPAN);
+        let was_near = self.wait < LONG_WAIT
+            && (self.rival.is_some() || self.wait > SPAN)
+            && uses("standing_back");
         if was_near {
-            (self.rival, self.pace, self.wait) = (None, Pace::new(), LONG_WAIT);
+            (self.rival, self.pace, self.wait) = (None, Pace::default(), LONG_WAIT);
         }
         was_near
     }
@@ -61,42 +69,41 @@ impl Method {
         self.rival.is_some()
     }
 
-    /// A point of lower merit, if one is found, and the effort. `distance` is the gain still needed.
+    /// A point of lower cost, if one is found, and the effort. `distance` is the gain still needed.
     pub fn step(
         &mut self,
-        landscape: &mut Landscape,
+        cost: &mut Cost,
         from: &Point,
         distance: f64,
         control: &Control,
     ) -> Result<Option<(Point, usize)>, Error> {
-        let allowance = Jacobian::allowance(&landscape.objective, &landscape.variables);
-        let Some((allowance, effort)) = allowance else {
+        let Some(effort) = Jacobian::effort(cost).filter(|_| uses("gauss_newton")) else {
             self.rival = None;
-            return self.descend(landscape, from, control);
+            return self.descend(cost, from, control);
         };
-        let near = self.eager || (from.standing.cost < NEAR && landscape.price.is_none());
+        let is_plain = cost.curvature().is_none();
+        let near = self.eager || (from.cost < NEAR && is_plain);
         if self.rival.is_none() {
-            let Landscape { objective, variables, .. } = &*landscape;
-            let suits = self.eager || Jacobian::is_thorough(objective, variables);
-            let due = near && suits && self.pace.effort() >= self.wait;
+            let due =
+                near && (self.eager || Self::has_newton(cost)) && self.pace.effort() >= self.wait;
             let pace = self.pace.over(SPAN).unwrap_or(0.0);
             if !due || distance < WORTH * effort as f64 * pace {
-                let found = self.descend(landscape, from, control)?;
+                let found = self.descend(cost, from, control)?;
                 if found.is_some() || !near {
                     return Ok(found);
                 }
             }
-            (self.rival, self.pace) = (Some((pace.max(SLOW), 0)), Pace::new());
+            (self.rival, self.pace) = (Some((pace.max(SLOW), 0)), Pace::default());
         }
-        let visits = landscape.visits;
-        let Some(point) = self.newton.step(landscape, from, allowance, control)? else {
+        let visits = cost.visits;
+        let Some(point) = self.newton.step(cost, from, control)? else {
             self.give_way();
-            return self.descend(landscape, from, control);
+            return self.descend(cost, from, control);
         };
-        let effort = effort + (landscape.visits - visits) / 2;
-        self.pace.record((from.merit / point.merit).ln(), effort);
-        // Under a price the merit hardly falls, and only these steps keep the gate meanwhile.
-        if let Some((rival, steps)) = self.rival.as_mut().filter(|_| landscape.price.is_none()) {
+        let effort = effort + (cost.visits - visits) / 2;
+        self.pace.record((from.cost / point.cost).ln(), effort);
+        // Under a penalty the cost hardly falls, and only these steps keep the gate meanwhile.
+        if let Some((rival, steps)) = self.rival.as_mut().filter(|_| is_plain) {
             *steps += 1;
             let recent = self.pace.over((3 * effort).min(self.pace.effort())).unwrap_or(0.0);
             if *steps >= 2 && recent < MARGIN * *rival {
@@ -107,17 +114,17 @@ impl Method {
     }
 
     fn give_way(&mut self) {
-        (self.rival, self.pace, self.wait) = (None, Pace::new(), 2 * self.wait);
+        (self.rival, self.pace, self.wait) = (None, Pace::default(), 2 * self.wait);
     }
 
     fn descend(
         &mut self,
-        landscape: &mut Landscape,
+        cost: &mut Cost,
         from: &Point,
         control: &Control,
     ) -> Result<Option<(Point, usize)>, Error> {
-        let found = self.descent.step(landscape, from, control)?;
-        found.iter().for_each(|point| self.pace.record((from.merit / point.merit).ln(), 1));
+        let found = self.descent.step(cost, from, control)?;
+        found.iter().for_each(|point| self.pace.record((from.cost / point.cost).ln(), 1));
         Ok(found.map(|point| (point, 1)))
     }
 }

@@ -1,14 +1,14 @@
 //! Gauss-Newton steps with Levenberg and Marquardt's damping.
 //!
+//! The residual r is far shorter than x, so a step is solved for in its space: δx = −Jᵀ(JJᵀ + ν)⁻¹ r.
 //! A Jacobian costs many sweeps, so each serves several. A step that is long enough to turn a weakly
 //! driven angle disturbs the strongly driven ones to second order, and the same Jacobian takes that
 //! out again: the step follows the valley's bend.
 
-use super::jacobian::Jacobian;
-use super::landscape::{Landscape, Point};
-use super::scenario::{Allowance, Scenario};
-use super::variables::Vector;
+use crate::base::ablation::uses;
 use crate::base::linalg::dot;
+use crate::optimise::cost::{Cost, Jacobian, Point};
+use crate::optimise::variables::Vector;
 use crate::{Control, Error};
 
 /// The dampings that are tried with one Jacobian, and the sweeps with each.
@@ -21,7 +21,7 @@ const POOR: f64 = 0.25;
 const GOOD: f64 = 0.75;
 /// The first damping, as a share of ‖r‖². It keeps the step within 1.6 rad.
 const FIRST_DAMPING: f64 = 0.1;
-/// The share of a step under a price that the next one carries on.
+/// The share of a step under a penalty that the next one carries on.
 const MOMENTUM: f64 = 0.6;
 /// Below this share of J Jᵀ, a damping would let the Jacobian's own errors steer.
 const LEAST_DAMPING: f64 = 1e-10;
@@ -30,58 +30,64 @@ const LEAST_DAMPING: f64 = 1e-10;
 pub struct Newton {
     /// None before the first step.
     damping: Option<f64>,
-    /// The last step under a price, which the next one carries on.
+    /// The last step under a penalty, which the next one carries on.
     momentum: Option<Vector>,
 }
 
-/// The landscape to first order about a point.
+/// The cost to first order about a point.
 struct Expansion<'a> {
     from: &'a Point,
     jacobian: Jacobian,
     residual: Vec<f64>,
-    /// The weighted price's gradient, and half its curvature.
+    /// The weighted penalties' gradient, and half its curvature.
     pull: Option<(Vector, f64)>,
     momentum: Option<Vector>,
 }
 
 impl Newton {
-    /// A point of lower merit, if one is found.
+    /// A point of lower cost, if one is found.
     pub fn step(
         &mut self,
-        landscape: &mut Landscape,
+        cost: &mut Cost,
         from: &Point,
-        allowance: Allowance,
         control: &Control,
     ) -> Result<Option<Point>, Error> {
-        let curvature = landscape.price.as_ref().map(|(price, weight)| price.curvature() * weight);
-        let pull = landscape.pull(from, control)?.zip(curvature);
-        let Landscape { objective, variables, .. } = landscape;
-        let jacobian = Jacobian::new(objective, variables, allowance, control)?;
+        let (curvature, mut pull) = (cost.curvature(), None);
+        if let Some(curvature) = curvature {
+            pull =
+                Some((cost.gradient(from, |term| term.curvature().is_some(), control)?, curvature));
+        }
+        cost.recall(from, control)?;
+        cost.at.ensemble.scenes.iter_mut().for_each(|scene| scene.remember_error());
+        let jacobian = Jacobian::new(cost, control)?;
         let largest = jacobian.gram.largest_diagonal();
-        let momentum = self.momentum.take().filter(|_| pull.is_some()).map(|step| step * MOMENTUM);
-        let residual = jacobian.residual(objective);
+        let momentum = self
+            .momentum
+            .take()
+            .filter(|_| pull.is_some() && uses("newton_momentum"))
+            .map(|step| step * MOMENTUM);
+        let residual = jacobian.residual(&cost.at);
         let mut expansion = Expansion { from, jacobian, residual, pull, momentum };
 
-        let mut damping = self.damping.unwrap_or(FIRST_DAMPING * from.merit);
-        // Well under the price's own curvature, the damping changes nothing.
+        let mut damping = self.damping.unwrap_or(FIRST_DAMPING * from.cost);
+        // Well under the penalties' own curvature, the damping changes nothing.
         let felt = curvature.unwrap_or(0.0);
         let (mut best, mut refusals): (Option<Point>, _) = (None, 0);
         for _ in 0..TRIES {
             damping = damping.max(LEAST_DAMPING * largest);
-            let trial = expansion.follow(landscape, damping, control)?;
-            let lowest = best.as_ref().map_or(from.merit, |best| best.merit);
-            let Some((point, gain)) = trial.filter(|(point, _)| point.merit < lowest) else {
+            let trial = expansion.follow(cost, damping, control)?;
+            let lowest = best.as_ref().map_or(from.cost, |best| best.cost);
+            let Some((point, gain)) = trial.filter(|(point, _)| point.cost < lowest) else {
                 if best.is_some() {
                     damping *= STRIDE;
                     break;
                 }
-                landscape.objective.scenarios.iter_mut().for_each(Scenario::remember_error);
                 refusals += 1;
                 damping = damping.max(felt) * STRIDE.powi(refusals.min(2));
                 expansion.momentum = None;
                 continue;
             };
-            let added = (lowest - point.merit) / (from.merit - point.merit);
+            let added = (lowest - point.cost) / (from.cost - point.cost);
             best = Some(point);
             if gain <= GOOD || refusals > 0 {
                 damping *= if gain < POOR { 2.0 } else { 1.0 };
@@ -103,7 +109,7 @@ impl Expansion<'_> {
     /// The best point of the step with this damping, and its share of the predicted gain.
     fn follow(
         &self,
-        landscape: &mut Landscape,
+        cost: &mut Cost,
         damping: f64,
         control: &Control,
     ) -> Result<Option<(Point, f64)>, Error> {
@@ -120,7 +126,7 @@ impl Expansion<'_> {
         }
         let mut expected = vec![0.0; miss.len()];
         let (mut best, mut predicted): (Option<Point>, _) = (None, 0.0);
-        for _ in 0..CORRECTIONS {
+        for _ in 0..if uses("bends") { CORRECTIONS } else { 1 } {
             let y = factor.solve(miss);
             jacobian.rows.subtract_combination(&y, step.as_mut_slice());
             expected.iter_mut().zip(y).for_each(|(expected, y)| *expected += nu * y);
@@ -130,25 +136,25 @@ impl Expansion<'_> {
                 });
                 predicted = dot(residual, residual) - dot(&expected, &expected) - paid;
             }
-            let point = landscape.visit(&from.x + &step, control)?;
-            let before = best.as_ref().map_or(f64::INFINITY, |best| best.merit);
-            let merit = point.merit;
-            if merit < before {
+            let point = cost.visit(&from.x + &step, control)?;
+            let before = best.as_ref().map_or(f64::INFINITY, |best| best.cost);
+            let value = point.cost;
+            if value < before {
                 best = Some(point);
             }
             // Corrections go on while they could, and do, win back much of what is missing.
-            let missing = merit - (from.merit - predicted);
-            if missing < 0.1 * predicted.min(merit)
-                || before - merit < 0.3 * missing
-                || merit.is_nan()
+            let missing = value - (from.cost - predicted);
+            if missing < 0.1 * predicted.min(value)
+                || before - value < 0.3 * missing
+                || value.is_nan()
             {
                 break;
             }
-            miss = jacobian.residual(&landscape.objective);
+            miss = jacobian.residual(&cost.at);
             miss.iter_mut().zip(&expected).for_each(|(miss, expected)| *miss -= expected);
         }
         Ok(best.map(|point| {
-            let gain = (from.merit - point.merit) / predicted;
+            let gain = (from.cost - point.cost) / predicted;
             (point, gain)
         }))
     }

@@ -7,14 +7,12 @@ use num_complex::Complex64;
 use crate::base::linalg::{
     Matrix, UnitaryEigen, copy_scaled, orthonormalised, overlap, polar, product,
 };
-use crate::physics::{Model, best_z_phases, z_rotation};
+use crate::physics::{Model, Target, best_z_phases, z_rotation};
 use crate::problem::{GlobalPhase, GoalStrategy, Lyapunov, Problem};
 use crate::{Control, Error};
 
 /// Up to this many inputs, clamping costs little beside a step's propagation.
 const CLAMPED_COLUMNS: usize = 32;
-/// A step that leaves this share of the infidelity is taken to be near a critical point.
-const STUCK: f64 = 0.995;
 
 /// The switched path's goals lie at most α apart, and the furthest within β is taken. Critical and
 /// singular points lie at distances of 2 and more, and α < β < 2.
@@ -96,12 +94,9 @@ impl Path {
     }
 }
 
-pub struct Goal<'a> {
+pub struct Goals<'a> {
     model: &'a Model,
-    /// Without one, the goal is F, which is the faster, and is clamped only to leave a critical point.
-    strategy: Option<GoalStrategy>,
-    /// The last two infidelities met.
-    recent: [f64; 2],
+    strategy: GoalStrategy,
     global_phase: GlobalPhase,
     free_modes: Vec<bool>,
     pub z_phases: Vec<f64>,
@@ -110,16 +105,15 @@ pub struct Goal<'a> {
     path: Option<Path>,
 }
 
-impl<'a> Goal<'a> {
-    /// Every other `attempt` clamps throughout, which takes another way to the gate.
-    pub fn new(problem: &Problem, model: &'a Model, attempt: usize) -> Self {
+impl<'a> Goals<'a> {
+    /// A fixed goal is the faster. A `clamped` one leaves critical points, and takes another way to the gate.
+    pub fn new(problem: &Problem, model: &'a Model, clamped: bool) -> Self {
         let singular = problem.pulse.lyapunov == Lyapunov::Cayley;
-        let clamps =
-            singular || (attempt % 2 == 1 && model.target.inputs.ncols() <= CLAMPED_COLUMNS);
+        let clamps = singular || (clamped && model.target.inputs.ncols() <= CLAMPED_COLUMNS);
+        let usual = if clamps { GoalStrategy::Clamped } else { GoalStrategy::Fixed };
         Self {
             model,
-            strategy: problem.pulse.goal_strategy.or(clamps.then_some(GoalStrategy::Clamped)),
-            recent: [f64::INFINITY; 2],
+            strategy: problem.pulse.goal_strategy.unwrap_or(usual),
             global_phase: problem.pulse.global_phase,
             free_modes: problem.free_z_modes(),
             z_phases: problem.gate.z_phases.clone(),
@@ -139,22 +133,30 @@ impl<'a> Goal<'a> {
         let overlap = overlap(outputs, &rotation, states) / states.ncols() as f64;
         let phase = if self.global_phase == GlobalPhase::Free { overlap.arg() } else { 0.0 };
         self.turns = rotation.iter().map(|turn| turn.conj() * Complex64::cis(phase)).collect();
-        self.recent = [self.recent[1], 1.0 - overlap.norm_sqr()];
-        self.recent[1]
+        1.0 - overlap.norm_sqr()
+    }
+
+    /// Aims the next step along the shorter way from the identity to the gate. Of a half turn's two
+    /// ways, that is the one that the gate's own phase states: +180° for X, and for −iX.
+    pub fn turn_forwards(&mut self) {
+        let Target { inputs, outputs, .. } = &self.model.target;
+        let overlap = outputs.dotc(inputs) + Complex64::from_polar(1e-9, -FRAC_PI_4);
+        // Free Z phases may have a shorter way of their own, unless the gate is a half turn.
+        let is_fixed = !self.free_modes.contains(&true) || overlap.norm() < 1e-6;
+        if self.global_phase == GlobalPhase::Free && is_fixed {
+            self.turns.fill(Complex64::cis(overlap.arg()));
+        }
     }
 
     /// G in the place of the states last met.
     pub fn next(&mut self, mut states: Matrix, control: &Control) -> Result<Matrix, Error> {
-        let stuck = self.recent[1] > STUCK * self.recent[0] && states.ncols() <= CLAMPED_COLUMNS;
-        let usual = if stuck { GoalStrategy::Clamped } else { GoalStrategy::Fixed };
-        let strategy = self.strategy.unwrap_or(usual);
-        if strategy == GoalStrategy::Fixed {
+        if self.strategy == GoalStrategy::Fixed {
             copy_scaled(&mut states, &self.model.target.outputs, &self.turns);
             return Ok(states);
         }
         let mut target = states.clone();
         copy_scaled(&mut target, &self.model.target.outputs, &self.turns);
-        if strategy == GoalStrategy::Switched {
+        if self.strategy == GoalStrategy::Switched {
             let path = match &mut self.path {
                 Some(path) => path,
                 none => none.insert(Path::new(&states, &target, control)?),

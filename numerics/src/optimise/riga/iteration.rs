@@ -5,22 +5,38 @@ use std::mem::{replace, take};
 
 use num_complex::Complex64;
 
-use super::goal::Goal;
+use super::goal::Goals;
 use super::lyapunov::cayley_costate;
 use super::saturation::saturate;
+use super::seed::seed;
+use super::settings;
 use super::timeline::Timeline;
-use super::{seed, tuning};
+use crate::base::ablation::uses;
 use crate::base::linalg::{Matrix, ZERO, norm_squared};
-use crate::optimise::channels::needed;
-use crate::optimise::echo::needs_echo;
+use crate::optimise::channels::strengths;
+use crate::optimise::outcome::SmoothPulses;
 use crate::physics::Model;
 use crate::problem::{Feedback, Lyapunov, Problem, Window};
 use crate::propagate::{Direction, Kernel, Precision, Propagator, Slot, Stepper, Wiring};
-use crate::signal::Samples;
+use crate::signal::{Samples, resample};
 use crate::{Control, Error};
 
-/// The attempts that play only the channels which the gate should need.
-const SPARING_ATTEMPTS: usize = 2;
+/// How one run of RIGA differs from another on the same job.
+#[derive(Clone, Default)]
+pub struct Setup {
+    /// The random seed's angle in rad, and its stream of numbers.
+    pub seed: (f64, u64),
+    /// Samples to start from in its place.
+    pub earlier: Option<Vec<Samples>>,
+    /// The channels that play. The others stay silent.
+    pub playing: Vec<usize>,
+    /// See [`Goals::new`].
+    pub clamped: bool,
+    /// See [`Goals::turn_forwards`].
+    pub forwards: bool,
+    /// No refinement will follow.
+    pub alone: bool,
+}
 
 pub struct Riga<'a> {
     problem: &'a Problem,
@@ -30,9 +46,7 @@ pub struct Riga<'a> {
     propagator: Propagator<dyn Stepper>,
     /// E, as lab states.
     start: Matrix,
-    goal: Goal<'a>,
-    /// The channels that play. The others stay silent.
-    pub playing: Vec<usize>,
+    pub goal: Goals<'a>,
     window: Vec<f64>,
     gains: Vec<f64>,
     /// γ·T: the forbidden population decays at the rate γ, which the feedback then works against.
@@ -51,31 +65,27 @@ pub struct Riga<'a> {
 }
 
 impl<'a> Riga<'a> {
-    /// Starts from the seed of this `attempt`, counted from 0.
     pub fn new(
         problem: &'a Problem,
         model: &'a Model,
-        attempt: usize,
+        setup: &Setup,
         control: &Control,
     ) -> Result<Self, Error> {
-        let timeline = tuning::timeline(problem, model);
+        let timeline = settings::timeline(problem, model, setup.alone);
         let (grid, positions) = (timeline.grid, timeline.positions());
-        let strengths = tuning::channel_strengths(problem, model);
-        let echo = problem.pulse.refine && needs_echo(problem, model, control)?;
-        let mut seed = seed::seed(problem, &strengths, &positions, attempt, echo);
-        let mut gains = tuning::gains(problem, model, &strengths, &timeline);
-        let all = 0..gains.len();
-        let playing =
-            if attempt < SPARING_ATTEMPTS { needed(problem, model) } else { all.clone().collect() };
-        for silent in all.filter(|channel| !playing.contains(channel)) {
+        let mut seed = match &setup.earlier {
+            Some(earlier) => {
+                earlier.iter().map(|own| resample(own, positions.len(), false)).collect()
+            }
+            None => seed(problem, &strengths(&model.system, &model.target), &positions, setup.seed),
+        };
+        let mut gains = settings::gains(problem, model, &timeline, setup.alone);
+        for silent in (0..gains.len()).filter(|channel| !setup.playing.contains(channel)) {
             seed[silent].fill(ZERO);
             gains[silent] = 0.0;
         }
-        let precision = if problem.pulse.refine {
-            Precision::Single
-        } else {
-            Precision::for_goal(problem.goal.infidelity / 10.0)
-        };
+        let precision =
+            Precision::for_goal(if setup.alone { problem.goal.infidelity / 10.0 } else { 1.0 });
         let kernel = (!timeline.has_knots()).then(|| Kernel::new(precision, 0));
         let mut riga = Self {
             problem,
@@ -90,14 +100,13 @@ impl<'a> Riga<'a> {
                 control,
             ),
             start: model.system.launch(&model.target.inputs, 0.0, control)?,
-            goal: Goal::new(problem, model, attempt),
+            goal: Goals::new(problem, model, setup.clamped),
             window: positions
                 .iter()
                 .map(|&position| problem.pulse.window.at(position, problem.most_samples()))
                 .collect(),
             gains,
-            playing,
-            forbidden_penalty: tuning::forbidden_penalty(problem, model),
+            forbidden_penalty: settings::forbidden_penalty(problem, model),
             pulse: seed.clone(),
             previous: seed.clone(),
             seed,
@@ -108,6 +117,9 @@ impl<'a> Riga<'a> {
         };
         riga.replay(control)?;
         riga.arrive(control)?;
+        if setup.forwards {
+            riga.goal.turn_forwards();
+        }
         Ok(riga)
     }
 
@@ -116,23 +128,16 @@ impl<'a> Riga<'a> {
         self.infidelity
     }
 
-    pub fn z_phases(&self) -> &[f64] {
-        &self.goal.z_phases
-    }
-
-    /// Per channel, one value for each interval.
-    pub fn intervals(&self) -> Vec<Samples> {
-        let timeline = &self.timeline;
-        self.pulse.iter().map(|values| timeline.sample(values, timeline.intervals, false)).collect()
-    }
-
-    /// The pulse at the centres of each channel's samples.
-    pub fn samples(&self) -> Vec<Samples> {
-        self.resampled(&self.pulse)
-    }
-
-    pub fn seed_samples(&self) -> Vec<Samples> {
-        self.resampled(&self.seed)
+    /// The seed and the current pulse.
+    pub fn pulses(&self) -> SmoothPulses {
+        let timeline = self.timeline;
+        let held = |values: &Samples| timeline.sample(values, timeline.intervals, false);
+        let intervals = self.pulse.iter().map(held).collect();
+        SmoothPulses {
+            seed: self.resampled(&self.seed),
+            riga: self.resampled(&self.pulse),
+            intervals,
+        }
     }
 
     pub fn step(&mut self, control: &Control) -> Result<(), Error> {
@@ -164,7 +169,11 @@ impl<'a> Riga<'a> {
 
     /// ū: the pulse, carried on by Nesterov's momentum.
     fn reference_pulse(&self) -> Vec<Samples> {
-        let streak = if self.problem.pulse.momentum { self.streak as f64 } else { 0.0 };
+        let streak = if self.problem.pulse.momentum && uses("riga_momentum") {
+            self.streak as f64
+        } else {
+            0.0
+        };
         let momentum = (streak - 1.0).max(0.0) / (streak + 2.0);
         let channels = self.problem.hardware.channels.iter().zip(&self.pulse).zip(&self.previous);
         channels

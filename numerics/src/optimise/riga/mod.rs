@@ -6,8 +6,7 @@ mod iteration;
 mod lyapunov;
 pub mod saturation;
 mod seed;
+mod settings;
 mod timeline;
-mod tuning;
 
-pub use iteration::Riga;
-pub use tuning::channel_strengths;
+pub use iteration::{Riga, Setup};

@@ -6,18 +6,12 @@ use num_complex::Complex64;
 
 use super::{Banded, Blocks};
 use crate::base::lanes::Lanes;
-use crate::propagate::{Differentiable, Direction, Exposure, NODES, Penalty, Slot};
+use crate::propagate::{Differentiable, Direction, NODES, Penalty, Slot};
 use crate::{Control, Error};
 
 impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
-    fn sweep(
-        &mut self,
-        drive: &[Complex64],
-        penalty: Penalty,
-        control: &Control,
-    ) -> Result<Exposure, Error> {
+    fn sweep(&mut self, drive: &[Complex64], control: &Control) -> Result<(), Error> {
         let bands = &mut self.bands;
-        let mut exposure = Exposure::default();
         self.exposures.iter_mut().for_each(Vec::clear);
         let steps = drive.len() / (NODES.len() * bands.ports);
         if let Some(tape) = &mut self.tape {
@@ -37,10 +31,9 @@ impl<L: Lanes, const C: usize> Differentiable for Banded<L, C> {
                 bands.forbidden_populations(to).into_iter().zip(&mut self.exposures)
             {
                 kept.push(population);
-                exposure.see(population, penalty);
             }
         }
-        Ok(exposure)
+        Ok(())
     }
 
     fn exposures(&self, column: usize) -> &[f64] {

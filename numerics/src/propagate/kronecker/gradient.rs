@@ -6,17 +6,12 @@ use super::Kronecker;
 use crate::base::interleaved::Complexes;
 use crate::base::linalg::ZERO;
 use crate::propagate::quadrature::from_edges;
-use crate::propagate::{Differentiable, Direction, Exposure, NODES, Penalty};
+use crate::propagate::{Differentiable, Direction, NODES, Penalty};
 use crate::{Control, Error};
 
 impl<L: Complexes> Differentiable for Kronecker<L> {
-    fn sweep(
-        &mut self,
-        drive: &[Complex64],
-        penalty: Penalty,
-        control: &Control,
-    ) -> Result<Exposure, Error> {
-        let (product, mut exposure) = (&*self.product, Exposure::default());
+    fn sweep(&mut self, drive: &[Complex64], control: &Control) -> Result<(), Error> {
+        let product = &*self.product;
         let (state, scratch) = (self.blocks[0].packed_mut(), self.scratch.packed_mut());
         let spare: &mut [L::Vector] = self.operators.packed_mut();
         let frame = product.rows + spare.len();
@@ -33,10 +28,9 @@ impl<L: Complexes> Differentiable for Kronecker<L> {
             product.take(Direction::Forward, drive, operators, state);
             product.forbidden_populations(state, |column, population| {
                 self.exposures[column].push(population);
-                exposure.see(population, penalty);
             });
         }
-        Ok(exposure)
+        Ok(())
     }
 
     fn exposures(&self, column: usize) -> &[f64] {

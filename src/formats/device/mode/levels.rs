@@ -121,7 +121,7 @@ impl Mode {
     }
 
     /// `frequency` is the mode's 0→1 frequency, whatever its kind.
-    pub fn tuning(&self, frequency: f64) -> Option<problem::Tuning> {
+    pub fn tuning(&self, frequency: f64) -> Option<problem::FluxResponse> {
         let super::TuningSection { bias, asymmetry, polynomial, scales_couplings } =
             self.tuning.as_ref()?;
         let curve = if polynomial.is_empty() {
@@ -134,7 +134,7 @@ impl Mode {
         } else {
             FluxCurve::Polynomial(polynomial.iter().map(|c| c.value()).collect())
         };
-        Some(problem::Tuning {
+        Some(problem::FluxResponse {
             curve,
             scales_couplings: (*scales_couplings && frequency != 0.0).then_some(frequency),
         })

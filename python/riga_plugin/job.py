@@ -84,6 +84,7 @@ class Model(Record):
     channels: Sequence[str] | None = None
     levels: Mapping[str, int] | None = None
     approximation: Approximation | None = None
+    neighbours: bool | None = None
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -101,7 +101,7 @@ impl AnyFile {
             }
             Self::Job(job) => {
                 let resolved = job.outline(limits, control)?.fit_to_compile()?;
-                job.check_model(&job.device, &resolved.problem, control)?;
+                job.check_gate(&resolved.problem, limits, control)?;
                 let risks = job.risks(&resolved);
                 (checked.warnings, checked.notes) =
                     ([resolved.warnings, risks].concat(), resolved.notes);
@@ -119,8 +119,9 @@ fn extent(problem: &Problem) -> String {
 }
 
 fn gate(problem: &Problem) -> String {
-    let states = |levels: fn(&Mode) -> usize| problem.hardware.modes.iter().map(levels).product();
-    let [states, verified]: [usize; 2] = [states(|m| m.levels), states(|m| m.verify_levels)];
+    let modes = || problem.hardware.modes.iter();
+    let states = |levels: fn(&Mode) -> usize| modes().map(levels).fold(1, usize::saturating_mul);
+    let [states, verified] = [states(|m| m.levels), states(|m| m.verify_levels)];
     let channels = problem.hardware.channels.iter().map(|channel| {
         format!("{} ({} samples)", channel.name, channel.awg.played(problem.duration))
     });

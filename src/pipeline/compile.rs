@@ -5,9 +5,12 @@
 //!                                   └ seed ─ RIGA ─ resample ─ refine ─ quantise ─ verify
 //! ```
 
+mod neighbours;
 mod simplifications;
 
 use std::num::NonZero;
+
+use neighbours::Among;
 
 use super::finish::{Scrutiny, finish};
 use super::threads::run_job;
@@ -15,6 +18,7 @@ use super::{Compilation, own_pulse};
 use crate::formats::bundle::Contents;
 use crate::formats::samples::{OwnPulse, OwnWaveform};
 use crate::formats::{Resolved, Size};
+use crate::optimise::layer::Neighbourhood;
 use crate::optimise::{Compiled, WarmStart};
 use crate::physics::{Model, with_bare_frequencies};
 use crate::problem::Problem;
@@ -72,6 +76,8 @@ pub struct CompileTask {
     warm_start: Option<WarmStart>,
     scrutiny: Scrutiny,
     own_pulse: Option<OwnPulse>,
+    /// With `model.neighbours`. All else is then of the gate alone.
+    among: Option<Among>,
 }
 
 impl CompileTask {
@@ -82,20 +88,50 @@ impl CompileTask {
         control: &Control,
     ) -> Result<Self, Error> {
         let control = &control.with_grace();
-        let task = Self::of(job.outline(limits, control)?, job, limits, control)?;
+        let mut task = Self::of(job.outline(limits, control)?, job, limits, control)?;
         let earlier = |bundle: &Bundle| match bundle.contents(limits) {
             Err(Error::Input(error)) if error.file.is_none() => {
                 Err(InputError::new("warm_start", error.to_string()).into())
             }
-            contents => as_start(contents?, control),
+            contents => contents,
         };
-        Ok(Self { warm_start: warm_start.map(earlier).transpose()?, ..task })
+        if let Some(earlier) = warm_start.map(earlier).transpose()? {
+            task.start_from(earlier, control)?;
+        }
+        Ok(task)
+    }
+
+    fn start_from(&mut self, earlier: Contents, control: &Control) -> Result<(), Error> {
+        let (mut problem, mut waveforms) = (earlier.problem.clone(), earlier.waveforms.clone());
+        if earlier.job.model.neighbours {
+            (problem, waveforms) = Neighbourhood::new(&problem, control)?.alone(&waveforms);
+        }
+        self.warm_start =
+            Some(WarmStart { problem: with_bare_frequencies(&problem, control)?, waveforms });
+        if let Some(among) = &mut self.among {
+            among.earlier = Some(earlier);
+        }
+        Ok(())
     }
 
     fn of(resolved: Resolved, job: Job, limits: &Limits, control: &Control) -> Result<Self, Error> {
         let (resolved, scrutiny) = (resolved.fit_to_compile()?, Scrutiny::new(limits));
+        if job.model.neighbours {
+            let alone = job.alone();
+            let task = Self::of(alone.outline(limits, control)?, alone, limits, control)?;
+            return Ok(Self { among: Some(Among { job, earlier: None }), ..task });
+        }
         let (bare, design) = job.check_model(&job.device, &resolved.problem, control)?;
-        Ok(Self { job, resolved, bare, design, warm_start: None, own_pulse: None, scrutiny })
+        Ok(Self {
+            job,
+            resolved,
+            bare,
+            design,
+            warm_start: None,
+            own_pulse: None,
+            among: None,
+            scrutiny,
+        })
     }
 
     /// The `earlier` samples in a bundle of `job`, if they pass as they are. It searches for nothing.
@@ -118,7 +154,11 @@ impl CompileTask {
             (asked.duration, asked.shortest) = (done.duration, false);
         }
         let mut task = Self::of(resolved, job.clone(), limits, control)?.strict(strict);
-        task.warm_start = Some(as_start(earlier, control)?);
+        task.start_from(earlier, control)?;
+        if let Some(among) = &task.among {
+            let kept = task.earlier_among(among, control)?.filter(|trial| trial.passed());
+            return kept.map(|trial| task.finish_among(trial, control)).transpose();
+        }
         let Some(mut kept) = task.still_passing(control)? else { return Ok(None) };
         kept.evidence.search.durations = tried;
         Ok(Some(task.finish(kept, control)?).filter(|kept| kept.verification.passed))
@@ -142,7 +182,7 @@ impl CompileTask {
     }
 
     pub fn size(&self) -> Size {
-        Size::of(&self.bare)
+        if self.among.is_some() { Size::Large } else { Size::of(&self.bare) }
     }
 
     pub fn compile(mut self, control: &Control) -> Result<Compilation, Error> {
@@ -150,7 +190,10 @@ impl CompileTask {
             self.warm_start =
                 Some(own_pulse::warm_start(pulse, &self.bare, &control.with_grace())?);
         }
-        self.finish(self.find_pulse(control)?, control)
+        match &self.among {
+            Some(among) => self.compile_among(among, control),
+            None => self.finish(self.find_pulse(control)?, control),
+        }
     }
 
     fn finish(&self, mut pulse: Compiled, control: &Control) -> Result<Compilation, Error> {
@@ -164,11 +207,4 @@ impl CompileTask {
         let report = |pulse: &Compiled, control: &Control| report::files(&job, pulse, &[], control);
         finish(&job, pulse, Vec::new(), report, control)
     }
-}
-
-fn as_start(
-    Contents { problem, waveforms, .. }: Contents,
-    control: &Control,
-) -> Result<WarmStart, Error> {
-    Ok(WarmStart { problem: with_bare_frequencies(&problem, control)?, waveforms })
 }

@@ -1,9 +1,10 @@
 //! From a sequence of compiled gates to one bundle.
 //!
 //! ```text
-//! sequence ─ read the bundles ─ place each step ─ judge it in context ─ verify the whole ─ bundle
+//! sequence ─ read the bundles ─ place each step ─ judge and correct it in context ─ verify the whole ─ bundle
 //! ```
 
+mod correct;
 mod tuned;
 
 use std::num::NonZero;
@@ -77,6 +78,8 @@ struct Joined {
     assembly: Assembly,
     /// By window, as given and as played; empty where a gate is too large to have one.
     errors: [Vec<InContext>; 2],
+    /// A window missed its goal as given, and was open to correction.
+    is_corrected: bool,
     notes: Vec<String>,
 }
 
@@ -129,11 +132,12 @@ impl SequenceTask {
         let (control, goal) = (&outer.with_grace(), whole.problem.goal.infidelity);
         let (joined, models, mut verdict, achieved) = loop {
             let joined = self.joined(setting, &parts, outer)?;
+            let control = if joined.is_corrected { outer } else { control };
             let models = self.models(&joined.problem, control)?;
             let Models { problem, fine, .. } = &models;
             let (verdict, achieved) =
                 judge(problem, fine, &problem.gate.z_phases, &joined.waveforms, control)?;
-            if verdict.infidelity <= goal || !distrust(&mut parts) {
+            if verdict.infidelity <= goal || joined.is_corrected || !distrust(&mut parts) {
                 break (joined, models, verdict, achieved);
             }
         };
@@ -180,7 +184,8 @@ impl SequenceTask {
     ) -> Result<Compilation, Error> {
         let mut joined = self.joined(setting, &parts, control)?;
         let mut judged = joined.assembly.score.windows.iter().zip(&joined.errors[1]);
-        if judged.any(|(window, error)| error.infidelity > window.goal) && distrust(&mut parts) {
+        let misses = judged.any(|(window, error)| error.infidelity > window.goal);
+        if misses && !joined.is_corrected && distrust(&mut parts) {
             joined = self.joined(setting, &parts, control)?;
         }
         let Joined { job, problem, waveforms, assembly, errors: [_, errors], .. } = &joined;
@@ -197,18 +202,32 @@ impl SequenceTask {
 
     fn joined(&self, setting: Setting, parts: &[Part], outer: &Control) -> Result<Joined, Error> {
         let (plan, control) = (&self.plan, &outer.with_grace());
-        let assembly =
+        let mut assembly =
             assemble(setting, parts, &plan.steps, control).map_err(|error| plan.located(error))?;
         let (score, mut given) = (&assembly.score, Vec::new());
         if score.windows.iter().all(|window| window.matrix.nrows() <= MOST_GATE_STATES) {
             given = Context::new(setting.chip, score).errors(&score.windows, control)?;
         }
-        let errors = [given.clone(), given];
+        let mut judged = score.windows.iter().zip(&given);
+        let is_corrected = plan.corrects && judged.any(|(w, error)| error.infidelity > w.goal);
+        let (mut errors, mut notes) = ([given.clone(), given], mend_notes(&assembly.schedule));
+        // What a correction has found is delivered, however long after an interrupt.
+        let control = if is_corrected { outer } else { control };
+        if is_corrected {
+            notes.extend(self.correct(setting.chip, &mut assembly, parts, &mut errors, control)?);
+        }
 
         let (job, resolved, waveforms) = plan.job(&assembly.score, parts, control)?;
-        let notes =
-            [resolved.remarks(), plan.notes.clone(), mend_notes(&assembly.schedule)].concat();
-        Ok(Joined { job, problem: resolved.problem, waveforms, assembly, errors, notes })
+        let notes = [resolved.remarks(), plan.notes.clone(), notes].concat();
+        Ok(Joined {
+            job,
+            problem: resolved.problem,
+            waveforms,
+            assembly,
+            errors,
+            is_corrected,
+            notes,
+        })
     }
 
     /// Adds the notes and `goal.each` to the verdict, and gives `sequence.json`.
@@ -228,10 +247,14 @@ impl SequenceTask {
 
     fn parts(&self, setting: Setting, control: &Control) -> Result<Vec<Part>, Error> {
         let part = |name: &str, Contents { job, problem, waveforms, tuned, .. }: &Contents| {
-            let (bare, design) = job.check_model(&job.device, problem, control)?;
-            let models = Models::new(bare, design, control)?;
+            let mut gate = (problem.clone(), None);
+            if problem.method == Method::Whole {
+                let (bare, design) = job.check_model(&job.device, problem, control)?;
+                let models = tuned.is_none().then(|| Models::new(bare.clone(), design, control));
+                gate = (bare, models.transpose()?);
+            }
             let measured = tuned.as_ref().map(|tuned| tuned.tuning.infidelity);
-            Part::new(name.into(), models, waveforms.clone(), measured, setting, control)
+            Part::new(name.into(), gate, waveforms.clone(), measured, setting, control)
         };
         parallel::try_map(self.plan.sources.iter(), true, |source| {
             part(&source.name, &source.contents).map_err(|error| source.blamed(error))

@@ -10,7 +10,8 @@ use super::threads::{in_turn, on_threads, run_job};
 use crate::context::{Chip, Context, Score, hold_to_goals, summed};
 use crate::formats::Size;
 use crate::formats::bundle::{Contents, Findings, GateSet, LONE};
-use crate::problem::{Method, Problem};
+use crate::optimise::layer::Neighbourhood;
+use crate::problem::{Frame, Method, Problem};
 use crate::sequence::frames;
 use crate::verify::{Stated, Subject, examine};
 use crate::{Bundle, Control, Device, Error, Limits, Verification};
@@ -117,6 +118,9 @@ impl VerifyTask {
     fn simulate(&mut self, control: &Control) -> Result<Option<Verification>, Error> {
         let Some(contents) = self.contents.take() else { return Ok(None) };
         let Contents { job, problem, waveforms, windows, tuned, .. } = &contents;
+        if job.model.neighbours {
+            return self.among_neighbours(&contents, control).map(Some);
+        }
         let mut whole = None;
         if problem.method == Method::Whole {
             whole = self.whole(&contents, control)?;
@@ -144,6 +148,22 @@ impl VerifyTask {
         });
         hold_to_goals(&chip, windows, &errors, self.scrutiny.strict, &mut verdict);
         Ok(Some(verdict))
+    }
+
+    /// One gate with its spectators, by clusters.
+    fn among_neighbours(
+        &mut self,
+        contents: &Contents,
+        control: &Control,
+    ) -> Result<Verification, Error> {
+        let (problem, frames) = (&contents.problem, frames(&contents.problem, control)?);
+        let faults = contents.stated_frames.contradictions(problem, &frames);
+        faults.into_iter().for_each(|fault| self.findings.fault(fault));
+        let mut actual = self.actual.as_ref().map_or(problem, |(_, problem)| problem).clone();
+        actual.gate.frame = Frame::Given(frames);
+        Ok(Neighbourhood::new(&actual, control)?
+            .judge(&contents.waveforms, false, control)?
+            .verification)
     }
 
     /// By one simulation of all the modes.

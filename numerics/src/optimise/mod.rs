@@ -9,6 +9,7 @@ mod candidate;
 mod channels;
 pub mod cost;
 mod diagnosis;
+pub mod layer;
 mod levels;
 mod outcome;
 mod plan;

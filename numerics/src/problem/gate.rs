@@ -55,3 +55,11 @@ pub enum Frame {
     /// One frequency per modelled mode; zeros are the lab frame.
     Given(Vec<f64>),
 }
+
+impl Gate {
+    /// Whether the mode is out of level 0 in any of its states.
+    pub fn excites(&self, mode: usize) -> bool {
+        let mut terms = self.from.iter().chain(&self.to).flatten();
+        terms.any(|(_, values)| values[mode] != ModeState::Level(0))
+    }
+}

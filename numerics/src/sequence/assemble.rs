@@ -80,8 +80,8 @@ pub fn product(whole: &Gate, parts: &[Part], steps: &[Step]) -> Matrix {
         if let Step::Rz(angles) = step {
             angles.iter().for_each(|&(mode, angle)| circuit.rz(mode, angle));
         }
-        for Part { models, clip, .. } in step.played().iter().map(|&part| &parts[part]) {
-            circuit.apply(&models.problem.gate, &clip.modes);
+        for Part { problem, clip, .. } in step.played().iter().map(|&part| &parts[part]) {
+            circuit.apply(&problem.gate, &clip.modes);
         }
     }
     circuit.into_matrix()

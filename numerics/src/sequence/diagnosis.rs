@@ -36,7 +36,7 @@ pub fn causes(
             continue;
         }
         let (here, own) =
-            (alone((whole, setting), parts, index, control)?, part.models.problem.goal.infidelity);
+            (alone((whole, setting), parts, index, control)?, part.problem.goal.infidelity);
         if here > own && here * (plays as f64).powi(2) > MATTERS * goal {
             let mend = match unseen.is_empty() {
                 true => "compile it again on this device".into(),

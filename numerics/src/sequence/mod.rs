@@ -6,6 +6,7 @@
 mod assemble;
 mod circuit;
 mod clip;
+mod correct;
 mod diagnosis;
 mod note;
 mod part;
@@ -20,6 +21,7 @@ mod timeline;
 
 pub use assemble::{Assembly, assemble, product, require_within};
 pub use clip::Clip;
+pub use correct::Correction;
 pub use diagnosis::{causes, idle_error};
 pub use note::start_note;
 pub use part::Part;

@@ -27,15 +27,17 @@ const TRUSTED_GOALS: f64 = 10.0;
 pub struct Part {
     /// As the sequence names it.
     pub name: String,
-    /// The gate's own model, on the sequence's carriers.
-    pub models: Models,
+    /// The gate's own, on the sequence's carriers.
+    pub problem: Problem,
+    /// Its models, if they can judge its samples and find others. They cannot for a tuned gate, and
+    /// a gate among its neighbours has none.
+    models: Option<Models>,
     pub clip: Clip,
     /// It was compiled again for the sequence's carriers.
     pub retuned: bool,
     /// Its flux tails are cancelled, where they would call for a gap.
     pub predistorted: bool,
-    /// Its infidelity, if it was tuned on the device: the model cannot judge its samples then, and
-    /// must not replace them.
+    /// Its infidelity, if it was tuned on the device.
     measured: Option<f64>,
     /// The gate, with its modes in the device's order.
     matrix: Arc<Matrix>,
@@ -51,23 +53,21 @@ impl Part {
     /// A refusal has no field.
     pub fn new(
         name: String,
-        mut models: Models,
+        (mut problem, mut models): (Problem, Option<Models>),
         mut waveforms: Vec<Samples>,
         measured: Option<f64>,
         Setting { chip: whole, frames, .. }: Setting,
         control: &Control,
     ) -> Result<Self, Error> {
-        let is_tuned = measured.is_some();
         let clip_of = |problem: &Problem, waveforms: &[Samples]| {
             Clip::new(problem, waveforms, &whole.hardware.modes, &whole.hardware.channels)
                 .map_err(|lacking| InputError::new("", format!("the device has no `{lacking}`")))
         };
-        let mut clip = clip_of(&models.problem, &waveforms)?;
-        let earlier = WarmStart { problem: models.problem.clone(), waveforms: waveforms.clone() };
-        let mut hardware = models.problem.hardware.clone();
+        let mut clip = clip_of(&problem, &waveforms)?;
+        let earlier = WarmStart { problem: problem.clone(), waveforms: waveforms.clone() };
         let mut moved = None;
         for ((own, samples), &place) in
-            hardware.channels.iter_mut().zip(&mut waveforms).zip(&clip.channels)
+            problem.hardware.channels.iter_mut().zip(&mut waveforms).zip(&clip.channels)
         {
             let actual = &whole.hardware.channels[place];
             if own.carrier != actual.carrier {
@@ -76,41 +76,46 @@ impl Part {
             samples.iter_mut().for_each(|sample| sample.im *= own.q_sign * actual.q_sign);
             (own.carrier, own.q_sign) = (actual.carrier, actual.q_sign);
         }
-        if hardware != models.problem.hardware {
-            models = changed(&models, Problem { hardware, ..models.problem.clone() });
+        if problem.hardware != earlier.problem.hardware {
+            models = models.map(|models| changed(&models, problem.clone()));
             if let Some(channel) = moved {
                 let message = format_args!(
                     "`{name}` was tuned on another carrier of `{channel}` than the sequence has: tune \
                      all its gates in one command"
                 );
-                require(!is_tuned, "", message)?;
-                let compiled = compile(&models, &earlier, control)?.map_err(|why| {
+                require(measured.is_none(), "", message)?;
+                let fixed = Ok(Err("it must be compiled again among its neighbours".into()));
+                let compiled =
+                    models.map_or(fixed, |models| compile(&models, &earlier, control))?;
+                let compiled = compiled.map_err(|why| {
                     let message = format!(
                         "`{name}` has another carrier on `{channel}` than the sequence, and on that \
                          one {why}: give the device a channel for each carrier"
                     );
                     InputError::new("", message)
                 })?;
-                (models, waveforms) = (compiled.evidence.models, compiled.waveforms);
+                problem = compiled.evidence.models.problem.clone();
+                (models, waveforms) = (Some(compiled.evidence.models), compiled.waveforms);
             }
-            clip = clip_of(&models.problem, &waveforms)?;
+            clip = clip_of(&problem, &waveforms)?;
         }
 
         // A frame of `qubits` follows the qubit, wherever the sequence's model has it.
-        let frame_phases = match &models.problem.gate.frame {
+        let frame_phases = match &problem.gate.frame {
             Frame::Qubits => vec![0.0; clip.modes.len()],
             Frame::Given(own) => (own.iter().zip(&clip.modes))
                 .map(|(own, &mode)| wrapped(TAU * (frames[mode] - own) * clip.duration))
                 .collect(),
         };
         let gap = |tail: &Tail| tail.gap_before(tail);
-        let cut = without_tails(&models.problem).map(|problem| Tail::new(&problem, &waveforms));
-        let cut = cut.filter(|cut| !is_tuned && gap(cut) < gap(&clip.tail));
+        let cut = without_tails(&problem).map(|problem| Tail::new(&problem, &waveforms));
+        let cut = cut.filter(|cut| models.is_some() && gap(cut) < gap(&clip.tail));
         let (retuned, predistorted) = (moved.is_some(), cut.is_some());
         clip.tail = cut.map_or(clip.tail, Arc::new);
         let mut part = Self {
             name,
-            matrix: in_model_order(&models.problem.gate).into(),
+            matrix: in_model_order(&problem.gate).into(),
+            problem,
             models,
             clip,
             retuned,
@@ -130,13 +135,12 @@ impl Part {
         if rule.holds_anywhere() {
             return Ok(());
         }
-        if self.measured.is_some() {
-            self.allowed =
-                (!rule.aligned.is_empty()).then_some(self.models.problem.goal.infidelity);
+        let Some(models) = &self.models else {
+            self.allowed = (!rule.aligned.is_empty()).then_some(self.problem.goal.infidelity);
             return Ok(());
-        }
-        let at = |angle| self.infidelity(&vec![angle; self.clip.modes.len()], control);
-        let (goal, own) = (self.models.problem.goal.infidelity, at(0.0)?);
+        };
+        let at = |angle| self.infidelity(models, &vec![angle; self.clip.modes.len()], control);
+        let (goal, own) = (self.problem.goal.infidelity, at(0.0)?);
         let allowed = if own <= goal { goal } else { own + goal };
         let worst = match rule.aligned.is_empty() {
             true => {
@@ -158,16 +162,14 @@ impl Part {
     /// Whether the rule gives the gate at this start, within the channels' limits.
     pub fn holds(&self, timeline: &Timeline, start: f64, control: &Control) -> Result<bool, Error> {
         let angles = timeline.angles(&self.clip, start);
-        let channels = &self.models.problem.hardware.channels;
+        let channels = &self.problem.hardware.channels;
         let mut turned = channels.iter().zip(self.turned(start, &angles));
         if !turned.all(|(channel, samples)| fits(channel, &samples)) {
             return Ok(false);
         }
         let Some(allowed) = self.allowed.filter(|_| !self.trusted) else { return Ok(true) };
-        if self.measured.is_some() {
-            return Ok(self.is_aligned(timeline, start));
-        }
-        Ok(self.infidelity(&angles, control)? <= allowed)
+        let Some(models) = &self.models else { return Ok(self.is_aligned(timeline, start)) };
+        Ok(self.infidelity(models, &angles, control)? <= allowed)
     }
 
     /// Whether the modes that must be aligned nearly are. It takes no simulation.
@@ -186,14 +188,15 @@ impl Part {
         start: f64,
         control: &Control,
     ) -> Result<Result<Clip, String>, Error> {
-        if self.measured.is_some() {
-            return Ok(Err("it would lose its tuning".into()));
-        }
+        let Some(models) = &self.models else {
+            let lost = if self.measured.is_some() { "its tuning" } else { "its neighbours" };
+            return Ok(Err(format!("it would lose {lost}")));
+        };
         let (mut problem, waveforms) = self.at(&timeline.angles(&self.clip, start));
         problem.gate.virtual_z = true;
         // The carrier's phase at the start still turns the samples, which a circle allows.
         problem.hardware.channels.iter_mut().for_each(|channel| channel.bound = Bound::Modulus);
-        let models = changed(&self.models, problem.clone());
+        let models = changed(models, problem.clone());
         let compiled = compile(&models, &WarmStart { problem, waveforms }, control)?;
         Ok(compiled.map(|Compiled { problem, waveforms, .. }| Clip {
             rule: StartRule::unturned(waveforms.len()),
@@ -203,7 +206,7 @@ impl Part {
 
     /// The places of the modes that its gate names, and of those that it needs in level 0.
     pub fn modes(&self) -> (Vec<usize>, Vec<usize>) {
-        let Problem { hardware, gate, .. } = &self.models.problem;
+        let Problem { hardware, gate, .. } = &self.problem;
         let own = (0..hardware.modes.len()).filter(|&mode| !hardware.modes[mode].spectator);
         let (named, helpers): (Vec<_>, _) = own.partition(|&mode| is_named(gate, mode));
         let places = |own: Vec<usize>| own.into_iter().map(|mode| self.clip.modes[mode]).collect();
@@ -219,7 +222,7 @@ impl Part {
             z_phases: Vec::new(),
             matrix: self.matrix.clone(),
             duration: clip.duration,
-            goal: each.goal(self.models.problem.goal.infidelity),
+            goal: each.goal(self.problem.goal.infidelity),
             measured: self.measured,
             tones: timeline.tones(clip, start),
             modes,
@@ -237,9 +240,9 @@ impl Part {
         control: &Control,
     ) -> Result<(), Error> {
         let mut phases = self.frame_phases.clone();
-        if self.predistorted {
+        if let Some(models) = self.models.as_ref().filter(|_| self.predistorted) {
             // The gate's Z phases include those of the tail that it no longer has.
-            let system = &self.models.design.system;
+            let system = &models.design.system;
             let memory = Memory::after(&system.hardware.channels, &clip.samples);
             phases.iter_mut().zip(memory.phases(system, control)?).for_each(|(sum, z)| *sum += z);
             predistortion.cancel(&clip.channels, start + clip.duration, memory);
@@ -249,7 +252,7 @@ impl Part {
     }
 
     fn turned(&self, start: f64, angles: &[f64]) -> impl Iterator<Item = Samples> {
-        let channels = self.models.problem.hardware.channels.iter().zip(&self.clip.samples);
+        let channels = self.problem.hardware.channels.iter().zip(&self.clip.samples);
         channels.zip(&self.clip.rule.references).map(move |((channel, samples), &reference)| {
             turned(channel, samples, start, angle_of(reference, angles))
         })
@@ -257,7 +260,7 @@ impl Part {
 
     /// A start at these angles, as a problem at t = 0 and the rule's samples for it.
     fn at(&self, angles: &[f64]) -> (Problem, Vec<Samples>) {
-        let mut problem = self.models.problem.clone();
+        let mut problem = self.problem.clone();
         problem.gate.matrix = seen_from(&problem.gate, angles).into();
         problem.gate.z_phases = self.clip.rule.added_phases(&self.clip.z_phases, angles);
         let turned = problem.hardware.channels.iter().zip(self.turned(0.0, angles));
@@ -266,9 +269,9 @@ impl Part {
         (problem, waveforms)
     }
 
-    fn infidelity(&self, angles: &[f64], control: &Control) -> Result<f64, Error> {
+    fn infidelity(&self, models: &Models, angles: &[f64], control: &Control) -> Result<f64, Error> {
         let (problem, waveforms) = self.at(angles);
-        infidelity(&problem, &self.models.fine.system, &waveforms, control)
+        infidelity(&problem, &models.fine.system, &waveforms, control)
     }
 }
 

@@ -131,7 +131,7 @@ impl Play<'_> {
         let starts = std::iter::successors(Some(first), next).skip(1);
         let aligned = (starts.take_while(|start| start - first <= longest))
             .filter(|&start| self.parts.iter().all(|part| part.is_aligned(timeline, start)));
-        let goal = self.parts.iter().map(|p| p.models.problem.goal.infidelity).fold(0.0, f64::max);
+        let goal = self.parts.iter().map(|p| p.problem.goal.infidelity).fold(0.0, f64::max);
         'starts: for start in aligned.take(STARTS_TRIED) {
             if self.idle_error(start - first)? > goal {
                 break;

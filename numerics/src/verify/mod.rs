@@ -63,16 +63,35 @@ pub fn judge(
     waveforms: &[Samples],
     control: &Control,
 ) -> Result<(Verification, Matrix), Error> {
-    let goal = problem.goal;
+    let mut verdict = checked(problem, waveforms);
+    let achieved = measure(problem, model, z_phases, waveforms, &mut verdict, control)?;
+    hold_to_goals(&mut verdict);
+    Ok((verdict, achieved))
+}
+
+/// A verdict with the goals, and with the checks that need no simulation.
+pub fn checked(problem: &Problem, waveforms: &[Samples]) -> Verification {
     let mut verdict = Verification {
         passed: true,
-        infidelity_goal: goal.infidelity,
-        forbidden_population_goal: goal.forbidden_population,
-        levels: model.system.space().levels().to_vec(),
+        infidelity_goal: problem.goal.infidelity,
+        forbidden_population_goal: problem.goal.forbidden_population,
         ..Verification::default()
     };
     samples::check(problem, waveforms, &mut verdict);
+    verdict
+}
 
+/// Gives a verdict its simulated numbers, and returns the final gate states.
+pub fn measure(
+    problem: &Problem,
+    model: &Model,
+    z_phases: &[f64],
+    waveforms: &[Samples],
+    verdict: &mut Verification,
+    control: &Control,
+) -> Result<Matrix, Error> {
+    let goal = problem.goal;
+    verdict.levels = model.system.space().levels().to_vec();
     let simulation = Simulation::new(&model.system, waveforms);
     let trial = Trial { simulation: &simulation, target: &model.target, z_phases };
     let settled = trial.settle(goal, control)?;
@@ -87,16 +106,11 @@ pub fn judge(
             verdict.step_ns
         ));
     }
-    compare(&mut verdict, infidelity, forbidden_population, "");
-    lindblad::estimate(&trial, &settled, &mut verdict, control)?;
+    lindblad::estimate(&trial, &settled, verdict, control)?;
 
     if let Some(robust) = &problem.robust {
         let robust::WorstCase { figures: worst, unchecked } =
             robust::worst_case(&trial, robust, goal, settled.halvings, control)?;
-        if verdict.passed {
-            let place = " at the worst point of the robust range";
-            compare(&mut verdict, worst.infidelity, worst.forbidden_population, place);
-        }
         if let Some(points) = unchecked {
             verdict.fail(format!(
                 "the robust range is too wide to be checked: at this duration it needs {points:.1e} \
@@ -105,7 +119,16 @@ pub fn judge(
         }
         verdict.robust = Some(worst);
     }
-    Ok((verdict, settled.achieved))
+    Ok(settled.achieved)
+}
+
+/// Fails a verdict for each number that is over its goal.
+pub fn hold_to_goals(verdict: &mut Verification) {
+    compare(verdict, verdict.infidelity, verdict.forbidden_population, "");
+    if let Some(worst) = verdict.robust.clone().filter(|_| verdict.passed) {
+        let place = " at the worst point of the robust range";
+        compare(verdict, worst.infidelity, worst.forbidden_population, place);
+    }
 }
 
 fn compare(verdict: &mut Verification, infidelity: f64, forbidden: f64, place: &str) {

@@ -242,7 +242,7 @@ class ModeState(_message.Message):
     def __init__(self, level: _Optional[int] = ..., coherent: _Optional[_Union[Complex, _Mapping]] = ..., cat: _Optional[_Union[Complex, _Mapping]] = ..., legs: _Optional[int] = ..., residue: _Optional[int] = ...) -> None: ...
 
 class Model(_message.Message):
-    __slots__ = ("modes", "spectators", "channels", "levels", "approximation")
+    __slots__ = ("modes", "spectators", "channels", "levels", "approximation", "neighbours")
     class LevelsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -255,12 +255,14 @@ class Model(_message.Message):
     CHANNELS_FIELD_NUMBER: _ClassVar[int]
     LEVELS_FIELD_NUMBER: _ClassVar[int]
     APPROXIMATION_FIELD_NUMBER: _ClassVar[int]
+    NEIGHBOURS_FIELD_NUMBER: _ClassVar[int]
     modes: _containers.RepeatedScalarFieldContainer[str]
     spectators: _containers.RepeatedScalarFieldContainer[str]
     channels: _containers.RepeatedScalarFieldContainer[str]
     levels: _containers.ScalarMap[str, int]
     approximation: Approximation
-    def __init__(self, modes: _Optional[_Iterable[str]] = ..., spectators: _Optional[_Iterable[str]] = ..., channels: _Optional[_Iterable[str]] = ..., levels: _Optional[_Mapping[str, int]] = ..., approximation: _Optional[_Union[Approximation, str]] = ...) -> None: ...
+    neighbours: bool
+    def __init__(self, modes: _Optional[_Iterable[str]] = ..., spectators: _Optional[_Iterable[str]] = ..., channels: _Optional[_Iterable[str]] = ..., levels: _Optional[_Mapping[str, int]] = ..., approximation: _Optional[_Union[Approximation, str]] = ..., neighbours: bool = ...) -> None: ...
 
 class Goal(_message.Message):
     __slots__ = ("infidelity", "forbidden_population", "each")

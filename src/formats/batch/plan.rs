@@ -31,7 +31,7 @@ impl BatchEntry {
         control.check()?;
         let checked = job.outline(limits, control).and_then(|resolved| {
             let problem = resolved.fit_to_compile()?.problem;
-            job.check_model(&job.device, &problem, control).map(|_| problem)
+            job.check_gate(&problem, limits, control).map(|()| problem)
         });
         let problem = match checked {
             Err(Error::Input(why)) => return Ok(Self { name, job: Err(why), cost: 0.0 }),

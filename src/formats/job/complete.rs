@@ -47,6 +47,10 @@ impl Job {
         };
         job.model.modes =
             Some(problem.hardware.modes.iter().map(|mode| mode.name.clone()).collect());
+        if job.model.neighbours {
+            let spectators = problem.hardware.modes.iter().filter(|mode| mode.spectator);
+            job.model.spectators = spectators.map(|mode| mode.name.clone()).collect();
+        }
         job.model.channels =
             Some(problem.hardware.channels.iter().map(|c| c.name.clone()).collect());
         job.model.levels = by_mode(|mode| mode.levels);

@@ -104,6 +104,9 @@ pub(crate) struct ModelSection {
     /// Neighbours whose qubit state the gate must keep, whatever it is.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub spectators: Vec<String>,
+    /// Finds the gate's neighbours, and makes it hold whatever their state. Their channels may play.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub neighbours: bool,
     /// By default those whose first drive is on a modelled mode that is no spectator.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub channels: Option<Vec<String>>,
@@ -188,7 +191,11 @@ impl Job {
     /// Whether its gate is no one matrix, but a sequence's list of local gates.
     pub(crate) fn is_listed(&self) -> bool {
         let GateSection { name, matrix, from, .. } = &self.gate;
-        self.verify.is_local() && name.is_none() && matrix.is_none() && from.is_empty()
+        self.verify.is_local()
+            && !self.model.neighbours
+            && name.is_none()
+            && matrix.is_none()
+            && from.is_empty()
     }
 
     /// The computational levels of each mode of `problem`, its own: 1 for one that stays in level 0.

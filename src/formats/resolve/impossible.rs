@@ -30,6 +30,13 @@ impl Job {
         control: &Control,
     ) -> Result<Problem, Error> {
         self.validate_device()?;
+        if self.model.neighbours {
+            let mut own = Remarks::default();
+            let alone = self.alone().possible_problem(limits, &mut own, control)?;
+            (remarks.hopeless, remarks.likely_obstacle) = (own.hopeless, own.likely_obstacle);
+            let job = self.among_neighbours(&alone, control)?;
+            return job.problem(&Scope::of_job(&job, &[])?, limits, remarks, control);
+        }
         let plain = self.draft(&[], limits, control)?;
         let Draft { scope, problem, obstacle, remarks: own } =
             self.with_ancillas(&plain, limits, control)?.unwrap_or(plain);

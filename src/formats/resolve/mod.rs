@@ -7,6 +7,7 @@ mod gate;
 mod hardware;
 mod impossible;
 mod levels;
+mod neighbours;
 mod options;
 mod reach;
 mod scope;
@@ -82,7 +83,7 @@ impl Job {
     pub(crate) fn resolve(&self, limits: &Limits) -> Result<Resolved, Error> {
         let control = Control::default();
         let resolved = self.outline(limits, &control)?.fit_to_compile()?;
-        self.check_model(&self.device, &resolved.problem, &control)?;
+        self.check_gate(&resolved.problem, limits, &control)?;
         Ok(resolved)
     }
 
@@ -123,11 +124,29 @@ impl Job {
         problem: &Problem,
         control: &Control,
     ) -> Result<(Problem, Model), Error> {
+        let message = "this needs a model of all the modes: list the neighbours under `model.spectators` \
+                       and their lines under `model.channels` instead, and compile the job again";
+        require(!self.model.neighbours, "model.neighbours", message)
+            .map_err(|error| self.locate_with(device, error))?;
         let message = "`local` is for a sequence, whose bundle can be verified, exported and uploaded \
                        but is no gate to compile, tune or play: remove it, or use the sequence's steps";
         require(problem.method == Method::Whole, "verify.method", message)
             .map_err(|error| self.locate_with(device, error))?;
         physics::check(problem, control).map_err(|error| self.located(device, error))
+    }
+
+    /// Checks the model that a compile of this job's outline starts from.
+    pub(crate) fn check_gate(
+        &self,
+        problem: &Problem,
+        limits: &Limits,
+        control: &Control,
+    ) -> Result<(), Error> {
+        if !self.model.neighbours {
+            return self.check_model(&self.device, problem, control).map(drop);
+        }
+        let alone = self.alone();
+        alone.check_gate(&alone.outline(limits, control)?.problem, limits, control)
     }
 
     fn located(&self, device: &Device, error: Error) -> Error {

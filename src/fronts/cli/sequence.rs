@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use super::flags::{DeviceArgs, OutArgs, RunArgs, StrictArgs};
-use super::summary;
+use super::{progress, summary};
 use crate::formats::text::Document;
 use crate::{Sequence, SequenceOptions};
 
@@ -32,7 +32,8 @@ pub fn run(Args { file, out, strict, device, run }: Args) -> Result<ExitCode> {
         sequence.require_elsewhere(&out.out)?;
         out.probe()?;
 
-        let (threads, strict, control) = (run.threads, strict.strict, run.control.clone());
+        let (threads, strict) = (run.threads, strict.strict);
+        let control = progress::shown(run.control.clone());
         let whole =
             crate::sequence(&sequence, &SequenceOptions { threads, limits, strict, control })?;
         out.write(&whole.bundle)?;

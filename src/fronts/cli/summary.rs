@@ -80,7 +80,7 @@ pub fn playback(Compilation { problem, .. }: &Compilation) -> Vec<(&'static str,
         ];
     }
     let mut rows = vec![("pulse", format!("{duration} on {}", channels.join(", ")))];
-    if problem.gate.virtual_z {
+    if problem.gate.virtual_z || problem.gate.z_phases.iter().any(|&phase| phase != 0.0) {
         let phases = problem.hardware.modes.iter().zip(&problem.gate.z_phases);
         let phases: Vec<_> =
             phases.map(|(mode, phase)| format!("{} {phase:.6} rad", mode.name)).collect();
@@ -107,7 +107,9 @@ fn figures(verification: &Verification) -> Vec<(&'static str, String)> {
             ("measured leakage", format!("{:.2e}", v.leakage)),
         ];
     }
-    if v.method == Method::Local {
+    // One gate among its neighbours has the numbers of a whole simulation, and a sum lacks them.
+    let is_one_gate = v.outside_population.or(v.decoherence_error).is_some();
+    if v.method == Method::Local && !is_one_gate {
         let peak = v.channels.iter().map(|channel| channel.peak).fold(0.0, f64::max);
         return vec![
             ("method", "local: each gate and wait in its context".into()),

@@ -82,6 +82,7 @@ fn taking_part(
     let model = job::ModelSection {
         modes: Some(modes.into_iter().collect()),
         spectators: Vec::new(),
+        neighbours: false,
         channels: Some(pulse.waveforms.iter().map(|waveform| waveform.channel.clone()).collect()),
         levels: asked.levels.iter().map(|(name, &count)| (name.clone(), count as usize)).collect(),
         approximation: is_exact.then_some(job::Approximation::None),

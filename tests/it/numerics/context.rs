@@ -5,9 +5,10 @@ use std::f64::consts::{PI, TAU};
 use num_complex::Complex64;
 use riga_numerics::base::linalg::{Matrix, polar};
 use riga_numerics::base::parallel::Team;
-use riga_numerics::context::{Chip, Context, InContext, Score, Window};
+use riga_numerics::context::{Chip, Context, InContext, Score, Tone, Window};
 use riga_numerics::physics::{Space, System, Truncation, fit_bare};
 use riga_numerics::problem::{Approximation, Basis, Frame, Hardware};
+use riga_numerics::sequence::Correction;
 use riga_numerics::signal::Samples;
 use riga_numerics::simulate::Simulation;
 use riga_plugin::Control;
@@ -273,4 +274,24 @@ fn the_errors_do_not_depend_on_the_threads() {
     let [one, three] =
         [1, 3].map(|threads| Team::new(threads).unwrap().run(|| errors(&chip, &score)));
     assert_eq!(one, three);
+}
+
+#[test]
+fn a_correction_leaves_a_tuned_gate_as_it_is_and_cures_its_neighbour() {
+    let mut layout = Layout::line(vec![5.0, 5.02], 0.01);
+    layout.crosstalk = 0.03;
+    let waveforms = vec![pulse(32, 0.15.into(), 0.0); 2];
+    let (chip, mut score) = layer(&layout, &[&[0], &[1]], waveforms.clone());
+    let tone = Tone { channel: 0, first: 0, samples: waveforms[0].clone(), reference: Some(0) };
+    (score.windows[0].measured, score.windows[0].tones) = (Some(0.0), vec![tone]);
+    score.windows[0].goal = 0.1;
+
+    let shape = problem(TRANSMONS, "gate: {modes: [a]}\nduration: 8 ns").pulse;
+    let (pulses, control) = (&[shape.clone(), shape.clone()], &Control::default());
+    let correction =
+        Correction { chip: &chip, pulses, idle: shape, forbidden_population: 1.0, control };
+    let (given, tuned) = (errors(&chip, &score), score.windows[0].clone());
+    let (_, changed) = correction.apply(&mut score, &given).unwrap();
+    assert_eq!((changed, &score.windows[0], &score.waveforms[0]), (vec![1], &tuned, &waveforms[0]));
+    assert!(given[1].infidelity > 10.0 * GOAL && errors(&chip, &score)[1].infidelity < GOAL);
 }

@@ -5,6 +5,7 @@ mod economy;
 mod flux;
 mod impossible;
 mod level_order;
+mod neighbours;
 mod omitted;
 mod options;
 mod pipeline;

@@ -1,4 +1,5 @@
-//! The cheap models that play the samples: the calibrated device, and points of its robust range.
+//! The cheap models that play the samples: the calibrated device, and points of its robust range;
+//! or else the clusters of a chip.
 
 use std::f64::consts::TAU;
 
@@ -80,9 +81,56 @@ impl Ensemble {
         control: &Control,
     ) -> Result<Self, Error> {
         let Models { problem, fine, .. } = models;
+        let grid = Grid::covering(&fine.system, resolution.steps);
+        let (cheap, count) = (models.at(&resolution.truncation, control)?, 1 + deviations.len());
+        let kernel = Kernel::new(Precision::for_goal(problem.goal.infidelity), TAPE_BYTES / count);
+        let devices = deviations.iter().map(|point| point.apply(&problem.hardware));
+        let deviating = devices.map(|device| [cheap.on(device.clone()), fine.on(device)]);
+        let all = [[cheap.clone(), fine.clone()]].into_iter().chain(deviating);
+        let scenes = all.map(|own| Scene::new(own, (count as f64).recip(), &grid, kernel, control));
+        let scenes = scenes.collect::<Result<_, _>>()?;
+        let (free_z_modes, z_phases) = (problem.free_z_modes(), problem.gate.z_phases.clone());
+        Ok(Self {
+            free_z_modes,
+            z_phases,
+            deviations,
+            ..Self::of(problem, scenes, grid, resolution)
+        })
+    }
+
+    /// Parts of one device, each with the places of its channels among `problem`'s, and with the
+    /// modes whose Z phase is free in it.
+    pub fn of_clusters(
+        problem: &Problem,
+        clusters: Vec<(&Models, &[usize], &[bool])>,
+        resolution: Resolution,
+        control: &Control,
+    ) -> Result<Self, Error> {
+        let grids = clusters
+            .iter()
+            .map(|(models, ..)| Grid::covering(&models.fine.system, resolution.steps));
+        let grid = grids.max_by_key(|grid| grid.steps).expect("there is a cluster");
+        let kernel =
+            Kernel::new(Precision::for_goal(problem.goal.infidelity), TAPE_BYTES / clusters.len());
+        let scenes = try_map(clusters.into_iter(), true, |(models, channels, free)| {
+            let mut scene = Scene::new(
+                [models.design.clone(), models.fine.clone()],
+                1.0,
+                &grid,
+                kernel,
+                control,
+            )?;
+            scene.own_phases = Some((free.to_vec(), models.problem.gate.z_phases.clone()));
+            scene.channels = channels.to_vec();
+            Ok::<_, Error>(scene)
+        })?;
+        Ok(Self::of(problem, scenes, grid, resolution))
+    }
+
+    /// With no Z phases that the scenes share.
+    fn of(problem: &Problem, scenes: Vec<Scene>, grid: Grid, resolution: Resolution) -> Self {
         let channels = &problem.hardware.channels;
         let playbacks: Vec<_> = channels.iter().map(Playback::new).collect();
-        let grid = Grid::covering(&fine.system, resolution.steps);
         let mut samplings: Vec<Sampling> = Vec::new();
         for (playback, channel) in playbacks.iter().zip(channels) {
             let twin = playbacks.iter().zip(&samplings).find(|(other, _)| *other == playback);
@@ -90,23 +138,16 @@ impl Ensemble {
                 || Sampling::new(playback.clone(), channel.awg.played(problem.duration), &grid);
             samplings.push(twin.map_or_else(own, |(_, sampling)| sampling.clone()));
         }
-
-        let (cheap, count) = (models.at(&resolution.truncation, control)?, 1 + deviations.len());
-        let kernel = Kernel::new(Precision::for_goal(problem.goal.infidelity), TAPE_BYTES / count);
-        let devices = deviations.iter().map(|point| point.apply(&problem.hardware));
-        let deviating = devices.map(|device| [cheap.on(device.clone()), fine.on(device)]);
-        let all = [[cheap.clone(), fine.clone()]].into_iter().chain(deviating);
-        let scenes = all.map(|own| Scene::new(own, (count as f64).recip(), &grid, kernel, control));
-        Ok(Self {
-            scenes: scenes.collect::<Result<_, _>>()?,
+        Self {
             envelopes: vec![vec![[ZERO; 3]; grid.steps]; samplings.len()],
-            free_z_modes: problem.free_z_modes(),
-            z_phases: problem.gate.z_phases.clone(),
-            deviations,
+            free_z_modes: Vec::new(),
+            z_phases: Vec::new(),
+            deviations: Vec::new(),
+            scenes,
             samplings,
             resolution,
             grid,
-        })
+        }
     }
 
     /// Another ensemble with the same Z phases, which is not yet corrected.
@@ -130,8 +171,22 @@ impl Ensemble {
             let space = self.scenes[0].model.system.space();
             best_z_phases(space, &overlaps, &self.free_z_modes, &mut self.z_phases);
         }
-        self.scenes.iter_mut().for_each(|scene| scene.align(&self.z_phases));
+        let sharing = self.scenes.iter_mut().filter(|scene| scene.own_phases.is_none());
+        sharing.for_each(|scene| scene.align(&self.z_phases));
         Ok(())
+    }
+
+    /// After a `play` on clusters: other samples on one channel, in the clusters that hear it.
+    pub fn replay(
+        &mut self,
+        channel: usize,
+        samples: &Samples,
+        control: &Control,
+    ) -> Result<(), Error> {
+        self.samplings[channel].play(samples, &mut self.envelopes[channel]);
+        let hearing: Vec<_> =
+            self.scenes.iter_mut().filter(|scene| scene.channels.contains(&channel)).collect();
+        try_map(hearing.into_iter(), true, |scene| scene.sweep(&self.envelopes, control)).map(drop)
     }
 
     /// Adds what the scenes' `costates` give at the samples last played; once for each play.

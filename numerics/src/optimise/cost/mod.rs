@@ -22,14 +22,13 @@ pub use ensemble::{Ensemble, Resolution};
 pub use forbidden::Forbidden;
 pub use gate::GateError;
 pub use jacobian::Jacobian;
-pub use term::{Evaluation, Reading, Term};
+pub use term::{Evaluation, Reading, Slope, Term};
 
 use super::variables::{Variables, Vector};
 use crate::base::linalg::ZERO;
 use crate::problem::Problem;
 use crate::signal::Samples;
 use crate::{Control, Error};
-use term::Slope;
 
 /// Each with its weight. The gate's error comes first.
 pub type Terms = Vec<(Box<dyn Term>, f64)>;
@@ -97,6 +96,17 @@ impl Cost {
 
     pub fn visit(&mut self, x: Vector, control: &Control) -> Result<Point, Error> {
         self.play(&x, control)?;
+        self.measure(x, control)
+    }
+
+    /// Samples that no x need give, as a point that no step can start from.
+    pub fn read(&mut self, samples: &[Samples], control: &Control) -> Result<Point, Error> {
+        self.at.samples = samples.to_vec();
+        self.at.ensemble.play(samples, control)?;
+        self.measure(Vector::zeros(0), control)
+    }
+
+    fn measure(&mut self, x: Vector, control: &Control) -> Result<Point, Error> {
         let mut readings = Vec::new();
         for (term, weight) in &self.terms {
             let reading = term.measure(&mut self.at, control)?;

@@ -3,12 +3,13 @@
 use std::mem::take;
 use std::sync::Arc;
 
+use nalgebra::DMatrix;
 use num_complex::Complex64;
 
 use crate::base::linalg::{
     Matrix, ZERO, column_of, dot, map_columns, norm_squared, overlap, scale_rows, sum_columns,
 };
-use crate::physics::{Model, Space, z_rotation};
+use crate::physics::{Model, Space, best_z_phases, z_rotation};
 use crate::propagate::{Direction, Grid, Kernel, Nodes, Penalty, Propagator, Slot, Sweep, Wiring};
 use crate::simulate::Evolution;
 use crate::{Control, Error};
@@ -23,6 +24,10 @@ pub struct Scene {
     pub grid: Grid,
     /// Its share of the cost.
     pub weight: f64,
+    /// Each of its channels' place among the ensemble's.
+    pub channels: Vec<usize>,
+    /// A cluster's: which of its modes have a free Z phase, and the phases. Other scenes share theirs.
+    pub own_phases: Option<(Vec<bool>, Vec<f64>)>,
     wiring: Wiring,
     pub propagator: Propagator,
     start: Matrix,
@@ -68,6 +73,8 @@ impl Scene {
             target: target.outputs.clone(),
             states: Matrix::zeros(0, 0),
             grid: *grid,
+            channels: (0..system.hardware.channels.len()).collect(),
+            own_phases: None,
             errors: Vec::new(),
             rotation: Vec::new(),
             error: 1.0,
@@ -83,12 +90,21 @@ impl Scene {
 
     pub fn sweep(&mut self, envelopes: &[Vec<Nodes>], control: &Control) -> Result<(), Error> {
         for (step, drive) in self.drive.chunks_mut(self.wiring.stride()).enumerate() {
-            self.wiring.modulate(step, |channel, node| envelopes[channel][step][node], drive);
+            self.wiring.modulate(
+                step,
+                |channel, node| envelopes[self.channels[channel]][step][node],
+                drive,
+            );
         }
         self.propagator.load(Slot::State, &self.start);
         self.propagator.sweep(&self.drive, control)?;
         let states = self.propagator.read_into(Slot::State, take(&mut self.states));
         self.states = self.model.system.land(states, self.grid.trail, control)?;
+        if let Some((free, mut phases)) = self.own_phases.take() {
+            best_z_phases(self.model.system.space(), &[self.row_overlaps()], &free, &mut phases);
+            self.align(&phases);
+            self.own_phases = Some((free, phases));
+        }
         Ok(())
     }
 
@@ -153,9 +169,32 @@ impl Scene {
         exposure: Penalty,
         control: &Control,
     ) -> Result<(), Error> {
-        let end = end.unwrap_or_else(|| self.start.map(|_| ZERO));
+        let mut end = end.unwrap_or_else(|| self.start.map(|_| ZERO));
+        if let Some((free, _)) = &self.own_phases {
+            self.follow_phases(free, &mut end);
+        }
         self.propagator.load(Slot::Reference, &self.to_lab(end, control)?);
         self.propagator.gradient(&self.drive, exposure, &mut self.derivative, control)
+    }
+
+    /// Adds to a costate Λ that the global phase and the `free` ones are fitted anew to any change.
+    /// They keep Im⟨target, n Y⟩ = 0, for n = 1 and each free mode's number.
+    fn follow_phases(&self, free: &[bool], costate: &mut Matrix) {
+        let space = self.model.system.space();
+        let modes: Vec<_> = (0..free.len()).filter(|&mode| free[mode]).collect();
+        let number =
+            |row, k: usize| modes.get(k).map_or(1.0, |&mode| space.level(row, mode) as f64);
+        let numbers = DMatrix::from_fn(space.dimension(), modes.len() + 1, number);
+        let by_row = |bra: &Matrix| bra.conjugate().component_mul(&self.states).column_sum();
+        let (overlaps, pulls) = (by_row(&self.target).map(|x| x.re), by_row(costate).map(|x| x.im));
+        let weighted = numbers.map_with_location(|row, _, number| number * overlaps[row]);
+        // A mode that stays in level 0 has no phase to fit.
+        let curvature =
+            numbers.tr_mul(&weighted) + DMatrix::identity(modes.len() + 1, modes.len() + 1) * 1e-9;
+        let Some(shifts) = curvature.lu().solve(&numbers.tr_mul(&pulls)) else { return };
+        let rates = numbers * shifts;
+        *costate +=
+            self.target.map_with_location(|row, _, value| value * Complex64::new(0.0, rates[row]));
     }
 
     /// Adds that derivative to the one by the envelopes.
@@ -163,12 +202,13 @@ impl Scene {
         let weight = 2.0 * self.share();
         for (step, derivative) in self.derivative.chunks(self.wiring.stride()).enumerate() {
             self.wiring.demodulate(step, derivative, |channel, node, part| {
-                by_envelopes[channel][step][node] += part * weight;
+                by_envelopes[self.channels[channel]][step][node] += part * weight;
             });
         }
     }
 
     pub fn truth(&self, played: Evolution, z_phases: &[f64]) -> Truth {
+        let z_phases = self.own_phases.as_ref().map_or(z_phases, |(_, own)| own);
         let Evolution { mut states, forbidden_population, .. } = played;
         align(self.fine.system.space(), &mut states, z_phases, &self.fine.target.outputs);
         Truth { residual: states - &*self.fine.target.outputs, forbidden_population }

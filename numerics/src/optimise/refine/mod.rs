@@ -10,5 +10,6 @@ mod newton;
 mod refiner;
 mod steering;
 
+pub use descent::Descent;
 pub use refiner::{Refiner, Start};
 pub use steering::steer;

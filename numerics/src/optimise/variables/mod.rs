@@ -37,7 +37,9 @@ pub enum Origin {
 pub struct Variables {
     shapes: Vec<Shape>,
     strengths: Vec<f64>,
-    /// The channels that play. The others are silent.
+    /// By channel, the samples that no variable gives: silence, but in a layer.
+    backdrop: Vec<Samples>,
+    /// The channels that have variables.
     pub playing: Vec<usize>,
 }
 
@@ -60,7 +62,28 @@ impl Variables {
             let band = band.min(0.6 * rate).min(0.4 / step);
             Shape::new(problem, index, (band, strength), &mut planner)
         };
-        Self { shapes: strengths.iter().enumerate().map(shape).collect(), strengths, playing }
+        let shapes: Vec<_> = strengths.iter().enumerate().map(shape).collect();
+        let backdrop = shapes.iter().map(|own| vec![ZERO; own.count()]).collect();
+        Self { shapes, strengths, backdrop, playing }
+    }
+
+    /// One channel of each of these, with none playing yet.
+    pub fn joined(parts: impl Iterator<Item = (Self, usize)>) -> Self {
+        let (shapes, strengths) =
+            parts.map(|(mut own, at)| (own.shapes.swap_remove(at), own.strengths[at])).unzip();
+        Self { shapes, strengths, backdrop: Vec::new(), playing: Vec::new() }
+    }
+
+    /// Makes x = 0 give `samples`, of which only those within the shapes of `playing` can change.
+    pub fn around(&mut self, samples: &[Samples], playing: Vec<usize>) -> Vector {
+        (self.backdrop, self.playing) = (samples.to_vec(), playing);
+        for &channel in &self.playing {
+            let shape = &mut self.shapes[channel];
+            let own = &mut self.backdrop[channel][..shape.count()];
+            shape.rest_on(own);
+            own.fill(ZERO);
+        }
+        Vector::zeros(self.len())
     }
 
     /// The x that gives `samples`, or their part within the band.
@@ -128,9 +151,10 @@ impl Variables {
 
     pub fn samples(&mut self, x: &Vector) -> Vec<Samples> {
         let mut work = Workspace::default();
-        let mut samples: Vec<_> = self.shapes.iter().map(|own| vec![ZERO; own.count()]).collect();
+        let mut samples = self.backdrop.clone();
         for (channel, range) in self.ranges() {
-            samples[channel] = self.shapes[channel].samples(&x.as_slice()[range], &mut work);
+            let own = self.shapes[channel].samples(&x.as_slice()[range], &mut work);
+            samples[channel][..own.len()].copy_from_slice(&own);
         }
         samples
     }

@@ -33,7 +33,7 @@ gate:
   virtual_z: true
   z_phases: {a: 1 rad}
 duration: {shortest: true, at_most: 90 ns}
-model: {modes: [a], spectators: [b], channels: [d], levels: {b: 5}, approximation: none}
+model: {modes: [a], spectators: [b], neighbours: true, channels: [d], levels: {b: 5}, approximation: none}
 goal: {infidelity: 1e-5, forbidden_population: 1e-2}
 robust: {detuning: 5 kHz, amplitude: {d: 2 %}}
 pulse:
@@ -191,6 +191,7 @@ fn every_typed_field_reads_as_its_key_in_a_file() {
         model: Some(Model {
             modes: vec!["a".into()],
             spectators: vec!["b".into()],
+            neighbours: true,
             channels: vec!["d".into()],
             levels: named("b", 5),
             approximation: Approximation::None.into(),

@@ -1,5 +1,6 @@
 //! Gates in sequence: the rule in a manifest, the placing, the mends and the refusals.
 
+mod correct;
 mod files;
 mod mends;
 mod placing;

@@ -1,5 +1,7 @@
 """Times what a lab meets besides a cold compile: latency, drift, cores, length and a whole chip."""
 
+import json
+import math
 import os
 import shutil
 import subprocess
@@ -22,6 +24,7 @@ from timing import (
     duration,
     edited,
     header,
+    manifest,
     row,
     stages,
     timed,
@@ -142,6 +145,62 @@ def growth() -> None:
         row(length, duration(step), f"{whole.megabytes:.0f} MB")
 
 
+def lattice(qubits: int) -> dict[str, object]:
+    """A square lattice of transmons in two bands, with 3 % of crosstalk to each neighbour."""
+    rng, width = np.random.default_rng(qubits), math.ceil(math.sqrt(qubits))
+    ghz = [4.2 + 0.11 * (sum(divmod(k, width)) % 2) + rng.uniform(0, 0.05) for k in range(qubits)]
+    pairs = [(k - 1, k) for k in range(qubits) if k % width]
+    pairs += [(k - width, k) for k in range(width, qubits)]
+    drives = [[{"mode": f"q{k}", "strength": "100 MHz"}] for k in range(qubits)]
+    for a, b in pairs:
+        drives[a].append({"mode": f"q{b}", "strength": "3 MHz"})
+        drives[b].append({"mode": f"q{a}", "strength": "3 MHz"})
+    mode = {"kind": "transmon", "levels": 4, "anharmonicity": "-200 MHz"}
+    return {
+        "frequencies": "dressed",
+        "modes": [{"name": f"q{k}", "frequency": f"{f} GHz", **mode} for k, f in enumerate(ghz)],
+        "couplings": [
+            {"kind": "exchange", "modes": [f"q{a}", f"q{b}"], "strength": "0.3 MHz"}
+            for a, b in pairs
+        ],
+        "awgs": [{"name": "awg", "sample_rate": "1 GS/s", "bits": 16, "bandwidth": "400 MHz"}],
+        "channels": [
+            {"name": f"d{k}", "awg": "awg", "carrier": f"{f} GHz", "drives": drives[k]}
+            for k, f in enumerate(ghz)
+        ],
+    }
+
+
+def chips() -> None:
+    header("Qubits, an sx on each", "`sequence`", "`verify`", "A qubit", "Memory")
+    for qubits in (5, 20, 127, 1000):
+        folder = OUT / f"chip{qubits}"
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir()
+        gate = {"name": "sx", "qubits": "all", "duration": "20 ns"}
+        files = {
+            "chip": lattice(qubits),
+            "gates": {"format": "riga-batch/1", "device": "chip.json", "gates": [gate]},
+            "layer": {
+                "device": "chip.json",
+                "goal": {"each": 1e-4},
+                "verify": {"method": "local"},
+                "correct": False,
+                "steps": [{"play": [f"gates/sx_q{k}" for k in range(qubits)]}],
+            },
+        }
+        for name, content in files.items():
+            (folder / f"{name}.json").write_text(json.dumps(content))
+        timed([BINARY, "batch", folder / "gates.json", "--out", folder / "gates"], cores=2)
+        # Uncorrected, the layer misses its goal.
+        command = [BINARY, "sequence", folder / "layer.json", "--out", folder / "layer"]
+        layer = timed(command, must_pass=False)
+        assert manifest(folder / "layer")["verification"]["method"] == "local"
+        again = timed([BINARY, "verify", folder / "layer"], must_pass=False)
+        times = layer.cpu_seconds, again.cpu_seconds, layer.cpu_seconds / qubits
+        row(qubits, *map(duration, times), f"{layer.megabytes:.0f} MB")
+
+
 def large_jobs() -> None:
     header("On two cores", "Time")
     shutil.rmtree(OUT / "batch", ignore_errors=True)
@@ -157,6 +216,6 @@ def large_jobs() -> None:
 
 if __name__ == "__main__":
     OUT.mkdir(parents=True, exist_ok=True)
-    for table in (over_grpc, warm_start, report_cost, two_cores, growth, large_jobs):
+    for table in (over_grpc, warm_start, report_cost, two_cores, growth, chips, large_jobs):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()

@@ -121,6 +121,19 @@ def test_steps_are_pulses_paths_dicts_or_a_file(compiler, tmp_path):
         assert whole.upload(lab).passed
 
 
+def test_a_sequence_that_is_verified_locally_lists_its_errors_and_can_be_uploaded(compiler):
+    pulse = compiler.compile(sx())
+    steps, goal = [pulse, riga.Wait("4 ns"), pulse], riga.Goal(each=1e-2)
+    whole = compiler.sequence(steps, goal=goal, verify={"method": "local"}, correct=False)
+    errors = [entry["infidelity"] for entry in [*whole.schedule, *whole.waits]]
+    assert [wait["duration_ns"] for wait in whole.waits] == [4]
+    for verdict in (whole.verification, compiler.verify(whole)):
+        assert (verdict.method, verdict.infidelity) == ("local", pytest.approx(sum(errors), 1e-3))
+    assert pulse.verification.method == "whole"
+    with riga.mock_device(sx()["device"]) as lab:
+        assert whole.upload(lab).passed
+
+
 def test_a_missed_goal_and_a_mistake_raise(compiler):
     pulse = compiler.compile(sx())
     with pytest.raises(riga.VerificationError) as missed:

@@ -9,6 +9,8 @@ use crate::{Control, Error};
 /// The most couplers or resonators in a row that make two qubits neighbours.
 const MOST_BETWEEN: usize = 2;
 
+pub(super) type Modes = BTreeSet<usize>;
+
 /// Nothing in it grows faster than the number of modes.
 #[derive(Clone, Debug)]
 pub struct Chip {
@@ -197,4 +199,18 @@ impl Chip {
 /// The angle by which an exchange g mixes two levels at this detuning: g/Δ, or π/4 on resonance.
 pub(super) fn mixing_angle(g: f64, detuning: f64) -> f64 {
     if g == 0.0 { 0.0 } else { (2.0 * g / detuning).atan() / 2.0 }
+}
+
+/// With all their intersections, the smallest first.
+pub(super) fn closed(mut sets: BTreeSet<Modes>) -> Vec<Modes> {
+    loop {
+        let shared = sets.iter().flat_map(|a| sets.iter().map(move |b| a & b));
+        let shared: BTreeSet<Modes> = shared.collect();
+        if shared.len() == sets.len() {
+            let mut sets = Vec::from_iter(sets);
+            sets.sort_by_key(Modes::len);
+            return sets;
+        }
+        sets = shared;
+    }
 }

@@ -6,6 +6,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::chip::{Modes, closed};
 use super::run::without_memory;
 use super::{Chip, Cluster, Collision, Score, Window};
 use crate::problem::DriveOperator;
@@ -20,8 +21,6 @@ const HYBRID: f64 = 0.02;
 const GLANCES: [f64; 3] = [0.25, 0.5, 0.75];
 /// Gates that share less time than this, in ns, do not overlap.
 const TOUCHING: f64 = 1e-2;
-
-type Modes = BTreeSet<usize>;
 
 /// A score on a chip.
 pub struct Context<'a> {
@@ -216,19 +215,5 @@ impl<'a> Context<'a> {
         tuning.map_or(0.0, |tuning| {
             tuning.curve.shift(self.chip.channels[mode].iter().map(flux).sum()).0
         })
-    }
-}
-
-/// With all their intersections, the smallest first.
-fn closed(mut sets: BTreeSet<Modes>) -> Vec<Modes> {
-    loop {
-        let shared = sets.iter().flat_map(|a| sets.iter().map(move |b| a & b));
-        let shared: BTreeSet<Modes> = shared.collect();
-        if shared.len() == sets.len() {
-            let mut sets = Vec::from_iter(sets);
-            sets.sort_by_key(Modes::len);
-            return sets;
-        }
-        sets = shared;
     }
 }

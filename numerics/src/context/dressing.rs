@@ -7,10 +7,14 @@ use std::collections::BTreeSet;
 use std::f64::consts::TAU;
 
 use super::Chip;
+use super::chip::{Modes, closed};
 use crate::base::parallel;
 use crate::physics::{Eigensystem, Hamiltonian};
 use crate::problem::{Hardware, Mode, ModeKind};
 use crate::{Control, Error};
+
+/// Three qubits in a row, with their couplers.
+const MOST_MODES: usize = 5;
 
 impl Chip {
     /// The hardware with every mode at its dressed f and α.
@@ -33,40 +37,47 @@ impl Chip {
     }
 
     fn shifts(&self, mode: usize, control: &Control) -> Result<[f64; 2], Error> {
-        let near: Vec<usize> = self.coupled_to(mode).collect();
-        let onward = |&a: &usize| {
-            let others = near.iter().copied().chain(self.coupled_to(a));
-            others.filter(move |&b| b != a && b != mode).map(move |b| [a.min(b), a.max(b)])
-        };
-        let triples: BTreeSet<[usize; 2]> = near.iter().flat_map(onward).collect();
-        let mut sum = [0.0; 2];
-        let mut add = |others: &[usize], weight: f64| {
-            let shifts = self.shifts_among(mode, others, control)?;
-            sum = [0, 1].map(|k| sum[k] + weight * shifts[k]);
-            Ok::<_, Error>(())
-        };
-        triples.iter().try_for_each(|others| add(others, 1.0))?;
-        // Each smaller cluster counts once, with the times that larger ones have counted it.
-        let mut counted = triples.len() as f64;
-        for other in &near {
-            let weight = 1.0 - triples.iter().filter(|t| t.contains(other)).count() as f64;
-            add(&[*other], weight)?;
-            counted += weight;
+        let mut clusters = BTreeSet::from([Modes::from([mode])]);
+        for near in self.coupled_to(mode) {
+            let thirds = self.coupled_to(mode).chain(self.coupled_to(near));
+            clusters.extend(thirds.map(|third| self.with_bypasses([mode, near, third].into())));
         }
-        add(&[], 1.0 - counted)?;
+        // Each counts once, less the times that the larger ones have counted it.
+        let (mut counted, mut sum) = (Vec::<(Modes, i32)>::new(), [0.0; 2]);
+        for modes in closed(clusters).into_iter().rev() {
+            let larger = counted.iter().filter(|(larger, _)| larger.is_superset(&modes));
+            let weight = 1 - larger.map(|(_, weight)| weight).sum::<i32>();
+            if weight != 0 {
+                let shifts = self.shifts_among(mode, &modes, control)?;
+                sum = [0, 1].map(|k| sum[k] + f64::from(weight) * shifts[k]);
+                counted.push((modes, weight));
+            }
+        }
         Ok(sum)
     }
 
-    /// How far the mode's f and α move where it is coupled to these `others` alone.
+    /// With the modes that join two coupled ones of these a second time, as a coupler does that
+    /// cancels their exchange.
+    fn with_bypasses(&self, modes: Modes) -> Modes {
+        let mut all = modes.clone();
+        for &one in &modes {
+            for other in self.coupled_to(one).filter(|other| modes.contains(other)) {
+                all.extend(
+                    self.coupled_to(one).filter(|third| self.adjacent[other].contains_key(third)),
+                );
+            }
+        }
+        if all.len() <= MOST_MODES { all } else { modes }
+    }
+
+    /// How far the mode's f and α move among these `modes` alone, of which it is one.
     fn shifts_among(
         &self,
         mode: usize,
-        others: &[usize],
+        modes: &Modes,
         control: &Control,
     ) -> Result<[f64; 2], Error> {
-        let mut modes = [others, &[mode]].concat();
-        modes.sort_unstable();
-        let place = modes.partition_point(|&other| other < mode);
+        let (place, modes) = (modes.range(..mode).count(), modes.iter().copied().collect());
         let cut = self.cut(&self.at_rest(modes), control)?;
         let hamiltonian = Hamiltonian::new(&cut.hardware, &cut.truncation);
         let (energies, space) =

@@ -6,9 +6,10 @@ use num_complex::Complex64;
 use riga_numerics::base::linalg::{Matrix, polar};
 use riga_numerics::base::parallel::Team;
 use riga_numerics::context::{Chip, Context, InContext, Score, Tone, Window};
+use riga_numerics::optimise::find_pulse;
 use riga_numerics::physics::{Space, System, Truncation, fit_bare};
 use riga_numerics::problem::{Approximation, Basis, Frame, Hardware};
-use riga_numerics::sequence::Correction;
+use riga_numerics::sequence::{Correction, Each, Part, Setting, Step, assemble};
 use riga_numerics::signal::Samples;
 use riga_numerics::simulate::Simulation;
 use riga_plugin::Control;
@@ -40,7 +41,7 @@ impl Layout {
         (0..self.frequencies.len()).map(|k| 2 - usize::from(self.couplers.contains(&k))).collect()
     }
 
-    fn hardware(&self) -> Hardware {
+    fn device(&self) -> String {
         let (mut modes, mut channels, count) = (Vec::new(), Vec::new(), self.frequencies.len());
         for (k, f) in self.frequencies.iter().enumerate() {
             let mode =
@@ -64,19 +65,22 @@ impl Layout {
         let coupling = |(a, b, g): &(usize, usize, f64)| {
             format!("{{kind: exchange, modes: [q{a}, q{b}], strength: {g} MHz}}")
         };
-        let device = format!(
+        format!(
             "\n  frequencies: {}\n  modes: [{}]\n  couplings: [{}]\n  channels: [{}]\n  \
              awgs: [{{name: awg, sample_rate: 1 GS/s, bits: 16, bandwidth: 400 MHz}}]",
             if self.is_bare { "bare" } else { "dressed" },
             modes.join(", "),
             Vec::from_iter(self.couplings.iter().map(coupling)).join(", "),
             channels.join(", ")
-        );
-        let all = Vec::from_iter((0..count).map(|k| format!("q{k}"))).join(", ");
+        )
+    }
+
+    fn hardware(&self) -> Hardware {
+        let all = Vec::from_iter((0..self.frequencies.len()).map(|k| format!("q{k}"))).join(", ");
         let job = format!(
             "gate: {{modes: [q0]}}\nduration: 8 ns\nmodel: {{modes: [{all}]}}\nverify: {{extra_levels: 0}}"
         );
-        problem(&device, &job).hardware
+        problem(&self.device(), &job).hardware
     }
 }
 
@@ -177,8 +181,10 @@ fn assert_agrees(layout: &Layout, gates: &[&[usize]], waveforms: Vec<Samples>) -
     let errors = errors(&chip, &score);
     for (window, found) in score.windows.iter().zip(&errors) {
         let (exact, error) = (whole.error(&window.modes, &window.matrix), found.infidelity);
-        println!("{:?}: {error:.4e} against {exact:.4e}", window.modes);
-        assert!((error - exact).abs() <= (0.2 * exact).max(0.1 * GOAL) && found.doubts.is_empty());
+        assert!(
+            (error - exact).abs() <= (0.2 * exact).max(0.1 * GOAL) && found.doubts.is_empty(),
+            "{found:?} against {exact:e}"
+        );
     }
     errors
 }
@@ -228,6 +234,15 @@ fn a_gate_through_a_tunable_coupler_and_its_neighbour_behind_another_agree() {
         let mut waveforms = vec![vec![Complex64::ZERO; 30]; 5];
         (waveforms[1], waveforms[4]) = (pulse(30, 0.8.into(), 0.0), pulse(30, 0.2.into(), 0.0));
         assert_agrees(&layout, &[&[0, 1, 2], &[4]], waveforms);
+
+        let (control, (chip, _)) = (&Control::default(), layer(&layout, &[], vec![Vec::new(); 5]));
+        let bare = fit_bare(&layout.hardware(), Approximation::Rwa, control).unwrap();
+        let (truncation, view) =
+            (Truncation::finest(&bare, Approximation::Rwa), (Basis::Dressed, &Frame::Qubits));
+        let exact = System::new(&bare, &truncation, view, 0.0, control).unwrap().frame;
+        for qubit in [0, 2, 4] {
+            assert!((chip.frequencies()[qubit] - exact[qubit]).abs() < 1e-7, "{qubit}");
+        }
     }
 }
 
@@ -264,6 +279,59 @@ fn a_wait_has_the_error_of_its_zz_at_any_angle_and_the_phase_that_centres_it() {
             assert!((error.fitted_infidelity / fitted - 1.0).abs() < 0.02, "{error:?}, {fitted}");
             assert!((error.fitted_z_phases[0] / (a + b) + 1.0).abs() < 0.02, "{error:?}");
         }
+    }
+}
+
+#[test]
+fn gates_placed_by_their_starts_overlap_freely_and_keep_their_own_infidelity() {
+    let (control, layout) = (&Control::default(), Layout::line(vec![5.0137, 5.2], 0.0));
+    let (chip, _) = layer(&layout, &[], vec![Vec::new(); 2]);
+    let frames = chip.frequencies();
+    let setting = Setting {
+        chip: &chip,
+        frames: &frames,
+        longest: 1e3,
+        each: Each::FromGates,
+        bystanders: &[],
+    };
+    let part = |(mode, duration): (usize, usize)| {
+        let job = format!(
+            "gate: {{name: sx, modes: [q{mode}]}}\nduration: {duration} ns\nverify: {{extra_levels: 0}}"
+        );
+        let models = models(&problem(&layout.device(), &job));
+        let compiled = find_pulse(&models.problem, &models, None, control).unwrap();
+        let (name, own) = (format!("sx{mode}"), compiled.verification.infidelity);
+        (
+            Part::new(
+                name,
+                (models.problem.clone(), Some(models)),
+                compiled.waveforms,
+                None,
+                setting,
+                control,
+            )
+            .unwrap(),
+            own,
+        )
+    };
+    let (parts, own): (Vec<_>, Vec<_>) = [(0, 90), (1, 40)].into_iter().map(part).unzip();
+    let turn = Step::Rz(vec![(1, 0.7)]);
+    let steps = [
+        Step::Start(0, 10.0),
+        Step::Start(1, 0.0),
+        turn,
+        Step::Start(1, 30.0),
+        Step::Play(vec![1]),
+    ];
+    let score = assemble(setting, &parts, &steps, control).unwrap().score;
+    let starts = Vec::from_iter(score.windows.iter().map(|window| window.start));
+    // The third is due while its qubit is busy, and the fourth waits for all.
+    assert_eq!(starts[..4], [10.0, 0.0, 40.0, 100.0]);
+    for (error, part) in errors(&chip, &score).iter().zip([0, 1, 1, 1]) {
+        assert!(
+            (error.infidelity - own[part]).abs() < 0.05 * own[part] + 1e-7,
+            "{error:?}, {own:?}"
+        );
     }
 }
 

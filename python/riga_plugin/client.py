@@ -30,6 +30,8 @@ from .verification import Verdicts, Verification
 _SEEDS = range(2**64)
 # The gates of a set that are verified at once.
 _AT_ONCE = 8
+# The latest revision of a vendor folder that this package's own program can check.
+_VENDOR_REVISION = 3
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class Compiler(Connection):
             seed=seed,
             time_limit_seconds=_seconds(time_limit),
             strict=strict,
+            vendor_revision=_VENDOR_REVISION,
         )
         if _samples.is_bundle(warm_start):
             request.warm_start.CopyFrom(as_pulse(cast("PathLike", warm_start)).to_message())
@@ -193,6 +196,7 @@ class Compiler(Connection):
             steps, device, goal=goal, model=model, verify=verify, correct=correct
         )
         request.strict = strict
+        request.vendor_revision = _VENDOR_REVISION
         file = os.fspath(steps) if isinstance(steps, str | os.PathLike) else None
         try:
             pulse = Pulse.from_message(self._call("Sequence", request))

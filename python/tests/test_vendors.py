@@ -137,3 +137,26 @@ def test_what_failed_or_does_not_fit_exports_nothing(compiler, pulse, tmp_path):
     with pytest.raises(riga.InputError, match="GS/s"):
         pulse.export("qblox", tmp_path / "out")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("call", ["Compile", "Sequence"])
+def test_a_client_that_states_no_revision_gets_the_second(compiler, monkeypatch, call):
+    awgs = [{"name": "awg", "model": "qblox-qcm-rf"}]
+    qubit = device([spin("q", 5)], [channel("xy", 5, q=100)], awgs=awgs)
+
+    def made():
+        pulse = compiler.compile(job(qubit, {"name": "x", "modes": ["q"]}, 20))
+        pulse = pulse if call == "Compile" else compiler.sequence([pulse, pulse])
+        assert compiler.verify(pulse).passed
+        notes = json.loads(pulse.files["manifest.json"])["verification"]["notes"]
+        assert notes == list(pulse.verification.notes)
+        program = json.loads(pulse.files["qblox/xy.json"])["program"]
+        return (
+            json.loads(pulse.files["qblox/export.json"])["revision"],
+            re.search(r"upd_param (\d+)", program)[1],
+            any("`export --format qblox`" in note for note in notes),
+        )
+
+    assert made() == (3, "16", False)
+    monkeypatch.setattr("riga_plugin.client._VENDOR_REVISION", 0)
+    assert made() == (2, "4", True)

@@ -9,6 +9,7 @@ mod load;
 mod manifest;
 mod paths;
 mod playback;
+mod revision;
 mod sampled;
 pub(crate) mod schedule;
 mod store;

@@ -39,12 +39,7 @@ pub fn check(
             continue;
         };
         let writer = Writer { revision, ..Writer::own(format, job, problem, waveforms) };
-        if writer.outputs.iter().any(|output| writer.program(output) != latest.program(output)) {
-            notes.push(format!(
-                "the programs in {folder} are an earlier version's, and may not play rightly: use \
-                 those of `export --format {word}`"
-            ));
-        }
+        notes.extend(writer.outdated_by(&latest));
         let mut expected = BTreeMap::new();
         if !writer.outputs.is_empty() {
             expected.extend(writer.files(&[]));
@@ -63,6 +58,13 @@ pub fn check(
         }
     }
     (faults, notes)
+}
+
+/// Whether a vendor folder among `files` states a later revision than `latest`.
+pub fn has_later(files: &BTreeMap<String, Vec<u8>>, latest: u32) -> bool {
+    let index = |format: VendorFormat| files.get(&format!("{}/{}", format.word(), index::NAME));
+    let mut indices = VendorFormat::ALL.into_iter().filter_map(index);
+    indices.any(|file| revision(Some(file), Revision::First) > Some(Revision::up_to(latest)))
 }
 
 /// None for an unknown one. An index that is lost or unreadable is found out by the comparison.

@@ -13,7 +13,7 @@ pub mod target;
 mod wfmx;
 mod zurich;
 
-pub use check::check;
+pub use check::{check, has_later};
 pub use index::by_channel;
 pub use lines::Lines;
 pub use output::{Output, stems};
@@ -50,6 +50,12 @@ enum Revision {
 impl Revision {
     const ALL: [Self; 3] = [Self::First, Self::Second, Self::Third];
 
+    /// The latest one up to `number`. A client that states none is of the second release at most.
+    fn up_to(number: u32) -> Self {
+        let known = Self::ALL.into_iter().rfind(|&revision| revision as u32 <= number);
+        known.unwrap_or(Self::Second)
+    }
+
     /// The earliest that gives today's bytes, so that earlier versions can check them too.
     fn current(outputs: &[Output]) -> Self {
         let is_switched = outputs.iter().any(|output| !output.awg.switches.is_empty());
@@ -83,13 +89,27 @@ pub fn own_files(job: &Job, problem: &Problem, waveforms: &[Samples]) -> Export 
         if let Some(obstacle) = writer.obstacle() {
             own.notes.push(format!("the bundle has no {word} files: {obstacle}"));
         } else if !writer.outputs.is_empty() {
-            let Export { files, notes } = writer.export(Vec::new());
-            own.files
-                .extend(files.into_iter().map(|(path, file)| (format!("{word}/{path}"), file)));
+            let Export { files, notes } = writer.folder(Vec::new());
+            own.files.extend(files);
             own.notes.extend(notes);
         }
     }
     own
+}
+
+/// What takes the place of those [`own_files`] whose revision is later than `latest`.
+pub fn earlier_files(job: &Job, problem: &Problem, waveforms: &[Samples], latest: u32) -> Export {
+    let (mut earlier, revision) = (Export::default(), Revision::up_to(latest));
+    for format in VendorFormat::ALL {
+        let today = Writer::own(format, job, problem, waveforms);
+        if today.revision > revision && !today.outputs.is_empty() && today.obstacle().is_none() {
+            let writer = Writer { revision, ..Writer::own(format, job, problem, waveforms) };
+            let note = Vec::from_iter(writer.outdated_by(&today));
+            earlier.files.extend(writer.folder(note.clone()).files);
+            earlier.notes.extend(note);
+        }
+    }
+    earlier
 }
 
 /// Writes one format's files for some of a gate's channels. OpenPulse's come from [`openpulse`].
@@ -132,6 +152,24 @@ impl<'a> Writer<'a> {
     pub fn export(&self, remarks: Vec<String>) -> Export {
         let notes = [index::notes(self), remarks].concat();
         Export { files: self.files(&notes), notes }
+    }
+
+    /// The same, in a bundle's folder for the format.
+    fn folder(&self, remarks: Vec<String>) -> Export {
+        let Export { files, notes } = self.export(remarks);
+        let within = |(path, file)| (format!("{}/{path}", self.format.word()), file);
+        Export { files: files.into_iter().map(within).collect(), notes }
+    }
+
+    /// A note, if its programs are not those that `today` writes.
+    fn outdated_by(&self, today: &Self) -> Option<String> {
+        let word = self.format.word();
+        self.outputs.iter().any(|output| self.program(output) != today.program(output)).then(|| {
+            format!(
+                "the programs in {word}/ are an earlier version's, and may not play rightly: use \
+                 those of `export --format {word}`, from the latest riga-plugin"
+            )
+        })
     }
 
     /// The vendor's files, and `export.json`.

@@ -9,7 +9,7 @@ use crate::formats::Size;
 use crate::fronts::grpc::proto::pulse_compiler_server::PulseCompiler;
 use crate::fronts::grpc::{Call, proto};
 use crate::fronts::throttle::throttled;
-use crate::{Error, Verification};
+use crate::{Compilation, Error, Verification};
 
 #[tonic::async_trait]
 impl PulseCompiler for Workers {
@@ -19,6 +19,7 @@ impl PulseCompiler for Workers {
 
     async fn compile(&self, request: Request<proto::CompileRequest>) -> Reply<Self::CompileStream> {
         let (mut call, request) = Call::open("Compile", request);
+        let revision = request.vendor_revision;
         let read = |turn: Turn| requests::compile_task(request, &turn.limits, &turn.control);
         let control = call.control.clone();
         let (place, (task, time_limit)) = call.run(self.admit(&self.large, &control, read)).await?;
@@ -32,7 +33,7 @@ impl PulseCompiler for Workers {
                 "time_limit_seconds",
                 "it passed before there was a pulse: allow more",
             )?;
-            let compilation = compilation?;
+            let compilation = within_revision(compilation?, revision, &turn)?;
             let Verification { passed, infidelity, .. } = compilation.verification;
             tracing::info!(passed, infidelity, "compiled");
             Ok(compilation.into())
@@ -53,11 +54,15 @@ impl PulseCompiler for Workers {
 
     async fn sequence(&self, request: Request<proto::SequenceRequest>) -> Reply<proto::Bundle> {
         let (call, request) = Call::open("Sequence", request);
+        let revision = request.vendor_revision;
         let read = |turn: Turn| requests::sequence_task(request, &turn.limits, &turn.control);
         call.answer(|control| async move {
             // Placing a gate may compile it again, so even a short sequence waits among the compiles.
             let (place, task) = self.admit(&self.large, &control, read).await?;
-            let assemble = |turn: Turn| turn.compute(task.size(), |control| task.assemble(control));
+            let assemble = move |turn: Turn| {
+                let whole = turn.compute(task.size(), |control| task.assemble(control))?;
+                within_revision(whole, revision, &turn)
+            };
             self.run(place, &control, assemble).await.map(Into::into)
         })
         .await
@@ -100,4 +105,10 @@ impl PulseCompiler for Workers {
         let (call, requests) = Call::open("Tune", request);
         tuning::serve(self, call, requests, |request| (request, None)).await
     }
+}
+
+/// With vendor folders that a client can check which knows no later revision than `latest`.
+fn within_revision(mut made: Compilation, latest: u32, turn: &Turn) -> Result<Compilation, Error> {
+    made.verification.notes.extend(made.bundle.limit_revision(latest, &turn.limits)?);
+    Ok(made)
 }

@@ -25,7 +25,8 @@ pub async fn connect(server: &Server) -> Client {
 }
 
 pub fn yaml(job: &str) -> CompileRequest {
-    CompileRequest { source: Some(Source::JobYaml(job.into())), ..CompileRequest::default() }
+    let source = Some(Source::JobYaml(job.into()));
+    CompileRequest { source, vendor_revision: 3, ..CompileRequest::default() }
 }
 
 pub fn verification_of(files: Files) -> VerifyRequest {

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal, cast
 
 from . import _local
 from ._binary import PathLike
 from ._record import plain, to_json
 from ._sources import DeviceSource, device_text
-from .errors import InputError, ServiceError
+from .errors import InputError, RigaError, ServiceError, warn
 from .gates import GateSet
 from .pulse import Pulse
 from .v1 import compiler_pb2, local_pb2
@@ -43,9 +44,14 @@ class Entry:
 
 @dataclass(frozen=True)
 class Batch:
-    """The entries by name, in the batch file's order. Printed, it is a table."""
+    """The entries by name, in the batch file's order. Printed, it is a table.
+
+    Attributes:
+        index: The page with the map of the chip, where the batch was given a folder.
+    """
 
     entries: Mapping[str, Entry]
+    index: Path | None = field(default=None, compare=False)
 
     @property
     def passed(self) -> bool:
@@ -77,7 +83,9 @@ class Run:
         strict: bool,
         progress: Callable[[Entry], object] | None,
     ) -> None:
-        self._plan = {entry["name"]: entry for entry in _plan(batch, device)}
+        plan = _plan(batch, device)
+        self._plan = {entry["name"]: entry for entry in plan["entries"]}
+        self._device_yaml: str = plan["device_yaml"]
         self._out, self._time_limit, self._strict, self._progress = (
             out,
             time_limit,
@@ -85,6 +93,7 @@ class Run:
             progress,
         )
         self._entries: dict[str, Entry] = {}
+        self._verdicts: dict[str, compiler_pb2.Bundle] = {}
         self._earlier = {gate.name: gate.bundle for gate in self._store(earlier=self._plan)}
         self.costs: dict[str, float] = {name: entry["cost"] for name, entry in self._plan.items()}
         for name, entry in self._plan.items():
@@ -117,6 +126,7 @@ class Run:
             self._store(put=[compiler_pb2.NamedBundle(name=entry.name, bundle=entry.bundle)])
         except (InputError, OSError) as error:
             return self._finish(Entry(entry.name, "error", error=str(error)))
+        self._verdicts[entry.name] = compiler_pb2.Bundle(verification=entry.bundle.verification)
         verification = Verification.from_message(entry.bundle.verification)
         pulse = Pulse.from_message(entry.bundle, unchanged=status == "kept")
         self._finish(Entry(entry.name, status, verification, None, entry.seconds, pulse))
@@ -126,7 +136,22 @@ class Run:
         self._finish(Entry(name, "error", error=why))
 
     def outcome(self) -> Batch:
-        return Batch({name: self._entries.get(name, Entry(name, "stopped")) for name in self._plan})
+        """Also writes the folder's ``index.html``."""
+        entries = {name: self._entries.get(name, Entry(name, "stopped")) for name in self._plan}
+        if self._out is None:
+            return Batch(entries)
+        request = local_pb2.ShowRequest(path=_local.path(self._out), device_yaml=self._device_yaml)
+        for name, entry in entries.items():
+            shown = compiler_pb2.BatchEntry(
+                name=name, status=entry.status, error=entry.error, bundle=self._verdicts.get(name)
+            )
+            request.gates.add(modes=self._plan[name]["modes"], entry=shown)
+        try:
+            _local.call("Show", request)
+        except (RigaError, OSError) as error:
+            warn([f"there is no map of the chip: {error}"])
+            return Batch(entries)
+        return Batch(entries, Path(self._out).expanduser() / "index.html")
 
     def _finish(self, entry: Entry) -> None:
         self._entries[entry.name] = entry
@@ -143,9 +168,9 @@ class Run:
 
 def _plan(batch: BatchSource, device: DeviceSource | None) -> Any:
     if isinstance(batch, str | os.PathLike):
-        return _local.read("ReadBatch", batch, device_yaml=device_text(device))["entries"]
+        return _local.read("ReadBatch", batch, device_yaml=device_text(device))
     if not isinstance(batch, Mapping):
         raise InputError(f"found a {type(batch).__name__}: give a path or a dict", "batch")
     text = to_json(plain({**batch, "device": None}))
     device = batch.get("device") if device is None else device
-    return _local.read("ReadBatch", text=text, device_yaml=device_text(device))["entries"]
+    return _local.read("ReadBatch", text=text, device_yaml=device_text(device))

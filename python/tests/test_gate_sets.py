@@ -48,8 +48,10 @@ def test_a_public_server_gives_the_command_lines_folder_and_redoes_what_drifted(
         first = public.batch(file, ours, progress=lambda entry: seen.append(entry.name))
         assert first.passed and list(first.gates) == sorted(seen) == NAMES
         assert contents(ours, "*.csv") == contents(theirs, "*.csv") != {}
+        assert first.index.read_bytes() == (theirs / "index.html").read_bytes()
         second = public.batch(file, theirs, device=chip(4.805))
     assert statuses(second) == ["recompiled", "kept", "recompiled", "kept"]
+    assert "2 gates changed" in second.index.read_text("utf-8")
     assert riga.GateSet.load(theirs)["x_q0"].files == second.gates["x_q0"].files
 
 

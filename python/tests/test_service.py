@@ -69,11 +69,21 @@ def test_an_import_gives_the_command_lines_device(stub):
 def test_a_batch_streams_its_entries_and_keeps_earlier_ones(stub):
     request = {"batch_yaml": json.dumps({"gates": GATES}), "device_yaml": CHIP}
     events = list(stub.Batch(pb.BatchRequest(**request)))
-    assert kinds(events) == ["plan", "outdated", "outdated", "entry", "entry", "passed"]
+    assert kinds(events) == [
+        "plan",
+        "outdated",
+        "outdated",
+        "entry",
+        "entry",
+        "index_html",
+        "passed",
+    ]
     assert events[0].plan.names == ["sx_q0", "x_q0"] and events[-1].passed
 
     first = events[3].entry
-    again = stub.Batch(pb.BatchRequest(**request, earlier={first.name: first.bundle}))
+    request["earlier_index_html"] = events[-2].index_html
+    again = list(stub.Batch(pb.BatchRequest(**request, earlier={first.name: first.bundle})))
+    assert "1 gate changed" in again[-2].index_html
     entries = [event.entry for event in again if event.HasField("entry")]
     assert [(e.name == first.name, e.status) for e in entries] == [
         (True, "kept"),

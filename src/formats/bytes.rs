@@ -1,4 +1,8 @@
-//! A file's bytes: their hash, and what Windows adds to text.
+//! A file's bytes: their hash, what Windows adds to text, and writing all of them or none.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
@@ -18,4 +22,16 @@ pub fn unix_text(text: &[u8]) -> Vec<u8> {
         None => [line, b""],
     });
     parts.flatten().copied().collect()
+}
+
+/// Leaves the old file or the new one, whenever it is stopped.
+pub fn replace_file(out: &Path, text: &str) -> io::Result<()> {
+    let out = std::path::absolute(out.canonicalize().as_deref().unwrap_or(out))?;
+    let folder = out.parent().unwrap_or(&out);
+    fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    file.write_all(text.as_bytes())?;
+    file.as_file().sync_all()?;
+    file.persist(&out)?;
+    Ok(())
 }

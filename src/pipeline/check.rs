@@ -89,7 +89,7 @@ impl AnyFile {
                 checked.warnings = device.check()?.iter().map(ToString::to_string).collect();
                 format!("a device with {}", device.inventory())
             }
-            Self::Batch(Batch { entries }) => {
+            Self::Batch(Batch { entries, .. }) => {
                 let mistakes =
                     entries.iter().filter_map(|e| Some((&e.name, e.job.as_ref().err()?)));
                 checked.mistakes = mistakes.map(|(name, why)| format!("{name}: {why}")).collect();

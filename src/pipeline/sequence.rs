@@ -194,10 +194,14 @@ impl SequenceTask {
         let tuned = tuned::record(&self.plan, &verification)?;
         tuned.iter().flat_map(|tuned| &tuned.tuning.doubts).for_each(|why| verification.fail(why));
         let files = self.conclude(setting.chip, &joined, &mut verification);
-        let Joined { job, problem, waveforms, .. } = joined;
+        let Joined { job, problem, waveforms, assembly, errors: [before, after], .. } = joined;
         let evidence = Clustered { frames: setting.frames.to_vec(), tuned };
         let pulse = JudgedPulse { problem, waveforms, verification, evidence };
-        finish(&job, pulse, files, |_, _| Ok(Vec::new()), control)
+        let report = |pulse: &JudgedPulse<_>, _: &Control| {
+            let chip = (job.device.name.as_str(), setting.chip);
+            Ok(report::wide::files(chip, &assembly, [&after, &before], &pulse.verification))
+        };
+        finish(&job, pulse, files, report, control)
     }
 
     fn joined(&self, setting: Setting, parts: &[Part], outer: &Control) -> Result<Joined, Error> {

@@ -1,8 +1,11 @@
 //! The bundle's `report.html`, and the numbers behind its plots.
 
 mod analysis;
+pub(crate) mod batch;
+pub(crate) mod chip;
 pub(crate) mod page;
 pub(crate) mod tuning;
+pub(crate) mod wide;
 
 use serde::Serialize;
 

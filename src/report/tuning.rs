@@ -44,7 +44,7 @@ pub fn page(rows: &[Row], outcome: &TuningOutcome, goal: f64) -> String {
             code { "counts.jsonl" } ", without decoherence."
         }
     };
-    parts::document(&format!("{word}: {title}"), body).into_string() + "\n"
+    parts::document(&format!("{word}: {title}"), html! {}, body).into_string() + "\n"
 }
 
 fn verdicts(rows: &[Row], outcome: &TuningOutcome, goal: f64) -> Markup {

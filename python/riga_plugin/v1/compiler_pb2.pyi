@@ -32,7 +32,7 @@ STAGE_QUANTISE: Stage
 STAGE_VERIFY: Stage
 
 class CompileRequest(_message.Message):
-    __slots__ = ("job", "job_yaml", "device", "device_yaml", "seed", "warm_start", "time_limit_seconds", "warm_start_samples", "strict")
+    __slots__ = ("job", "job_yaml", "device", "device_yaml", "seed", "warm_start", "time_limit_seconds", "warm_start_samples", "strict", "vendor_revision")
     JOB_FIELD_NUMBER: _ClassVar[int]
     JOB_YAML_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
@@ -42,6 +42,7 @@ class CompileRequest(_message.Message):
     TIME_LIMIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     WARM_START_SAMPLES_FIELD_NUMBER: _ClassVar[int]
     STRICT_FIELD_NUMBER: _ClassVar[int]
+    VENDOR_REVISION_FIELD_NUMBER: _ClassVar[int]
     job: _job_pb2.Job
     job_yaml: str
     device: _calibration_pb2.Device
@@ -51,7 +52,8 @@ class CompileRequest(_message.Message):
     time_limit_seconds: float
     warm_start_samples: _containers.RepeatedCompositeFieldContainer[ChannelSamples]
     strict: bool
-    def __init__(self, job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., seed: _Optional[int] = ..., warm_start: _Optional[_Union[Bundle, _Mapping]] = ..., time_limit_seconds: _Optional[float] = ..., warm_start_samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., strict: bool = ...) -> None: ...
+    vendor_revision: int
+    def __init__(self, job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., seed: _Optional[int] = ..., warm_start: _Optional[_Union[Bundle, _Mapping]] = ..., time_limit_seconds: _Optional[float] = ..., warm_start_samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., strict: bool = ..., vendor_revision: _Optional[int] = ...) -> None: ...
 
 class CompileEvent(_message.Message):
     __slots__ = ("progress", "bundle", "unchanged", "interrupted")
@@ -124,7 +126,7 @@ class VerifyRequest(_message.Message):
     def __init__(self, bundle: _Optional[_Union[Bundle, _Mapping]] = ..., job: _Optional[_Union[_job_pb2.Job, _Mapping]] = ..., job_yaml: _Optional[str] = ..., samples: _Optional[_Iterable[_Union[ChannelSamples, _Mapping]]] = ..., strict: bool = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ...) -> None: ...
 
 class SequenceRequest(_message.Message):
-    __slots__ = ("sequence", "sequence_yaml", "bundles", "device", "device_yaml", "strict")
+    __slots__ = ("sequence", "sequence_yaml", "bundles", "device", "device_yaml", "strict", "vendor_revision")
     class BundlesEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -138,13 +140,15 @@ class SequenceRequest(_message.Message):
     DEVICE_FIELD_NUMBER: _ClassVar[int]
     DEVICE_YAML_FIELD_NUMBER: _ClassVar[int]
     STRICT_FIELD_NUMBER: _ClassVar[int]
+    VENDOR_REVISION_FIELD_NUMBER: _ClassVar[int]
     sequence: _sequence_pb2.GateSequence
     sequence_yaml: str
     bundles: _containers.MessageMap[str, Bundle]
     device: _calibration_pb2.Device
     device_yaml: str
     strict: bool
-    def __init__(self, sequence: _Optional[_Union[_sequence_pb2.GateSequence, _Mapping]] = ..., sequence_yaml: _Optional[str] = ..., bundles: _Optional[_Mapping[str, Bundle]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., strict: bool = ...) -> None: ...
+    vendor_revision: int
+    def __init__(self, sequence: _Optional[_Union[_sequence_pb2.GateSequence, _Mapping]] = ..., sequence_yaml: _Optional[str] = ..., bundles: _Optional[_Mapping[str, Bundle]] = ..., device: _Optional[_Union[_calibration_pb2.Device, _Mapping]] = ..., device_yaml: _Optional[str] = ..., strict: bool = ..., vendor_revision: _Optional[int] = ...) -> None: ...
 
 class CheckRequest(_message.Message):
     __slots__ = ("text", "device_yaml", "bundles")
@@ -276,7 +280,7 @@ class ExportReply(_message.Message):
     def __init__(self, verifications: _Optional[_Mapping[str, Verification]] = ..., files: _Optional[_Iterable[_Union[File, _Mapping]]] = ...) -> None: ...
 
 class BatchRequest(_message.Message):
-    __slots__ = ("batch_yaml", "device_yaml", "jobs", "earlier", "time_limit_seconds", "strict")
+    __slots__ = ("batch_yaml", "device_yaml", "jobs", "earlier", "time_limit_seconds", "strict", "earlier_index_html")
     class EarlierEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -290,13 +294,15 @@ class BatchRequest(_message.Message):
     EARLIER_FIELD_NUMBER: _ClassVar[int]
     TIME_LIMIT_SECONDS_FIELD_NUMBER: _ClassVar[int]
     STRICT_FIELD_NUMBER: _ClassVar[int]
+    EARLIER_INDEX_HTML_FIELD_NUMBER: _ClassVar[int]
     batch_yaml: str
     device_yaml: str
     jobs: _containers.RepeatedCompositeFieldContainer[BatchJob]
     earlier: _containers.MessageMap[str, Bundle]
     time_limit_seconds: float
     strict: bool
-    def __init__(self, batch_yaml: _Optional[str] = ..., device_yaml: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[BatchJob, _Mapping]]] = ..., earlier: _Optional[_Mapping[str, Bundle]] = ..., time_limit_seconds: _Optional[float] = ..., strict: bool = ...) -> None: ...
+    earlier_index_html: str
+    def __init__(self, batch_yaml: _Optional[str] = ..., device_yaml: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[BatchJob, _Mapping]]] = ..., earlier: _Optional[_Mapping[str, Bundle]] = ..., time_limit_seconds: _Optional[float] = ..., strict: bool = ..., earlier_index_html: _Optional[str] = ...) -> None: ...
 
 class BatchJob(_message.Message):
     __slots__ = ("name", "job_yaml")
@@ -307,16 +313,18 @@ class BatchJob(_message.Message):
     def __init__(self, name: _Optional[str] = ..., job_yaml: _Optional[str] = ...) -> None: ...
 
 class BatchEvent(_message.Message):
-    __slots__ = ("plan", "outdated", "entry", "passed")
+    __slots__ = ("plan", "outdated", "entry", "passed", "index_html")
     PLAN_FIELD_NUMBER: _ClassVar[int]
     OUTDATED_FIELD_NUMBER: _ClassVar[int]
     ENTRY_FIELD_NUMBER: _ClassVar[int]
     PASSED_FIELD_NUMBER: _ClassVar[int]
+    INDEX_HTML_FIELD_NUMBER: _ClassVar[int]
     plan: BatchPlan
     outdated: str
     entry: BatchEntry
     passed: bool
-    def __init__(self, plan: _Optional[_Union[BatchPlan, _Mapping]] = ..., outdated: _Optional[str] = ..., entry: _Optional[_Union[BatchEntry, _Mapping]] = ..., passed: bool = ...) -> None: ...
+    index_html: str
+    def __init__(self, plan: _Optional[_Union[BatchPlan, _Mapping]] = ..., outdated: _Optional[str] = ..., entry: _Optional[_Union[BatchEntry, _Mapping]] = ..., passed: bool = ..., index_html: _Optional[str] = ...) -> None: ...
 
 class BatchPlan(_message.Message):
     __slots__ = ("names",)

@@ -29,7 +29,7 @@ from riga_plugin.v1 import compiler_pb2 as riga_dot_v1_dot_compiler__pb2
 from riga_plugin.v1 import device_pb2 as riga_dot_v1_dot_device__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13riga/v1/local.proto\x12\x07riga.v1\x1a\x16riga/v1/compiler.proto\x1a\x14riga/v1/device.proto\"\x89\x01\n\x0bReadRequest\x12\x0c\n\x04path\x18\x01 \x01(\x0c\x12\x0c\n\x04text\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65vice_yaml\x18\x03 \x01(\t\x12)\n\x0b\x63\x61libration\x18\x04 \x01(\x0b\x32\x14.riga.v1.Calibration\x12\x13\n\x06locate\x18\x05 \x01(\tH\x00\x88\x01\x01\x42\t\n\x07_locate\"\x14\n\x04Json\x12\x0c\n\x04text\x18\x01 \x01(\t\",\n\x05Gates\x12#\n\x05gates\x18\x01 \x03(\x0b\x32\x14.riga.v1.NamedBundle\"K\n\x0cWriteRequest\x12\x0c\n\x04path\x18\x01 \x01(\x0c\x12\x1e\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x0f.riga.v1.Bundle\x12\r\n\x05\x66orce\x18\x03 \x01(\x08\"\x06\n\x04\x44one\"c\n\x0cStoreRequest\x12\x0c\n\x04path\x18\x01 \x01(\x0c\x12\x0f\n\x07\x65\x61rlier\x18\x02 \x03(\t\x12\x11\n\tset_aside\x18\x03 \x03(\t\x12!\n\x03put\x18\x04 \x03(\x0b\x32\x14.riga.v1.NamedBundle\"n\n\x0bImportPaths\x12\r\n\x05paths\x18\x01 \x03(\x0c\x12\'\n\x07options\x18\x02 \x01(\x0b\x32\x16.riga.v1.ImportRequest\x12\x10\n\x03out\x18\x03 \x01(\x0cH\x00\x88\x01\x01\x12\r\n\x05\x66orce\x18\x04 \x01(\x08\x42\x06\n\x04_out\"\xd7\x01\n\x08UploadTo\x12#\n\x05gates\x18\x01 \x03(\x0b\x32\x14.riga.v1.NamedBundle\x12)\n\x0b\x63\x61libration\x18\x02 \x01(\x0b\x32\x14.riga.v1.Calibration\x12\x0e\n\x06strict\x18\x03 \x01(\x08\x12\x0f\n\x07\x61\x64\x64ress\x18\x04 \x01(\t\x12\x12\n\x05token\x18\x05 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tauthority\x18\x06 \x01(\x0cH\x01\x88\x01\x01\x12\x16\n\x0e\x61llow_insecure\x18\x07 \x01(\x08\x42\x08\n\x06_tokenB\x0c\n\n_authority\"\x94\x01\n\x08Verdicts\x12;\n\rverifications\x18\x01 \x03(\x0b\x32$.riga.v1.Verdicts.VerificationsEntry\x1aK\n\x12VerificationsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12$\n\x05value\x18\x02 \x01(\x0b\x32\x15.riga.v1.Verification:\x02\x38\x01\"?\n\x08TuneInto\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.riga.v1.TuneRequest\x12\x0c\n\x04path\x18\x02 \x01(\x0c\x32\x9e\x05\n\x05Local\x12.\n\x07ReadJob\x12\x14.riga.v1.ReadRequest\x1a\r.riga.v1.Json\x12\x31\n\nReadDevice\x12\x14.riga.v1.ReadRequest\x1a\r.riga.v1.Json\x12\x30\n\tReadBatch\x12\x14.riga.v1.ReadRequest\x1a\r.riga.v1.Json\x12>\n\x0cReadSequence\x12\x14.riga.v1.ReadRequest\x1a\x18.riga.v1.SequenceRequest\x12\x32\n\x05\x43heck\x12\x14.riga.v1.ReadRequest\x1a\x13.riga.v1.CheckReply\x12\x33\n\nReadBundle\x12\x14.riga.v1.ReadRequest\x1a\x0f.riga.v1.Bundle\x12\x33\n\tReadGates\x12\x14.riga.v1.ReadRequest\x1a\x0e.riga.v1.Gates0\x01\x12*\n\x08Playback\x12\x0f.riga.v1.Bundle\x1a\r.riga.v1.Json\x12-\n\x05Write\x12\x15.riga.v1.WriteRequest\x1a\r.riga.v1.Done\x12.\n\x05Store\x12\x15.riga.v1.StoreRequest\x1a\x0e.riga.v1.Gates\x12\x34\n\x06Import\x12\x14.riga.v1.ImportPaths\x1a\x14.riga.v1.ImportReply\x12.\n\x06Upload\x12\x11.riga.v1.UploadTo\x1a\x11.riga.v1.Verdicts\x12\x31\n\x04Tune\x12\x11.riga.v1.TuneInto\x1a\x12.riga.v1.TuneEvent(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13riga/v1/local.proto\x12\x07riga.v1\x1a\x16riga/v1/compiler.proto\x1a\x14riga/v1/device.proto\"\x89\x01\n\x0bReadRequest\x12\x0c\n\x04path\x18\x01 \x01(\x0c\x12\x0c\n\x04text\x18\x02 \x01(\t\x12\x13\n\x0b\x64\x65vice_yaml\x18\x03 \x01(\t\x12)\n\x0b\x63\x61libration\x18\x04 \x01(\x0b\x32\x14.riga.v1.Calibration\x12\x13\n\x06locate\x18\x05 \x01(\tH\x00\x88\x01\x01\x42\t\n\x07_locate\"\x14\n\x04Json\x12\x0c\n\x04text\x18\x01 \x01(\t\",\n\x05Gates\x12#\n\x05gates\x18\x01 \x03(\x0b\x32\x14.riga.v1.NamedBundle\"K\n\x0cWriteRequest\x12\x0c\n\x04path\x18\x01 \x01(\x0c\x12\x1e\n\x05\x66iles\x18\x02 \x01(\x0b\x32\x0f.riga.v1.Bundle\x12\r\n\x05\x66orce\x18\x03 \x01(\x08\"\x06\n\x04\x44one\"c\n\x0cStoreRequest\x12\x0c\n\x04path\x18\x01 \x01(\x0c\x12\x0f\n\x07\x65\x61rlier\x18\x02 \x03(\t\x12\x11\n\tset_aside\x18\x03 \x03(\t\x12!\n\x03put\x18\x04 \x03(\x0b\x32\x14.riga.v1.NamedBundle\"S\n\x0bShowRequest\x12\x0c\n\x04path\x18\x01 \x01(\x0c\x12\x13\n\x0b\x64\x65vice_yaml\x18\x02 \x01(\t\x12!\n\x05gates\x18\x03 \x03(\x0b\x32\x12.riga.v1.ShownGate\">\n\tShownGate\x12\r\n\x05modes\x18\x01 \x03(\t\x12\"\n\x05\x65ntry\x18\x02 \x01(\x0b\x32\x13.riga.v1.BatchEntry\"n\n\x0bImportPaths\x12\r\n\x05paths\x18\x01 \x03(\x0c\x12\'\n\x07options\x18\x02 \x01(\x0b\x32\x16.riga.v1.ImportRequest\x12\x10\n\x03out\x18\x03 \x01(\x0cH\x00\x88\x01\x01\x12\r\n\x05\x66orce\x18\x04 \x01(\x08\x42\x06\n\x04_out\"\xd7\x01\n\x08UploadTo\x12#\n\x05gates\x18\x01 \x03(\x0b\x32\x14.riga.v1.NamedBundle\x12)\n\x0b\x63\x61libration\x18\x02 \x01(\x0b\x32\x14.riga.v1.Calibration\x12\x0e\n\x06strict\x18\x03 \x01(\x08\x12\x0f\n\x07\x61\x64\x64ress\x18\x04 \x01(\t\x12\x12\n\x05token\x18\x05 \x01(\tH\x00\x88\x01\x01\x12\x16\n\tauthority\x18\x06 \x01(\x0cH\x01\x88\x01\x01\x12\x16\n\x0e\x61llow_insecure\x18\x07 \x01(\x08\x42\x08\n\x06_tokenB\x0c\n\n_authority\"\x94\x01\n\x08Verdicts\x12;\n\rverifications\x18\x01 \x03(\x0b\x32$.riga.v1.Verdicts.VerificationsEntry\x1aK\n\x12VerificationsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12$\n\x05value\x18\x02 \x01(\x0b\x32\x15.riga.v1.Verification:\x02\x38\x01\"?\n\x08TuneInto\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.riga.v1.TuneRequest\x12\x0c\n\x04path\x18\x02 \x01(\x0c\x32\xcb\x05\n\x05Local\x12.\n\x07ReadJob\x12\x14.riga.v1.ReadRequest\x1a\r.riga.v1.Json\x12\x31\n\nReadDevice\x12\x14.riga.v1.ReadRequest\x1a\r.riga.v1.Json\x12\x30\n\tReadBatch\x12\x14.riga.v1.ReadRequest\x1a\r.riga.v1.Json\x12>\n\x0cReadSequence\x12\x14.riga.v1.ReadRequest\x1a\x18.riga.v1.SequenceRequest\x12\x32\n\x05\x43heck\x12\x14.riga.v1.ReadRequest\x1a\x13.riga.v1.CheckReply\x12\x33\n\nReadBundle\x12\x14.riga.v1.ReadRequest\x1a\x0f.riga.v1.Bundle\x12\x33\n\tReadGates\x12\x14.riga.v1.ReadRequest\x1a\x0e.riga.v1.Gates0\x01\x12*\n\x08Playback\x12\x0f.riga.v1.Bundle\x1a\r.riga.v1.Json\x12-\n\x05Write\x12\x15.riga.v1.WriteRequest\x1a\r.riga.v1.Done\x12.\n\x05Store\x12\x15.riga.v1.StoreRequest\x1a\x0e.riga.v1.Gates\x12+\n\x04Show\x12\x14.riga.v1.ShowRequest\x1a\r.riga.v1.Done\x12\x34\n\x06Import\x12\x14.riga.v1.ImportPaths\x1a\x14.riga.v1.ImportReply\x12.\n\x06Upload\x12\x11.riga.v1.UploadTo\x1a\x11.riga.v1.Verdicts\x12\x31\n\x04Tune\x12\x11.riga.v1.TuneInto\x1a\x12.riga.v1.TuneEvent(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -50,16 +50,20 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DONE']._serialized_end=369
   _globals['_STOREREQUEST']._serialized_start=371
   _globals['_STOREREQUEST']._serialized_end=470
-  _globals['_IMPORTPATHS']._serialized_start=472
-  _globals['_IMPORTPATHS']._serialized_end=582
-  _globals['_UPLOADTO']._serialized_start=585
-  _globals['_UPLOADTO']._serialized_end=800
-  _globals['_VERDICTS']._serialized_start=803
-  _globals['_VERDICTS']._serialized_end=951
-  _globals['_VERDICTS_VERIFICATIONSENTRY']._serialized_start=876
-  _globals['_VERDICTS_VERIFICATIONSENTRY']._serialized_end=951
-  _globals['_TUNEINTO']._serialized_start=953
-  _globals['_TUNEINTO']._serialized_end=1016
-  _globals['_LOCAL']._serialized_start=1019
-  _globals['_LOCAL']._serialized_end=1689
+  _globals['_SHOWREQUEST']._serialized_start=472
+  _globals['_SHOWREQUEST']._serialized_end=555
+  _globals['_SHOWNGATE']._serialized_start=557
+  _globals['_SHOWNGATE']._serialized_end=619
+  _globals['_IMPORTPATHS']._serialized_start=621
+  _globals['_IMPORTPATHS']._serialized_end=731
+  _globals['_UPLOADTO']._serialized_start=734
+  _globals['_UPLOADTO']._serialized_end=949
+  _globals['_VERDICTS']._serialized_start=952
+  _globals['_VERDICTS']._serialized_end=1100
+  _globals['_VERDICTS_VERIFICATIONSENTRY']._serialized_start=1025
+  _globals['_VERDICTS_VERIFICATIONSENTRY']._serialized_end=1100
+  _globals['_TUNEINTO']._serialized_start=1102
+  _globals['_TUNEINTO']._serialized_end=1165
+  _globals['_LOCAL']._serialized_start=1168
+  _globals['_LOCAL']._serialized_end=1883
 # @@protoc_insertion_point(module_scope)

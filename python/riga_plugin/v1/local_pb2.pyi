@@ -63,6 +63,24 @@ class StoreRequest(_message.Message):
     put: _containers.RepeatedCompositeFieldContainer[_compiler_pb2.NamedBundle]
     def __init__(self, path: _Optional[bytes] = ..., earlier: _Optional[_Iterable[str]] = ..., set_aside: _Optional[_Iterable[str]] = ..., put: _Optional[_Iterable[_Union[_compiler_pb2.NamedBundle, _Mapping]]] = ...) -> None: ...
 
+class ShowRequest(_message.Message):
+    __slots__ = ("path", "device_yaml", "gates")
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    DEVICE_YAML_FIELD_NUMBER: _ClassVar[int]
+    GATES_FIELD_NUMBER: _ClassVar[int]
+    path: bytes
+    device_yaml: str
+    gates: _containers.RepeatedCompositeFieldContainer[ShownGate]
+    def __init__(self, path: _Optional[bytes] = ..., device_yaml: _Optional[str] = ..., gates: _Optional[_Iterable[_Union[ShownGate, _Mapping]]] = ...) -> None: ...
+
+class ShownGate(_message.Message):
+    __slots__ = ("modes", "entry")
+    MODES_FIELD_NUMBER: _ClassVar[int]
+    ENTRY_FIELD_NUMBER: _ClassVar[int]
+    modes: _containers.RepeatedScalarFieldContainer[str]
+    entry: _compiler_pb2.BatchEntry
+    def __init__(self, modes: _Optional[_Iterable[str]] = ..., entry: _Optional[_Union[_compiler_pb2.BatchEntry, _Mapping]] = ...) -> None: ...
+
 class ImportPaths(_message.Message):
     __slots__ = ("paths", "options", "out", "force")
     PATHS_FIELD_NUMBER: _ClassVar[int]

@@ -90,6 +90,11 @@ class LocalStub(object):
                 request_serializer=riga_dot_v1_dot_local__pb2.StoreRequest.SerializeToString,
                 response_deserializer=riga_dot_v1_dot_local__pb2.Gates.FromString,
                 _registered_method=True)
+        self.Show = channel.unary_unary(
+                '/riga.v1.Local/Show',
+                request_serializer=riga_dot_v1_dot_local__pb2.ShowRequest.SerializeToString,
+                response_deserializer=riga_dot_v1_dot_local__pb2.Done.FromString,
+                _registered_method=True)
         self.Import = channel.unary_unary(
                 '/riga.v1.Local/Import',
                 request_serializer=riga_dot_v1_dot_local__pb2.ImportPaths.SerializeToString,
@@ -126,7 +131,7 @@ class LocalServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def ReadBatch(self, request, context):
-        """What `riga-plugin batch --plan` prints.
+        """What `riga-plugin batch --plan` prints, and `device_yaml`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -174,6 +179,13 @@ class LocalServicer(object):
 
     def Store(self, request, context):
         """Brings a batch's folder up to date, and gives the bundles that `earlier` asks for.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Show(self, request, context):
+        """Writes a batch's index.html.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -251,6 +263,11 @@ def add_LocalServicer_to_server(servicer, server):
                     servicer.Store,
                     request_deserializer=riga_dot_v1_dot_local__pb2.StoreRequest.FromString,
                     response_serializer=riga_dot_v1_dot_local__pb2.Gates.SerializeToString,
+            ),
+            'Show': grpc.unary_unary_rpc_method_handler(
+                    servicer.Show,
+                    request_deserializer=riga_dot_v1_dot_local__pb2.ShowRequest.FromString,
+                    response_serializer=riga_dot_v1_dot_local__pb2.Done.SerializeToString,
             ),
             'Import': grpc.unary_unary_rpc_method_handler(
                     servicer.Import,
@@ -540,6 +557,33 @@ class Local(object):
             '/riga.v1.Local/Store',
             riga_dot_v1_dot_local__pb2.StoreRequest.SerializeToString,
             riga_dot_v1_dot_local__pb2.Gates.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Show(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/riga.v1.Local/Show',
+            riga_dot_v1_dot_local__pb2.ShowRequest.SerializeToString,
+            riga_dot_v1_dot_local__pb2.Done.FromString,
             options,
             channel_credentials,
             insecure,

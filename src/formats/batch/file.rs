@@ -94,7 +94,8 @@ impl Batch {
                 },
             }
         };
-        Ok(Self { entries: requests.into_iter().map(entry).collect::<Result<_, _>>()? })
+        let entries = requests.into_iter().map(entry).collect::<Result<_, _>>()?;
+        Ok(Self { entries, device: Some(device) })
     }
 }
 

@@ -5,19 +5,23 @@ use serde_json::{Value, json};
 use super::part::part_for;
 use crate::formats::text::Document;
 use crate::problem::Problem;
-use crate::{Control, Error, InputError, Job, Limits};
+use crate::{Control, Device, Error, InputError, Job, Limits};
 
 /// A gate set for a chip, as one job for each gate on each of its qubits or pairs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Batch {
     pub(crate) entries: Vec<BatchEntry>,
+    /// None where each job came with its own.
+    pub(crate) device: Option<Device>,
 }
 
 #[derive(Clone, Debug)]
 pub struct BatchEntry {
     /// The folder of its bundle.
     pub name: String,
+    /// Those that its gate acts on.
+    pub modes: Vec<String>,
     /// Or why the device cannot do it.
     pub job: Result<Job, InputError>,
     /// Only its order among the others' counts.
@@ -33,10 +37,15 @@ impl BatchEntry {
             let problem = resolved.fit_to_compile()?.problem;
             job.check_gate(&problem, limits, control).map(|()| problem)
         });
+        let mut modes = job.gate.modes.clone();
         let problem = match checked {
-            Err(Error::Input(why)) => return Ok(Self { name, job: Err(why), cost: 0.0 }),
+            Err(Error::Input(why)) => return Ok(Self { name, modes, job: Err(why), cost: 0.0 }),
             problem => problem?,
         };
+        if modes.is_empty() {
+            let own = problem.hardware.modes.iter().filter(|mode| !mode.spectator);
+            modes.extend(own.map(|mode| mode.name.clone()));
+        }
         let device = part_for(&problem, &job.device, control)?;
         let mut narrowed = Job { device, source: Document::default(), ..job.clone() };
         narrowed
@@ -47,16 +56,25 @@ impl BatchEntry {
         // The job may name other parts, as under `robust`.
         let is_same =
             narrowed.outline(limits, control).is_ok_and(|resolved| resolved.problem == problem);
-        Ok(Self { name, job: Ok(if is_same { narrowed } else { job }), cost: cost(&problem) })
+        Ok(Self {
+            name,
+            modes,
+            job: Ok(if is_same { narrowed } else { job }),
+            cost: cost(&problem),
+        })
     }
 }
 
 impl Batch {
     /// What `batch --plan` prints.
     pub(crate) fn plan(&self) -> Value {
-        let entry = |BatchEntry { name, job, cost }: &BatchEntry| match job {
-            Ok(job) => json!({"name": name, "cost": cost, "job_yaml": job.to_yaml()}),
-            Err(why) => json!({"name": name, "cost": cost, "error": why.to_string()}),
+        let entry = |BatchEntry { name, modes, job, cost }: &BatchEntry| match job {
+            Ok(job) => {
+                json!({"name": name, "modes": modes, "cost": cost, "job_yaml": job.to_yaml()})
+            }
+            Err(why) => {
+                json!({"name": name, "modes": modes, "cost": cost, "error": why.to_string()})
+            }
         };
         let entries: Value = self.entries.iter().map(entry).collect();
         json!({"format": "riga-batch-plan/1", "entries": entries})

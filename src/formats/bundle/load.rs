@@ -57,7 +57,8 @@ pub fn find_root(dir: &Path) -> Result<PathBuf, Error> {
         return Err(InputError::new("", advice).into());
     }
     for _ in 0..=MAX_WRAPPERS {
-        let found = list(&root)?;
+        let mut found = list(&root)?;
+        found.retain(|entry| entry.file_name() != paths::INDEX);
         if found.iter().any(|entry| {
             [paths::MANIFEST, "waveforms"].map(Into::into).contains(&entry.file_name())
         }) {

@@ -24,7 +24,7 @@ pub(crate) use contents::Contents;
 pub(crate) use evidence::{Clustered, Evidence, Measured};
 pub(crate) use gate_set::{GateSet, LONE, gate_names, read_gates};
 pub(crate) use integrity::Findings;
-pub(crate) use paths::{JOB, is_plain_name};
+pub(crate) use paths::{INDEX, JOB, is_plain_name};
 pub(crate) use playback::Playback;
 pub use sampled::{SampledPulse, Waveform};
 pub(crate) use store::Destination;

@@ -1,6 +1,8 @@
 //! Which paths a bundle may hold.
 
 pub const MANIFEST: &str = "manifest.json";
+/// The page beside a batch's bundles.
+pub const INDEX: &str = "index.html";
 pub const JOB: &str = "job.yaml";
 
 /// Folders below the bundle's own that a path may pass through.

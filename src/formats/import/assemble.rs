@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::calibration::{Calibration, Qubit, Role, mode_name};
+use super::calibration::{Calibration, Qubit, Role, channel_name, mode_name};
 use super::checks::{STALE, check, is_transmon};
 use super::couplings::exchanges;
-use super::figure::{Figure, frequency};
+use super::figure::{DIGITS, Figure, frequency};
 use super::flux::{self, FluxChannel};
 use super::lacking::{doubts, grouped, require_complete};
 use super::options::Options;
@@ -20,9 +20,8 @@ use crate::formats::text::quantity::{Frequency, Time};
 const LEVELS: usize = 4;
 /// For a source that takes its samples as floats and does not say how it rounds them.
 const ASSUMED_BITS: u32 = 16;
-/// Significant digits: under 1 Hz for a qubit's frequency, and far below any other figure's error.
+/// Significant digits: under 1 Hz for a qubit's frequency.
 const FREQUENCY_DIGITS: usize = 10;
-pub(super) const DIGITS: usize = 7;
 
 pub(super) struct Assembled {
     pub device: Device,
@@ -213,16 +212,6 @@ fn flux_channel(name: &str, channel: &FluxChannel) -> Value {
         "line": line,
         "drives": channel.drives.iter().map(drive).collect::<Vec<_>>(),
     })
-}
-
-/// `d0` for the drive of `q0`, and `z_A1` for the flux line of `A1`.
-pub(super) fn channel_name(letter: char, mode: &str) -> String {
-    match mode.strip_prefix('q').filter(|number| number.parse::<u32>().is_ok()) {
-        Some(number) => format!("{letter}{number}"),
-        None => {
-            format!("{letter}_{}", mode.replace(|c: char| !c.is_alphanumeric() && c != '-', "_"))
-        }
-    }
 }
 
 /// Each AWG once, with all its figures.

@@ -231,3 +231,13 @@ pub(super) fn awg_at(preset: &'static Preset, rate: Option<f64>) -> Awg {
 pub(super) fn mode_name(qubit: &str) -> String {
     if qubit.bytes().all(|byte| byte.is_ascii_digit()) { format!("q{qubit}") } else { qubit.into() }
 }
+
+/// `d0` for the drive of `q0`, and `z_A1` for the flux line of `A1`.
+pub(super) fn channel_name(letter: char, mode: &str) -> String {
+    match mode.strip_prefix('q').filter(|number| number.parse::<u32>().is_ok()) {
+        Some(number) => format!("{letter}{number}"),
+        None => {
+            format!("{letter}_{}", mode.replace(|c: char| !c.is_alphanumeric() && c != '-', "_"))
+        }
+    }
+}

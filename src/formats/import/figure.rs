@@ -2,6 +2,9 @@
 
 use crate::formats::text::quantity::{Frequency, Time};
 
+/// The significant digits that are written, far below any measurement's error.
+pub(super) const DIGITS: usize = 7;
+
 /// A value in GHz or ns, and the key or the pulse that gives it.
 #[derive(Clone)]
 pub(super) struct Statement {

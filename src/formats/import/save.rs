@@ -1,12 +1,12 @@
 //! Writes an imported device's file.
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
 use std::path::Path;
 
 use super::Imported;
 use crate::base::error::{Error, InputError};
 use crate::formats::Device;
+use crate::formats::bytes::replace_file;
 
 impl Imported {
     /// A device file at `out` may hold the user's edits, so it is replaced only with `force`. Any
@@ -28,18 +28,6 @@ impl Imported {
                 }
             }
         }
-        write(out, &self.text).map_err(|source| Error::io(out, source))
+        replace_file(out, &self.text).map_err(|source| Error::io(out, source))
     }
-}
-
-/// Leaves the old file or the new one, whenever it is stopped.
-fn write(out: &Path, text: &str) -> io::Result<()> {
-    let out = std::path::absolute(out.canonicalize().as_deref().unwrap_or(out))?;
-    let folder = out.parent().unwrap_or(&out);
-    fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().sync_all()?;
-    file.persist(&out)?;
-    Ok(())
 }

@@ -222,8 +222,10 @@ fn harmonics(given: &pulse::Harmonics, scope: &Scope) -> Result<problem::Harmoni
 
 /// The Cayley Lyapunov function is defined on whole propagators: n̄ = n.
 pub(super) fn require_cayley_applies(problem: &Problem, inputs: usize) -> Result<(), InputError> {
-    let states: usize = problem.hardware.modes.iter().map(|mode| mode.levels).product();
-    let inputs = inputs << problem.hardware.modes.iter().filter(|mode| mode.spectator).count();
+    // A chip has more states than a number holds.
+    let modes = problem.hardware.modes.iter();
+    let states = modes.clone().map(|mode| mode.levels).fold(1, usize::saturating_mul);
+    let inputs = modes.filter(|mode| mode.spectator).map(|_| 2).fold(inputs, usize::saturating_mul);
     require(
         problem.pulse.lyapunov != problem::Lyapunov::Cayley || inputs == states,
         "pulse.lyapunov",

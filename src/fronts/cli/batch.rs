@@ -3,16 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
 use serde_json::json;
 
 use super::flags::{DeviceArgs, RunArgs, StrictArgs};
-use super::table::{Row, table};
+use super::progress::Counter;
+use super::table::{MOST_LISTED, Row, table};
 use super::{exit_code, remark, say, summary};
+use crate::formats::bundle::INDEX;
 use crate::formats::text::quantity::Time;
-use crate::pipeline::batch::{self, GateDirectory};
+use crate::pipeline::batch::{self, GateDirectory, Index};
 use crate::{Batch, BatchOptions, BatchOutcome};
 
 const ON_INTERRUPT: &str = "saving the best pulses so far; the same command resumes";
@@ -46,26 +47,35 @@ pub fn run(mut args: Args) -> Result<ExitCode> {
             return Ok(ExitCode::SUCCESS);
         };
 
-        let (directory, done) = (GateDirectory::open(out, &limits)?, AtomicUsize::new(1));
+        let (directory, counter) =
+            (GateDirectory::open(out, &limits)?, Counter::new(batch.entries.len()));
         let report = |BatchOutcome { name, status, .. }: &BatchOutcome| {
-            let count = done.fetch_add(1, Ordering::Relaxed);
-            remark(&format!("[{count}/{}] {name} {}", batch.entries.len(), status.word()));
+            counter.count(&format!("{name} {}", status.word()));
         };
         let options =
             BatchOptions { threads, limits, strict: args.strict.strict, time_limit, control };
         let outcomes = batch::run(&batch, &directory, &options, &report)?;
+        drop(counter);
+        let page = Index::of(&batch).map(|index| directory.show(&index, &outcomes));
         let strays = directory.close(&batch.entries);
 
         let passed = outcomes.iter().all(|outcome| outcome.status.is_pass());
-        let mut lines = table(&["duration", "time"], &outcomes.iter().map(row).collect::<Vec<_>>());
-        lines.extend(
-            outcomes.iter().filter_map(|o| Some(format!("{}: {}", o.name, o.error.as_ref()?))),
-        );
+        let rows: Vec<_> = outcomes.iter().map(row).collect();
+        let rest = if matches!(page, Some(Ok(_))) { INDEX } else { "--json" };
+        let mut lines = table(&["duration", "time"], &rows, rest);
         if !strays.is_empty() {
+            let (named, others) = strays.split_at(strays.len().min(MOST_LISTED));
+            let more =
+                if others.is_empty() { "".into() } else { format!(" and {} more", others.len()) };
             lines.push(format!(
-                "warning: not in this batch, and not checked: {}",
-                strays.join(", ")
+                "warning: not in this batch, and not checked: {}{more}",
+                named.join(", ")
             ));
+        }
+        match page {
+            Some(Ok(path)) => lines.push(format!("the map of the chip: {}", path.display())),
+            Some(Err(why)) => remark(&format!("warning: there is no map of the chip: {why}")),
+            None => {}
         }
         lines.push(summary::headline(passed, &format!("{}: {}", run.timed(out), tally(&outcomes))));
         run.print(&json!({"passed": passed, "entries": outcomes, "strays": strays}), &lines);
@@ -79,6 +89,7 @@ fn row(outcome: &BatchOutcome) -> Row<'_> {
         name: &outcome.name,
         status: outcome.status.word(),
         verdict: outcome.verification.as_ref(),
+        error: outcome.error.as_deref(),
         more: vec![duration, format!("{:.2} s", outcome.seconds)],
     }
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::exit_code;
 use super::flags::Run;
-use super::table::{Row, table};
+use super::table::{EXAMPLES, MOST_LISTED, MOST_MESSAGES, Row, table};
 use crate::formats::bundle::LONE;
 use crate::formats::text::listed;
 use crate::formats::text::number::rounded;
@@ -25,7 +25,15 @@ pub fn conclude(
 ) -> ExitCode {
     let (mut lines, figures) = (vec![headline(verdict.passed, subject)], figures(verdict));
     lines.extend(figures.iter().chain(details).map(|(label, text)| format!("  {label:<22}{text}")));
-    lines.extend(verdict.typed_notes().map(|note| match note {
+    let mut notes: Vec<_> = verdict.typed_notes().collect();
+    let warnings = verdict.warnings().count();
+    if verdict.method == Method::Local && warnings > MOST_MESSAGES {
+        lines
+            .push(format!("warning: the first of {warnings} warnings follow; --json has them all"));
+        let mut places = 0..;
+        notes.retain(|note| matches!(note, Note::Remark(_)) || places.next() < Some(EXAMPLES));
+    }
+    lines.extend(notes.into_iter().map(|note| match note {
         Note::Remark(text) => format!("note: {text}"),
         warning => warning.into(),
     }));
@@ -47,18 +55,23 @@ pub fn conclude_gates(
     let (mut rows, mut notes) = (Vec::new(), IndexMap::<_, Vec<&str>>::new());
     for (name, verdict) in verdicts {
         let status = if verdict.passed { "passed" } else { "failed" };
-        rows.push(Row { name, status, verdict: Some(verdict), more: Vec::new() });
+        rows.push(Row { name, status, verdict: Some(verdict), error: None, more: Vec::new() });
         for note in verdict.typed_notes() {
             if let Note::Remark(text) = note {
                 notes.entry(text).or_default().push(name);
             }
         }
     }
-    let (mut lines, all) = (table(&[], &rows), rows.len());
+    let (mut lines, all) = (table(&[], &rows, "--json"), rows.len());
+    let count = notes.len();
+    notes.retain(|_, names| names.len() == all || all <= MOST_LISTED);
     lines.extend(notes.iter().map(|(text, names)| match names.len() == all {
         true => format!("note: {text}"),
         false => format!("{}: note: {text}", names.join(", ")),
     }));
+    if notes.len() < count {
+        lines.push(format!("note: --json has the notes on single gates ({})", count - notes.len()));
+    }
     let passing = verdicts.values().filter(|verdict| verdict.passed).count();
     lines.push(headline(passing == all, &format!("{subject}: {passing} of {all} gates passed")));
     run.print(&json!({"passed": passing == all, "gates": verdicts}), &lines);

@@ -11,14 +11,15 @@ use crate::formats::batch::BatchEntry;
 use crate::formats::text::Document;
 use crate::fronts::grpc::proto::batch_event::Event;
 use crate::fronts::grpc::{convert, proto};
-use crate::pipeline::batch::{GateStore, run};
-use crate::{Batch, BatchOptions, BatchOutcome, BatchStatus, Bundle, Error, Job};
+use crate::pipeline::batch::{GateStore, Index, run};
+use crate::{Batch, BatchOptions, BatchOutcome, BatchStatus, Bundle, Error, Job, Verification};
 
 pub struct BatchTask {
     batch: Batch,
     earlier: BTreeMap<String, Bundle>,
     time_limit: Option<Duration>,
     strict: bool,
+    earlier_index: String,
 }
 
 struct OnStream {
@@ -55,11 +56,12 @@ impl BatchTask {
             let source = Document::parse(batch_yaml.as_bytes(), None, limits)?;
             Batch::from_document(source, device_text(&device_yaml, limits)?, limits, control)?
         } else {
-            Batch { entries: jobs.iter().enumerate().map(entry).collect::<Result<_, _>>()? }
+            let entries = jobs.iter().enumerate().map(entry).collect::<Result<_, _>>()?;
+            Batch { entries, device: None }
         };
         let (earlier, time_limit) =
             (convert::bundles(earlier, "earlier")?, time_limit(request.time_limit_seconds)?);
-        Ok(Self { batch, earlier, time_limit, strict })
+        Ok(Self { batch, earlier, time_limit, strict, earlier_index: request.earlier_index_html })
     }
 
     pub fn run(
@@ -67,14 +69,19 @@ impl BatchTask {
         turn: Turn,
         events: Events<proto::BatchEvent>,
     ) -> Result<proto::BatchEvent, Error> {
-        let (Self { batch, earlier, time_limit, strict }, Turn { control, limits, threads }) =
-            (self, turn);
+        let Self { batch, earlier, time_limit, strict, earlier_index } = self;
+        let Turn { control, limits, threads } = turn;
         let names = batch.entries.iter().map(|entry| entry.name.clone()).collect();
         events.send(Event::Plan(proto::BatchPlan { names }));
         let store = OnStream { earlier, new: Mutex::default(), events };
         let options = BatchOptions { threads, limits, strict, time_limit, control };
         let outcomes = run(&batch, &store, &options, &|outcome| store.report(outcome))?;
         outcomes.iter().filter(|o| o.status == BatchStatus::Stopped).for_each(|o| store.report(o));
+        match Index::of(&batch).map(|index| index.page(&outcomes, Some(&earlier_index))) {
+            Some(Ok(page)) => store.events.send(Event::IndexHtml(page)),
+            Some(Err(why)) => tracing::warn!("there is no map of the chip: {why}"),
+            None => {}
+        }
         Ok(Event::Passed(outcomes.iter().all(|outcome| outcome.status.is_pass())).into())
     }
 }
@@ -107,6 +114,28 @@ impl GateStore for OnStream {
     fn put(&self, name: &str, bundle: &Bundle) -> Result<(), Error> {
         self.new.lock().expect("no holder panics").insert(name.into(), bundle.clone());
         Ok(())
+    }
+}
+
+/// As much of an entry as the map of the chip shows.
+pub fn outcome(entry: proto::BatchEntry) -> BatchOutcome {
+    let verdict = |given: proto::Verification| {
+        let (mut verdict, omitted) = (Verification::default(), given.omitted.unwrap_or_default());
+        (verdict.passed, verdict.reasons, verdict.notes) =
+            (given.passed, given.reasons, given.notes);
+        (verdict.infidelity, verdict.infidelity_goal) = (given.infidelity, given.infidelity_goal);
+        verdict.decoherence_error = given.decoherence_error;
+        let own = &mut verdict.omitted;
+        (own.rotating_wave, own.transmon_ladder) = (omitted.rotating_wave, omitted.transmon_ladder);
+        (own.neighbours, own.padding) = (omitted.neighbours, omitted.padding);
+        own.truncation = omitted.truncation;
+        verdict
+    };
+    let status = BatchStatus::ALL.into_iter().find(|status| status.word() == entry.status);
+    BatchOutcome {
+        verification: entry.bundle.and_then(|bundle| bundle.verification).map(verdict),
+        error: Some(entry.error).filter(|error| !error.is_empty()),
+        ..BatchOutcome::new(&entry.name, status.unwrap_or(BatchStatus::Error))
     }
 }
 

@@ -9,7 +9,7 @@ use tonic::{Request, Status, Streaming};
 
 use super::requests::{checked, device_text};
 use super::workers::{Reply, Stream, Turn, Workers};
-use super::{import, tuning};
+use super::{batch, import, tuning};
 use crate::base::error::require;
 use crate::formats::Size;
 use crate::formats::bundle::{Contents, Destination, Playback, gate_names};
@@ -19,7 +19,7 @@ use crate::fronts::grpc::proto::local_server::Local;
 use crate::fronts::grpc::proto::{ReadRequest, sequence_request};
 use crate::fronts::grpc::{Call, ClientAccess, Token, convert, proto};
 use crate::fronts::lab::{self, Calibration, Remote};
-use crate::pipeline::batch::{GateDirectory, GateStore};
+use crate::pipeline::batch::{GateDirectory, GateStore, Index};
 use crate::pipeline::check::AnyFile;
 use crate::pipeline::threads::in_turn;
 use crate::sequence::frames;
@@ -78,7 +78,10 @@ impl Local for Workers {
     async fn read_batch(&self, request: Request<ReadRequest>) -> Reply<proto::Json> {
         self.with_files(request, |read, Turn { limits, control, .. }| {
             let (source, device) = (read.document(limits)?, read.device(limits)?);
-            json(&Batch::from_file(source, &read.file(), device, limits, control)?.plan())
+            let batch = Batch::from_file(source, &read.file(), device, limits, control)?;
+            let mut plan = batch.plan();
+            plan["device_yaml"] = batch.device.as_ref().map(Device::to_yaml).into();
+            json(&plan)
         })
         .await
     }
@@ -158,6 +161,19 @@ impl Local for Workers {
             }
             let earlier = |name: &String| Some(named(name, directory.earlier(name)?.into()));
             Ok(proto::Gates { gates: store.earlier.iter().filter_map(earlier).collect() })
+        })
+        .await
+    }
+
+    async fn show(&self, request: Request<proto::ShowRequest>) -> Reply<proto::Done> {
+        self.with_files(request, |show, Turn { limits, .. }| {
+            let device = &convert::yaml_device(&show.device_yaml, limits)?;
+            let read = |gate: proto::ShownGate| (gate.modes, gate.entry.unwrap_or_default());
+            let (modes, entries): (Vec<_>, Vec<_>) = show.gates.into_iter().map(read).unzip();
+            let outcomes: Vec<_> = entries.into_iter().map(batch::outcome).collect();
+            let index = Index { device, modes: modes.iter().map(Vec::as_slice).collect() };
+            GateDirectory::open(&path(&show.path), limits)?.show(&index, &outcomes)?;
+            Ok(proto::Done {})
         })
         .await
     }

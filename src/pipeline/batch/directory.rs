@@ -1,13 +1,15 @@
-//! A batch's directory: a bundle for each entry, and nothing else to keep in step with them.
+//! A batch's directory: a bundle for each entry, and a page that shows them.
 
 use std::collections::HashSet;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
-use super::GateStore;
+use super::{BatchOutcome, GateStore, Index};
 use crate::formats::batch::BatchEntry;
-use crate::formats::bundle::{Destination, gate_names};
+use crate::formats::bundle::{Destination, INDEX, gate_names};
+use crate::formats::bytes::replace_file;
 use crate::formats::samples::is_bundle;
+use crate::report::batch::is_index;
 use crate::{Bundle, Error, InputError, Limits};
 
 /// Where a bundle that no longer verifies waits to be the warm start of its successor.
@@ -31,6 +33,19 @@ impl GateDirectory {
             return Err(InputError::new("", message).into());
         }
         Ok(Self { dir: dir.to_owned(), limits: *limits, _lock: lock })
+    }
+
+    /// Writes the page in the last one's place, and gives its path. A user's own file stays.
+    pub fn show(&self, index: &Index, outcomes: &[BatchOutcome]) -> Result<PathBuf, Error> {
+        let path = self.dir.join(INDEX);
+        let earlier = path.is_file().then(|| fs::read_to_string(&path).unwrap_or_default());
+        if path.symlink_metadata().is_ok() && !earlier.as_deref().is_some_and(is_index) {
+            let message = format!("{} was not written by a batch: move it away", path.display());
+            return Err(InputError::new("", message).into());
+        }
+        let page = index.page(outcomes, earlier.as_deref())?;
+        replace_file(&path, &page).map_err(|error| Error::io(&path, error))?;
+        Ok(path)
     }
 
     /// The names of the bundles that belong to no entry.

@@ -1,9 +1,11 @@
 //! Brings every entry's bundle up to date.
 
 mod directory;
+mod index;
 mod outcome;
 
 pub use directory::GateDirectory;
+pub use index::Index;
 pub use outcome::{BatchOutcome, BatchStatus};
 
 use std::num::NonZero;
@@ -34,7 +36,8 @@ pub struct BatchOptions {
 }
 
 /// Gives each job of a batch a bundle in `dir`. Earlier bundles that still pass are kept, and
-/// tuned samples are never deleted. The outcomes are in the order of the file.
+/// tuned samples are never deleted. The outcomes are in the order of the file, and `index.html`
+/// shows them on a map of the chip.
 ///
 /// # Errors
 ///
@@ -44,7 +47,12 @@ pub fn batch(
     dir: impl AsRef<Path>,
     options: &BatchOptions,
 ) -> Result<Vec<BatchOutcome>, Error> {
-    run(batch, &GateDirectory::open(dir.as_ref(), &options.limits)?, options, &|_| {})
+    let directory = GateDirectory::open(dir.as_ref(), &options.limits)?;
+    let outcomes = run(batch, &directory, options, &|_| {})?;
+    if let Some(Err(why)) = Index::of(batch).map(|index| directory.show(&index, &outcomes)) {
+        tracing::warn!("there is no map of the chip: {why}");
+    }
+    Ok(outcomes)
 }
 
 /// Where a batch finds its earlier bundles and leaves its new ones.
@@ -83,7 +91,7 @@ type Done = Result<Option<BatchOutcome>, Error>;
 type Pass<'a> = fn(&Runner<'a>, &str, &Job, &Control) -> Done;
 
 impl<'a> Runner<'a> {
-    fn run(&self, Batch { entries }: &Batch) -> Result<Vec<BatchOutcome>, Error> {
+    fn run(&self, Batch { entries, .. }: &Batch) -> Result<Vec<BatchOutcome>, Error> {
         let mut outcomes: Vec<_> = entries
             .iter()
             .map(|entry| BatchOutcome::new(&entry.name, BatchStatus::Stopped))

@@ -45,7 +45,7 @@ pub enum BatchStatus {
 }
 
 impl BatchOutcome {
-    pub(super) fn new(name: &str, status: BatchStatus) -> Self {
+    pub(crate) fn new(name: &str, status: BatchStatus) -> Self {
         let name = name.into();
         Self { name, status, seconds: 0.0, duration_ns: None, verification: None, error: None }
     }
@@ -58,6 +58,9 @@ impl BatchOutcome {
 }
 
 impl BatchStatus {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Compiled, Self::Recompiled, Self::Kept, Self::Failed, Self::Error, Self::Stopped];
+
     /// The name in tables and in JSON.
     pub fn word(self) -> &'static str {
         ["compiled", "recompiled", "kept", "failed", "error", "stopped"][self as usize]

@@ -35,5 +35,7 @@ pub fn render(job: &Job, compiled: &Compiled, schedule: &[Placed], analysis: &An
             code { "report.json" } "."
         }
     };
-    parts::document(&format!("{}: {title}", verdict::outcome(compiled)), body).into_string() + "\n"
+    parts::document(&format!("{}: {title}", verdict::outcome(compiled)), html! {}, body)
+        .into_string()
+        + "\n"
 }

@@ -5,8 +5,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, Render, html};
 use crate::formats::text::number::rounded;
 use crate::formats::text::quantity::{Frequency, Time};
 
-/// A whole page, which needs no script and no network.
-pub fn document(title: &str, body: Markup) -> Markup {
+/// A whole page, which needs no script and no network. `head` has any further elements of its own.
+pub fn document(title: &str, head: Markup, body: Markup) -> Markup {
     html! {
         (DOCTYPE)
         html lang="en" {
@@ -15,6 +15,7 @@ pub fn document(title: &str, body: Markup) -> Markup {
                 meta name="viewport" content="width=device-width, initial-scale=1";
                 title { (title) }
                 style { (PreEscaped(include_str!("style.css"))) }
+                (head)
             }
             body { main { (body) } }
         }
@@ -25,20 +26,21 @@ pub fn section(id: &str, heading: &str, body: Markup) -> Markup {
     html! { section id=(id) { h2 { (heading) } (body) } }
 }
 
-/// A list, if there are any. What a message has between backticks is set as code.
+/// What a message has between backticks is set as code.
+pub fn message(text: &str) -> Markup {
+    html! {
+        @for (index, part) in text.split('`').enumerate() {
+            @if index % 2 == 1 { code { (part) } } @else { (part) }
+        }
+    }
+}
+
+/// A list, if there are any.
 pub fn messages(class: &str, items: impl IntoIterator<Item = impl AsRef<str>>) -> Markup {
     let items: Vec<_> = items.into_iter().collect();
     html! {
         @if !items.is_empty() {
-            ul.(class) {
-                @for item in &items {
-                    li {
-                        @for (index, part) in item.as_ref().split('`').enumerate() {
-                            @if index % 2 == 1 { code { (part) } } @else { (part) }
-                        }
-                    }
-                }
-            }
+            ul.(class) { @for item in &items { li { (message(item.as_ref())) } } }
         }
     }
 }
@@ -77,6 +79,9 @@ pub fn frequency(ghz: f64, digits: usize) -> String {
 }
 
 pub fn time(ns: f64) -> String {
+    if ns == 0.0 {
+        return "0 ns".into();
+    }
     Time::rounded(ns, 7).to_string().replace("us", "µs")
 }
 

@@ -51,16 +51,17 @@ fn each_entry_has_the_samples_of_its_planned_job_and_of_the_same_job_on_the_whol
 fn a_new_calibration_redoes_only_what_no_longer_verifies() {
     let desk = desk(GATES);
     statuses(&desk, 0, "");
-    let (all, untouched) = (desk.files("out"), waveforms(desk.files("out/sx_q0")));
+    let bundles = || ["sx_q0", "sx_q1", "x_q1"].map(|name| desk.files(&format!("out/{name}")));
+    let (all, untouched) = (bundles(), waveforms(desk.files("out/sx_q0")));
     assert_eq!(statuses(&desk, 0, ""), "sx_q0=kept sx_q1=kept x_q1=kept");
-    assert_eq!(desk.files("out"), all);
+    assert_eq!(bundles(), all);
 
     let drifted = pair("model: qcm").replace("frequency: 5.4 GHz", "frequency: 5.401 GHz");
     desk.write("new.yaml", drifted);
     let found = statuses(&desk, 0, "--device new.yaml");
     assert_eq!(found, "sx_q0=kept sx_q1=recompiled x_q1=recompiled");
     assert_eq!(waveforms(desk.files("out/sx_q0")), untouched);
-    assert_eq!(desk.path("out").read_dir().unwrap().count(), 3);
+    assert_eq!(desk.path("out").read_dir().unwrap().count(), 4);
     for name in ["sx_q0", "sx_q1", "x_q1"] {
         desk.expect(0, &format!("verify out/{name} --device new.yaml"));
     }

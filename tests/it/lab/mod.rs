@@ -4,6 +4,7 @@ mod batch;
 mod bench;
 mod export;
 mod gate_set;
+mod map;
 mod mock;
 mod sequence;
 mod tune;

@@ -116,6 +116,7 @@ fn no_command_deletes_tuned_samples() {
         let refused = desk.expect(2, &format!("{command} --out tuned/sx_q0 --force"));
         assert_mentions(&refused.stderr, "holds a tuned gate");
     }
+    std::fs::remove_file(desk.path("tuned/index.html")).unwrap();
     assert!(desk.files("tuned") == tuned);
     desk.expect(0, "sequence tuned_sequence.yaml --out tuned_sequence --force");
 

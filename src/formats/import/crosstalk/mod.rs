@@ -7,8 +7,8 @@ use std::path::Path;
 use num_complex::Complex64;
 use serde_json::{Value, json};
 
-use super::assemble::{DIGITS, channel_name};
-use super::calibration::mode_name;
+use super::calibration::{channel_name, mode_name};
+use super::figure::DIGITS;
 use crate::formats::Limits;
 use crate::formats::text::number::{rounded, shown};
 use crate::formats::text::quantity::Frequency;

@@ -58,6 +58,12 @@ fn a_sequence_too_wide_to_simulate_is_verified_by_clusters_and_is_a_bundle_like_
     assert!(numbers(&lab, "gates", "goal").iter().all(|goal| (goal - 1e-5).abs() < 1e-12));
     // The unused neighbour waits, and the qubit beyond it does not.
     assert!(waiting(&lab)[0] == "q7" && !waiting(&lab).to_string().contains("q8"));
+    let page = lab.0.read("out/report.html");
+    let worst = errors.iter().flatten().fold(0.0, |worst, &error| error.max(worst));
+    for part in ["id=\"map\"", "sx1 at 0 ns, on q1", &format!("{worst:.2e}").replace('-', "−")] {
+        assert_mentions(&page, part);
+    }
+    assert_eq!(page.matches("<rect").count(), errors.concat().len());
     let job = lab.0.read("out/job.yaml");
     assert!(!job.contains("infidelity") && !job.contains("matrix"), "{job}");
 

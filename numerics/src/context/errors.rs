@@ -50,7 +50,8 @@ struct Answer {
     forbidden_population: f64,
     step: f64,
     change: f64,
-    doubt: Option<&'static str>,
+    has_settled: bool,
+    is_fitted: bool,
 }
 
 impl Context<'_> {
@@ -117,10 +118,22 @@ impl Context<'_> {
         let with_measured = |error: f64| {
             as_share((as_share(error).sqrt() + window.measured.unwrap_or(0.0).sqrt()).powi(2))
         };
-        let unsure: IndexSet<_> = answers.iter().filter_map(|answer| answer.doubt).collect();
-        doubts.extend(
-            unsure.iter().map(|why| format!("around {}, {why}", self.chip.named(&window.modes))),
-        );
+        let place = self.chip.named(&window.modes);
+        if answers.iter().any(|answer| !answer.has_settled) {
+            doubts.push(format!("around {place}, a simulation has not converged"));
+        }
+        if answers.iter().any(|answer| !answer.is_fitted) {
+            let modes: IndexSet<_> = list.iter().flat_map(|cluster| &cluster.modes).collect();
+            let mixings = modes.iter().flat_map(|&&mode| self.chip.mixings(mode));
+            let inside = mixings.filter(|c| c.modes[0] < c.modes[1] && modes.contains(&c.modes[1]));
+            let worst = inside.max_by(|a, b| a.mixing.total_cmp(&b.mixing));
+            let closest = worst.map(|collision| self.chip.describe(&collision));
+            let closest = closest.unwrap_or(format!("two transitions around {place} collide"));
+            doubts.push(format!(
+                "{closest}: no bare frequencies give dressed ones so close, and the errors around \
+                 them are estimates. Check the frequencies"
+            ));
+        }
         let change: f64 = answers.iter().map(|answer| answer.change).sum();
         Ok(InContext {
             step: answers.iter().map(|answer| answer.step).fold(0.0, f64::max),
@@ -192,13 +205,6 @@ impl Context<'_> {
             tolerance,
             control,
         )?;
-        let doubt = match (is_fitted, has_settled) {
-            (false, _) => {
-                Some("two transitions lie closer than their coupling allows: check the frequencies")
-            }
-            (_, false) => Some("a simulation has not converged"),
-            _ => None,
-        };
         let mut known = IndexMap::new();
         let answer = |Demand { window, cluster, .. }: &Demand| {
             let place = |&mode: &usize| cluster.modes.partition_point(|&other| other < mode);
@@ -210,7 +216,8 @@ impl Context<'_> {
                     forbidden_population: evolution.forbidden_population,
                     step,
                     change,
-                    doubt,
+                    has_settled,
+                    is_fitted,
                 })
             });
             answer.clone()

@@ -85,6 +85,16 @@ fn a_sequence_too_wide_to_simulate_is_verified_by_clusters_and_is_a_bundle_like_
 }
 
 #[test]
+fn nothing_grows_with_the_states_of_seventy_qubits() {
+    let (lab, _) = layer(&line(70, 0.2), 1);
+    let all = Vec::from_iter((1..70).map(|k| format!("q{k}"))).join(", ");
+    lab.play(0, &format!("model: {{spectators: [{all}]}}\nsteps: [{{play: sx0}}]"));
+    assert_eq!(numbers(&lab, "waits", "infidelity").len(), 69);
+    lab.0.expect(0, "check sequence.yaml");
+    lab.0.expect(0, "verify out");
+}
+
+#[test]
 fn with_nothing_around_each_gate_has_its_own_infidelity_at_any_time_and_phase() {
     let lab = Lab::on(SPINS);
     let own = [lab.sx("a", "a"), lab.sx("b", "b")].map(|m| m["verification"]["infidelity"].clone());

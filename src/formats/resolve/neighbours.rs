@@ -37,7 +37,7 @@ impl Job {
         };
         let may_narrow = !self.gate.modes.is_empty();
         if let Some(modes) = &mut job.model.modes {
-            modes.retain(|name| !spectators.contains(name) && !(may_narrow && is_between(name)));
+            modes.retain(|name| !(spectators.contains(name) || may_narrow && is_between(name)));
         }
         let own = job.model.modes.clone().or(may_narrow.then(|| self.gate.modes.clone()));
         let is_other = |name: &String| match &own {

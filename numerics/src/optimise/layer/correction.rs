@@ -24,6 +24,8 @@ const EXACT_AIM: f64 = 0.95;
 const EFFORT: usize = 600;
 const PATIENCE: f64 = 0.2;
 const SPAN: usize = 25;
+/// The last two, once the goals hold and only the aim is left.
+const WITHIN: (f64, usize) = (0.02, 6);
 /// The fine models play again once the cost has fallen by this factor, or after so many gradients.
 const FALL: f64 = 20.0;
 const AGE: usize = 150;
@@ -69,7 +71,7 @@ impl Layer<'_> {
         if plan.owners.iter().all(Option::is_none) {
             return Ok(Vec::new());
         }
-        let budget = Budget::new(&log, control).with_patience(PATIENCE);
+        let budget = Budget::new(&log, control);
         let prepared = control
             .within_grace(|own| Correction::new(self, plan, samples, budget, &own.impatient()))?;
         let Some(mut correction) = prepared else { return Ok(Vec::new()) };
@@ -256,7 +258,9 @@ impl<'a> Correction<'a> {
             let (anchored, mut age, mut distance) = (point.cost, 0, self.distance(&point));
             let escaped = self.cost.at.ensemble.largest(|scene| scene.escaped);
             let stop = loop {
-                let stop = budget.stop(&pace, distance, SPAN);
+                let is_within = distance < (EXACT_AIM / AIM).ln();
+                let (patience, span) = if is_within { WITHIN } else { (PATIENCE, SPAN) };
+                let stop = budget.with_patience(patience).stop(&pace, distance, span);
                 // What lies beyond the cheap models' levels is known only from the last correction.
                 let is_blind = age >= SPAN && point.cost < 2.0 * escaped;
                 if stop.is_some() || age >= AGE || is_blind || FALL * point.cost < anchored {

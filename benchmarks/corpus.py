@@ -20,7 +20,7 @@ FILES = {
     "peers": sorted((ROOT / "benchmarks/problems").glob("*.yaml")),
     "examples": [
         EXAMPLES / f"{name}.yaml"
-        for name in ["cnot_ideal", "cat", "bell", "chain6", "chain6_exchange", "manila_cnot_robust"]
+        for name in ["cnot_ideal", "cat", "bell", "chain6", "chain6_exchange", "manila_cnot_precise"]
     ],
 }
 
@@ -96,8 +96,12 @@ def ratios(results: list[Result], others: list[Result]) -> list[str]:
     """Geometric means over the jobs that pass in both runs."""
     pairs = [(a, b) for a, b in zip(results, others, strict=True) if a.passed and b.passed]
 
+    def total(result: Result, key: str) -> float:
+        """A start that passes at once has an effort of zero."""
+        return max(float(getattr(result, key)), 1.0 if key == "effort" else 1e-9)
+
     def mean(key: str) -> str:
-        logs = [math.log((getattr(b, key) + 1e-9) / (getattr(a, key) + 1e-9)) for a, b in pairs]
+        logs = [math.log(total(b, key) / total(a, key)) for a, b in pairs]
         return f"{math.exp(sum(logs) / len(logs)):.2f}" if logs else ""
 
     passes = f"{sum(r.passed for r in others)} of {len(others)}"

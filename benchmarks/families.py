@@ -165,7 +165,8 @@ def spin_chain(rng: Random) -> Job:
     names, strength = [f"s{k}" for k in range(count)], rng.uniform(0.005, 0.02)
     spins = [spin(name, 5 + 0.04 * k + rng.uniform(0, 0.01)) for k, name in enumerate(names)]
     couplings = [coupling(kind, names[k], names[k + 1], strength) for k in range(count - 1)]
-    gate = rng.choice([{"name": "h"}, {"matrix": fourier(2**count)}])
+    gates: list[Job] = [{"name": "h"}, {"matrix": fourier(2**count)}]
+    gate = rng.choice(gates)
     periods = count if "name" in gate else count * count / 2
     return {
         "device": device(spins, couplings, [drive(mode, 0.15) for mode in spins], 2),

@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use crate::physics::{Model, Port, PortKind, System, Target};
-use crate::problem::{ModeKind, ModeState, Problem};
+use crate::problem::{ModeKind, Problem};
 
 /// Whether the channel only moves frequencies, as a flux line does, and drives no transition.
 pub fn is_baseband(system: &System, channel: usize) -> bool {
@@ -13,9 +13,7 @@ pub fn is_baseband(system: &System, channel: usize) -> bool {
 
 /// The modes on which the gate has any state but level 0.
 pub fn gate_modes(problem: &Problem) -> Vec<usize> {
-    let terms = || problem.gate.from.iter().chain(&problem.gate.to).flatten();
-    let used = |&mode: &usize| terms().any(|(_, values)| values[mode] != ModeState::Level(0));
-    (0..problem.hardware.modes.len()).filter(used).collect()
+    (0..problem.hardware.modes.len()).filter(|&mode| problem.gate.excites(mode)).collect()
 }
 
 /// Whether a drive can tell the mode's transitions apart within the gate. A cavity needs its ancilla.

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::rule::is_named;
 use super::{StartRule, Tail};
 use crate::problem::{Channel, Mode, Problem, sample_grid};
 use crate::signal::{Samples, energy};
@@ -76,7 +75,7 @@ fn played(problem: &Problem, waveforms: &[Samples]) -> Vec<Samples> {
 
 /// Without those of the modes that stay in level 0, which are arbitrary.
 fn z_phases(Problem { hardware, gate, .. }: &Problem) -> Vec<f64> {
-    let is_judged = |mode: usize| hardware.modes[mode].spectator || is_named(gate, mode);
+    let is_judged = |mode: usize| hardware.modes[mode].spectator || gate.excites(mode);
     let phase = |(mode, &phase): (usize, &f64)| if is_judged(mode) { phase } else { 0.0 };
     gate.z_phases.iter().enumerate().map(phase).collect()
 }

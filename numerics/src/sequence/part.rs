@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::circuit::{in_model_order, seen_from};
 use super::predistortion::{Memory, Predistortion, without_tails};
-use super::rule::{angle_of, is_named};
+use super::rule::angle_of;
 use super::timeline::{fits, turned, wrapped};
 use super::{Clip, Each, Setting, StartRule, Tail, Timeline};
 use crate::base::error::require;
@@ -208,7 +208,7 @@ impl Part {
     pub fn modes(&self) -> (Vec<usize>, Vec<usize>) {
         let Problem { hardware, gate, .. } = &self.problem;
         let own = (0..hardware.modes.len()).filter(|&mode| !hardware.modes[mode].spectator);
-        let (named, helpers): (Vec<_>, _) = own.partition(|&mode| is_named(gate, mode));
+        let (named, helpers): (Vec<_>, _) = own.partition(|&mode| gate.excites(mode));
         let places = |own: Vec<usize>| own.into_iter().map(|mode| self.clip.modes[mode]).collect();
         (places(named), places(helpers))
     }

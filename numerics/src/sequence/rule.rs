@@ -66,7 +66,7 @@ impl StartRule {
             let rank = |&mode: &usize| match passages[mode] {
                 Passage::Blocked => 0,
                 Passage::Moves { .. } => 1,
-                Passage::Commutes => 2 + usize::from(!is_named(gate, mode)),
+                Passage::Commutes => 2 + usize::from(!gate.excites(mode)),
             };
             // A real signal carries its own carrier, which no factor turns.
             let is_fixed = members.clone().any(|mode| has_real_drive(hardware, mode));
@@ -137,12 +137,6 @@ pub fn frames(problem: &Problem, control: &Control) -> Result<Vec<f64>, Error> {
     let bare = with_bare_frequencies(problem, control)?;
     let (truncation, view) = (Truncation::verification(&bare), (bare.gate.basis, &bare.gate.frame));
     Ok(System::new(&bare.hardware, &truncation, view, bare.duration, control)?.frame)
-}
-
-/// Whether the mode is out of level 0 in any of the gate's states.
-pub fn is_named(gate: &Gate, mode: usize) -> bool {
-    let mut terms = gate.from.iter().chain(&gate.to).flatten();
-    terms.any(|(_, values)| values[mode] != ModeState::Level(0))
 }
 
 fn passage(gate: &Gate, mode: usize, modes: usize) -> Passage {

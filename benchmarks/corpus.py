@@ -20,7 +20,14 @@ FILES = {
     "peers": sorted((ROOT / "benchmarks/problems").glob("*.yaml")),
     "examples": [
         EXAMPLES / f"{name}.yaml"
-        for name in ["cnot_ideal", "cat", "bell", "chain6", "chain6_exchange", "manila_cnot_precise"]
+        for name in [
+            "cnot_ideal",
+            "cat",
+            "bell",
+            "chain6",
+            "chain6_exchange",
+            "manila_cnot_precise",
+        ]
     ],
 }
 

@@ -101,9 +101,13 @@ impl<'a> Attempt<'a> {
     ) -> Result<(Vec<Samples>, Stop), Error> {
         // Near an infidelity of 1, its odds still show the overlap's growth.
         let odds = |infidelity: f64| infidelity / (1.0 - infidelity).max(f64::EPSILON);
-        let most = self.models.problem.pulse.max_steps.unwrap_or(usize::MAX);
-        let most = if uses("riga") || !self.plan.refines { most } else { 0 };
-        let budget = self.budget.part(most - pace.effort()).with_patience(self.plan.riga);
+        let budget = self.budget.with_patience(self.plan.riga);
+        let budget = match self.models.problem.pulse.max_steps {
+            Some(most) if self.plan.refines => budget.part(most),
+            Some(most) => budget.as_asked(most - pace.effort()),
+            None if self.plan.refines && !uses("riga") => budget.part(0),
+            None => budget,
+        };
         let (mut best, span) = (odds(riga.infidelity()), SPANS[usize::from(!self.plan.refines)]);
         let stop = loop {
             let is_done = riga.infidelity() <= aim && pace.effort() >= at_least;

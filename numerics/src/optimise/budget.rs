@@ -57,6 +57,12 @@ impl<'a> Budget<'a> {
         Self { end: self.spent() + effort.min(self.left()), ..self }
     }
 
+    /// The `effort` that a job asks for, whatever is left, with the patience to use it.
+    pub fn as_asked(self, effort: usize) -> Self {
+        let patience = self.patience.max(effort as f64 / HORIZON.0);
+        Self { end: self.spent().saturating_add(effort), patience, ..self }
+    }
+
     pub fn with_patience(self, patience: f64) -> Self {
         Self { patience, ..self }
     }
@@ -114,7 +120,7 @@ impl<'a> Budget<'a> {
 /// of the model and of the weights do not show in it.
 #[derive(Default)]
 pub struct Pace {
-    /// The gain in each gradient's effort.
+    /// The sum of the gains after each gradient's effort.
     gains: Vec<f64>,
 }
 
@@ -124,11 +130,17 @@ impl Pace {
     }
 
     pub fn record(&mut self, gain: f64, effort: usize) {
-        self.gains.resize(self.effort() + effort, gain / effort as f64);
+        let before = self.sum_after(self.effort());
+        self.gains.extend((1..=effort).map(|unit| before + gain * unit as f64 / effort as f64));
     }
 
     /// The mean gain of the last `span` gradients; none before there were so many.
     pub fn over(&self, span: usize) -> Option<f64> {
-        Some(self.gains[self.effort().checked_sub(span)?..].iter().sum::<f64>() / span as f64)
+        let earlier = self.sum_after(self.effort().checked_sub(span)?);
+        Some((self.sum_after(self.effort()) - earlier) / span as f64)
+    }
+
+    fn sum_after(&self, effort: usize) -> f64 {
+        self.gains[..effort].last().copied().unwrap_or(0.0)
     }
 }

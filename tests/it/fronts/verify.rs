@@ -191,7 +191,8 @@ fn a_binary_file_that_was_copied_as_text_is_named() {
 #[test]
 fn what_is_no_bundle_of_ours_exits_2() {
     let desk = Desk::with_bundle();
-    assert_mentions(&desk.expect(2, "verify .").stderr, "not a bundle");
+    desk.write("other/notes.txt", "no gate");
+    assert_mentions(&desk.expect(2, "verify other").stderr, "not a bundle");
     assert_mentions(&desk.expect(2, "verify absent").stderr, "absent");
     assert_mentions(&desk.expect(2, "verify job.yaml").stderr, "is a file");
     desk.edit_manifest(|manifest| manifest["format"] = "riga-bundle/2".into());

@@ -103,7 +103,7 @@ fn a_state_preparation_shows_its_amplitudes() {
 #[test]
 fn a_failure_gives_its_reasons() {
     let pulse = compiled(&Lab::new(1, SPIN).job("x", 2, ""));
-    assert_says(&pulse, &["Failed", "over its goal", "too short", ">over<", "missed even without"]);
+    assert_says(&pulse, &["Failed", "over its goal", "too weak", ">over<", "missed even without"]);
 }
 
 #[test]

@@ -1,6 +1,5 @@
 """Each way to ask for a pulse, and each way that it can go wrong."""
 
-import dataclasses
 import json
 import pickle
 import subprocess
@@ -42,17 +41,6 @@ def test_files_are_read_as_people_save_them(compiler, pulse, tmp_path, monkeypat
     text = RY90.read_text().replace("../calibrations/manila.yaml", "my dévice.yaml")
     (tmp_path / "-job.yaml").write_text(text, "utf-8-sig")
     assert compiler.compile("-job.yaml").files[CSV] == pulse.files[CSV]
-
-
-def test_the_typed_objects_have_every_key_of_the_schema():
-    schema = json.loads(subprocess.check_output([riga.binary_path(), "schema", "job"]))
-    parts = {"Job": schema} | {k: v for k, v in schema["definitions"].items() if "properties" in v}
-    renamed = {"Pulse": ["PulseSettings"], "Verify": ["VerifySettings"], "Search": ["Shortest"]}
-    renamed["FieldState"] = ["Coherent", "Cat"]
-    for name, part in parts.items():
-        classes = [getattr(riga, ours) for ours in renamed.get(name, [name])]
-        keys = {field.name.rstrip("_") for kind in classes for field in dataclasses.fields(kind)}
-        assert keys == part["properties"].keys() - {"format"}, name
 
 
 @pytest.mark.parametrize("example", ["bell", "cat", "chain3", "manila_cnot"])

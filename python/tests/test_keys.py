@@ -17,7 +17,9 @@ from riga_plugin.v1 import calibration_pb2, compiler_pb2, job_pb2
 pytestmark = pytest.mark.filterwarnings("ignore::riga_plugin.RigaWarning")
 
 SCHEMA = json.loads((ROOT / "schemas/job.schema.json").read_text("utf-8"))
-TYPES = SCHEMA["definitions"] | {"Job": SCHEMA}
+SEQUENCE = json.loads((ROOT / "schemas/sequence.schema.json").read_text("utf-8"))
+# One class and one message hold the goal of a job and that of a sequence, which has a key more.
+TYPES = SCHEMA["definitions"] | {"Job": SCHEMA, "Goal": SEQUENCE["definitions"]["SequenceGoal"]}
 # The schema's types that a message, or one or more classes, hold under another name.
 MESSAGES = {"Verify": "VerifySettings", "FieldState": "ModeState", "Search": None}
 CLASSES = {
@@ -175,6 +177,10 @@ def pulses(compiler):
         return compiler.compile(sx_on(hardware), warm_start=samples, time_limit=0, check=False)
 
     return {name: pulse(hardware) for name, hardware in DEVICES.items()}
+
+
+def test_a_sequences_goal_has_every_key_of_a_jobs():
+    assert SCHEMA["definitions"]["Goal"]["properties"].keys() < TYPES["Goal"]["properties"].keys()
 
 
 @pytest.mark.parametrize("name", [name for name in TYPES if "properties" in TYPES[name]])

@@ -1,7 +1,7 @@
 //! Keeps the cheap model true to verification's, as a trust region does.
 //!
 //! From time to time the fine model plays the samples, and the cheap model's target is moved by the
-//! difference. Where the true gain since the last correction falls far short of the gain that the
+//! difference. Where the true gain since the last correction keeps falling short of the gain that the
 //! cheap model predicted, moving the target no longer serves, and the model is made finer.
 
 use crate::base::parallel::try_map;
@@ -17,8 +17,8 @@ pub const NEAR: f64 = 0.03;
 const FIRST: f64 = 0.01;
 const FALL: f64 = 8.0;
 const AGE: usize = 50;
-/// A true gain under this share of the predicted one is a setback. So many lead to a finer model.
-const POOR: f64 = 0.25;
+/// A true infidelity this far above the predicted one is a setback. So many lead to a finer model.
+const SHORTFALL: f64 = 1.1;
 const SETBACKS: usize = 2;
 /// A defect that is too large to correct: the cheap model's gradients are then wrong as well.
 const LARGE_DEFECT: f64 = 0.02;
@@ -73,8 +73,8 @@ impl<'a> Corrector<'a> {
         let mut corrected = cost.visit(point.x.clone(), control)?;
 
         let (goal, predicted) = (self.models.problem.goal.infidelity, point.infidelity());
-        let gain = |infidelity: f64| (self.known.unwrap_or(predicted) / infidelity.max(goal)).ln();
-        self.setbacks += usize::from(gain(corrected.infidelity()) < POOR * gain(predicted));
+        // The true gain less the predicted one is ln(predicted / true infidelity).
+        self.setbacks += usize::from(corrected.infidelity() > (SHORTFALL * predicted).max(goal));
         let mut least = flaw(&cost.at.ensemble, defect, goal.max(predicted));
         let mut is_coarse = least > 1.0 || self.setbacks >= SETBACKS;
         while is_coarse {

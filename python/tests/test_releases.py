@@ -35,9 +35,12 @@ class AbsentStacks:
 
 
 @pytest.fixture
-def absent_stacks(monkeypatch):
-    monkeypatch.setattr(sys, "meta_path", [*sys.meta_path, AbsentStacks()])
+def absent_stacks():
+    # A stack's imports add finders of their own, which must outlive this one.
+    finder = AbsentStacks()
+    sys.meta_path.append(finder)
     yield
+    sys.meta_path.remove(finder)
     for name, module in list(sys.modules.items()):
         if isinstance(module, mock.MagicMock):
             del sys.modules[name]

@@ -120,7 +120,6 @@ impl<'a> Corrector<'a> {
             wider(&|_| usize::MAX),
             Truncation { approximation: finest.approximation, ..truncation.clone() },
             Truncation { reach: finest.reach, ..truncation.clone() },
-            finest.clone(),
         ];
         others.dedup();
         let mut resolutions = Vec::new();

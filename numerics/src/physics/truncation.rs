@@ -13,6 +13,9 @@ pub struct Truncation {
 }
 
 const FULL_REACH: usize = 3;
+/// From this Rabi frequency over the mode's own, a drive is so broad and climbs so far that all of a
+/// transmon's elements count.
+const STRONG: f64 = 0.1;
 
 impl Truncation {
     pub fn design(problem: &Problem) -> Self {
@@ -35,7 +38,19 @@ impl Truncation {
         Self {
             levels: hardware.modes.iter().map(|mode| mode.verify_levels).collect(),
             approximation,
-            reach: FULL_REACH,
+            reach: strongly_driven_levels(hardware).unwrap_or(0).max(FULL_REACH),
         }
     }
+}
+
+/// The most levels of a transmon that a channel can drive strongly.
+fn strongly_driven_levels(Hardware { modes, channels, .. }: &Hardware) -> Option<usize> {
+    let microwave = channels.iter().filter(|channel| !channel.is_flux());
+    let drives = microwave.flat_map(|own| own.drives.iter().map(|drive| (drive, own.limit)));
+    let strong = drives.filter_map(|(drive, limit)| {
+        let mode = &modes[drive.mode];
+        let is_strong = drive.strength.abs() * limit > STRONG * mode.frequency;
+        (is_strong && mode.kind == ModeKind::Transmon).then_some(mode.verify_levels)
+    });
+    strong.max()
 }

@@ -139,3 +139,20 @@ fn a_device_that_nothing_drives_any_more_still_gets_a_verdict() {
             .unwrap();
     assert!((verdict.infidelity - 0.5).abs() < 1e-12);
 }
+
+#[test]
+fn a_strongly_driven_transmon_is_verified_with_all_its_elements() {
+    let widest = |strength: &str| {
+        let device = format!(
+            "
+  modes: [{{name: q, kind: transmon, levels: 7, frequency: 1.1 GHz, anharmonicity: -70 MHz}}]
+  awgs: [{{name: awg, sample_rate: 100 GS/s, bits: 16}}]
+  channels: [{{name: d, awg: awg, drives: [{{mode: q, strength: {strength}}}]}}]"
+        );
+        let job = "gate: {name: x, modes: [q]}\nduration: 40 ns\nmodel: {approximation: none}";
+        let fine = models(&problem(&device, job)).fine;
+        let entries = fine.system.hamiltonian.ports[0].forward.entries();
+        entries.map(|(row, column, _)| row.abs_diff(column)).max().unwrap()
+    };
+    assert!(widest("50 MHz") <= 3 && widest("1.5 GHz") >= 7);
+}
